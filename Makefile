@@ -1,0 +1,53 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
+
+C_FILES = $(shell find firmware sim host tests bench -name '*.[ch]')
+
+.PHONY: demo test lint format bench firmware build packages clean
+
+demo: build
+	sh examples/demo.sh
+
+test: packages .venv/test build
+	@if pkg-config --exists libpcsclite; then $(PIP) --group pcsc; fi
+	pytest -n auto --dist worksteal $(PYTEST_FLAGS)
+
+lint: .venv/test .venv/lint build
+	ruff check
+	ruff format --check
+	mypy
+	lint-imports
+	clang-format --dry-run --Werror $(C_FILES)
+	python .ci/tidy.py
+
+format: .venv/lint
+	ruff check --fix-only
+	ruff format
+	clang-format -i $(C_FILES)
+
+bench: packages .venv/test build
+	python -m bench $(BENCH)
+
+firmware: .venv/build
+	cmake --preset microbit $(FIRMWARE_FLAGS)
+	cmake --build build/microbit
+
+build: .venv/build
+	$(PIP) --no-build-isolation --config-settings build-dir=build/python --editable .
+
+packages:
+	.ci/install-packages
+
+clean:
+	rm -rf .venv build dist
+
+.venv/pip:
+	$(PYTHON) -m venv .venv
+	$(PIP) 'pip>=25.1'
+	touch $@
+
+.venv/build .venv/test .venv/lint: .venv/%: pyproject.toml .venv/pip
+	$(PIP) --group $*
+	touch $@

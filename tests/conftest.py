@@ -1,0 +1,41 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from support.needs import NO_VECTORS
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+pytest_plugins = ["pytester"]
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail a test that lacks a program")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return fail_if_skipped((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return fail_if_skipped((yield), collector.config)
+
+
+def fail_if_skipped(report, config):
+    """Published vectors are not ours to install; everything else is."""
+    if report.skipped and config.getoption("no_skips") and NO_VECTORS not in str(report.longrepr):
+        report.outcome = "failed"
+        report.longrepr = f"would skip: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_token_of_the_developer():
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("GAUSSCARD_")]:
+            patch.delenv(name)
+        yield

@@ -1,0 +1,41 @@
+"""Builds the C test programs on demand, with the presets of CMakePresets.json."""
+
+import functools
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+
+from support.needs import ROOT, program
+
+COMPILERS = {"fuzz": "clang", "aarch64": "aarch64-linux-gnu-gcc", "microbit": "arm-none-eabi-gcc"}
+
+
+@functools.cache
+def build(target, preset="sanitize"):
+    """Builds a CMake target, and returns where it is if it is a program."""
+    if preset in COMPILERS:
+        program(COMPILERS[preset])
+    folder = ROOT / "build" / preset
+    folder.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder / "lock"):
+        if not (folder / "build.ninja").exists():
+            cmake("--preset", preset)
+        cmake("--build", folder, "--target", target)
+    return folder / "bin" / target
+
+
+def cmake(*arguments):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    result = subprocess.run(
+        ["cmake", *arguments],
+        cwd=ROOT,
+        env={**os.environ, "PATH": path},
+        capture_output=True,
+        text=True,
+    )
+    if result.returncode:
+        pytest.fail(result.stdout + result.stderr, pytrace=False)
