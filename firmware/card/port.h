@@ -1,0 +1,70 @@
+/* The whole porting seam: what a chip or a simulator gives the card.
+ *
+ * A port fills in a gc_port, which must outlive the card, and then calls card.h. The card calls
+ * back only from within those functions, and passes `context` first.
+ */
+#ifndef GC_CARD_PORT_H
+#define GC_CARD_PORT_H
+
+#include "kernels/curve.h"
+
+enum {
+    GC_MIN_BLOCK_BYTES = 4096,
+    GC_MIN_BLOCKS = 2,
+
+    /* `buffer` holds a certificate and this much more. */
+    GC_BUFFER_OVERHEAD_BYTES = 64,
+    GC_MIN_BUFFER_BYTES = 2048 + GC_BUFFER_OVERHEAD_BYTES,
+
+    /* Enough `session_memory` for one key of any kind, or several on named curves. */
+    GC_MIN_SESSION_BYTES = 1152,
+
+    /* A short command with 255 bytes of data and Le. */
+    GC_MIN_APDU_BYTES = 261,
+};
+
+typedef struct {
+    void *context;
+
+    /* NOR flash that reads as memory, aligned to a word. The store divides it into blocks of whole
+     * pages, and keeps one of them spare. A block is at least 512 bytes larger than `buffer`, and
+     * at most 64 KiB. Flash that was never used may read as 00 or FF. */
+    const uint8_t *flash;
+    uint32_t page_bytes, block_bytes, block_count;
+
+    /* Sets the page at `offset` to FF. */
+    bool (*erase)(void *context, uint32_t offset);
+
+    /* Clears the bits that are 0 in `words`, from the aligned `offset` upwards and in that order.
+     * The card programs a word at most twice between erases. Either function may be cut off by a
+     * loss of power, or return false, leaving any mixture of old and new bits in the word or page
+     * that it had reached. */
+    bool (*program)(void *context, uint32_t offset, const uint32_t *words, size_t count);
+
+    /* Bytes fit for keys. Returns false if the source has failed. */
+    bool (*random)(void *context, uint8_t *out, size_t size);
+
+    /* Prepares a curve, as gc_curve_init() does. It stays valid until the next call or the end of
+     * the command, so one gc_curve serves a chip. `id` is that of a named curve, or else 0, and
+     * then the domain has been validated. */
+    gc_status (*curve)(void *context, const gc_curve **curve, const gc_domain *domain, unsigned id);
+
+    /* RAM that the port lends. `buffer` holds a whole command and its response, and so sets the
+     * size of the largest certificate. */
+    uint8_t *buffer;
+    size_t buffer_bytes;
+
+    /* One entry for each record: a key or a certificate takes one, and the card about six. */
+    uint32_t *index;
+    size_t index_entries;
+
+    /* For keys that are never written to flash. */
+    uint8_t *session_memory;
+    size_t session_bytes;
+
+    /* The longest APDU that the link carries, at least GC_MIN_APDU_BYTES. The card tells hosts, who
+     * chain what is longer. */
+    size_t apdu_bytes;
+} gc_port;
+
+#endif
