@@ -1,40 +1,16 @@
-/* The desktop's curves: prepared once in a process, on the fastest back end that its CPU has.
- *
- * Every function may be called from any thread, and in the child of a fork(). Nothing is built for
- * a curve until it is asked for. As with gc_curve_init(), a domain that is not a sound named curve
- * must pass gc_domain_check() before it meets a key.
- *
- * Functions that answer a status answer as gc_curve_init() does, or GC_DOMAIN_TOO_LARGE if memory
- * has run out, and then set `*curve` to NULL.
- */
+/* The curves of a desktop process, on the best back end. Safe under threads and after fork. */
 #ifndef GC_SIM_CURVES_H
 #define GC_SIM_CURVES_H
 
 #include "kernels/curve.h"
+#include "kernels/named.h"
 
-/* Explicit domains that stay prepared while nobody holds them. The least recently used goes first.
- */
-enum {
-    GC_CURVES_KEPT = 16
-};
+/* A named curve gets its tables on first use, and is kept for the life of the process. Any other
+ * is made in `scratch`. Null if gc_curve_init would refuse the domain. */
+const gc_curve *gc_desktop_curve(gc_curve *scratch, const gc_named_curve *named,
+                                 const gc_domain *domain);
 
-/* A curve of the registry, which lasts as long as the process. Costs one atomic load after the
- * first call. NULL if there is no such id, or no memory. Its `defect` is the caller's to check. */
-const gc_curve *gc_curves_named(unsigned id);
-
-/* The curve of any domain, found by value, which lasts until gc_curves_release(). The domain is
- * copied. One that equals a named curve gives that curve. */
-gc_status gc_curves_acquire(const gc_curve **curve, const gc_domain *domain);
-
-/* Takes any curve that a function of this header returned, or NULL. */
-void gc_curves_release(const gc_curve *curve);
-
-/* For tests and benchmarks: the names of the back ends that this CPU can run, slowest first, then
- * NULL. The first is "portable"; the functions above use the last. */
-const char *gc_curves_backend(size_t index);
-
-/* A curve outside the cache, on one of those back ends (else GC_UNSUPPORTED), which lasts until
- * gc_curves_release(). A back end with no engine for this field leaves the portable one. */
-gc_status gc_curves_create(const gc_curve **curve, const gc_domain *domain, const char *backend);
+/* As gc_field_init. */
+gc_status gc_desktop_field(gc_field *field, const gc_domain *domain);
 
 #endif

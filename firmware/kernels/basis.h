@@ -1,41 +1,27 @@
-/* Changing the basis of GF(2^m). This is for hosts: a conversion takes about 200 KiB.
- *
- * Only the fields of the domains are read. Elements are big-endian, of ceil(m / 8) bytes.
- */
+/* Isomorphisms between a normal basis of GF(2^m) and a polynomial one. Too large for a card. */
 #ifndef GC_KERNELS_BASIS_H
 #define GC_KERNELS_BASIS_H
 
 #include "kernels/field.h"
 
-/* Row i is the image of the element whose integer is 2^i. */
+/* Row i is the image of bit i. */
 typedef struct {
-    gc_limb row[GC_MAX_FIELD_BITS][GC_MAX_LIMBS];
+    gc_number row[GC_MAX_FIELD_BITS + 1];
 } gc_matrix;
 
-typedef struct {
-    gc_matrix matrix;
-    uint16_t degree;
-    union {
-        gc_matrix matrices[3];
-        gc_element polynomials[2][GC_MAX_FIELD_BITS + 1];
-    } scratch;
-    gc_matrix pending;
-} gc_conversion;
+typedef struct gc_basis_map {
+    gc_matrix to_polynomial, to_normal;
+} gc_basis_map;
 
-/* The reduction polynomial that X9.62 recommends, less t^m: the first irreducible trinomial, else
- * the first pentanomial. Writes ceil(m / 8) bytes. Fails unless 2 <= m <= GC_MAX_FIELD_BITS. */
-bool gc_polynomial_basis(uint8_t *polynomial, uint16_t degree);
+/* `generator` is the image of the normal basis's generator. */
+void gc_basis_map_init(gc_basis_map *map, const gc_number *generator, const gc_field *polynomial);
 
-/* Prepares an isomorphism between two representations of one field. There are m of them: `image`
- * names one by the element of `to` that the generator of `from` (t, or the first element of a
- * normal basis) becomes. If it is empty, the choice is a fixed one, under which conversions compose
- * and undo each other, and which on the NIST fields is that of FIPS 186-4, Appendix D.
- *
- * Answers GC_BAD_DOMAIN if the two are not the same binary field, or `image` is no such element. */
-gc_status gc_conversion_init(gc_conversion *conversion, const gc_domain *from, const gc_domain *to,
-                             gc_bytes image);
+/* Finds such an image, for two sound fields of one degree: of the m that there are, the least as
+ * an integer. It takes about 3 m^2 products, and overwrites `workspace`. */
+void gc_basis_find_generator_var(gc_number *generator, const gc_field *normal,
+                                 const gc_field *polynomial, gc_basis_map *workspace);
 
-/* No branch or address depends on the element, which `out` may be. Fails if it is 2^m or more. */
-bool gc_convert(uint8_t *out, const gc_conversion *conversion, const uint8_t *element);
+/* The element may be secret. */
+void gc_basis_convert(gc_number *r, const gc_number *a, const gc_matrix *matrix, size_t degree);
 
 #endif

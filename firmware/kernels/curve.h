@@ -1,65 +1,98 @@
-/* A curve prepared for use, and its keys.
+/* A curve that is ready for arithmetic, and its points.
  *
- * A private key is a big-endian number of `scalar_bytes` bytes. A point is read in SEC 1's
- * compressed or uncompressed form, and written uncompressed, in `point_bytes` bytes. No branch or
- * address depends on a private key; whether it is in range, and its public key, are declassified.
- * Outputs do not overlap inputs unless a function allows it.
+ * A gc_curve does not point into its gc_domain, and is not changed by use, so threads may share it.
  */
 #ifndef GC_KERNELS_CURVE_H
 #define GC_KERNELS_CURVE_H
 
-#include "kernels/engine.h"
 #include "kernels/field.h"
 #include "kernels/hash.h"
 
-/* The random bytes that a key takes beyond `scalar_bytes`, to keep its bias below 2^-64. */
-enum {
-    GC_KEY_EXTRA_BYTES = 8,
-    GC_MAX_KEY_RANDOM_BYTES = GC_MAX_SCALAR_BYTES + GC_KEY_EXTRA_BYTES
-};
+typedef struct gc_curve gc_curve;
 
-/* A field and the coefficients of a curve over it. */
 typedef struct {
-    gc_field field;
-    gc_element a, b;
-} gc_equation;
+    gc_number x, y;
+    gc_limb at_infinity; /* a mask; if set, x and y mean nothing */
+} gc_point;
 
-/* It points into nothing but its engine, so it may be copied, and outlives its domain. No function
- * changes it, so threads may share it. */
+/* The group law. Points are on the curve, and scalars are integers of all GC_LIMBS limbs. */
+typedef struct {
+    /* r = k P, for a finite P and k below 2^bits. Only k is secret. */
+    void (*multiply)(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
+                     const gc_curve *curve);
+
+    /* r = k G, for a secret k in 1 .. n - 1. Null where `multiply` has to serve. */
+    void (*multiply_base)(gc_point *r, const gc_number *k, const gc_curve *curve);
+
+    /* r = k P, for such a k and a public P of order n. Null likewise. */
+    void (*multiply_member)(gc_point *r, const gc_number *k, const gc_point *point,
+                            const gc_curve *curve);
+
+    /* r = P + Q, for finite points. */
+    void (*add_var)(gc_point *r, const gc_point *p, const gc_point *q, const gc_curve *curve);
+
+    /* A mask: x and y satisfy the equation. They may be secret. */
+    gc_limb (*contains)(const gc_point *point, const gc_curve *curve);
+
+    /* The bit that stands for y in a compressed point. */
+    gc_limb (*y_bit_var)(const gc_point *point, const gc_curve *curve);
+
+    /* Sets y from x and that bit. If there is no such point, the result fails `contains`. */
+    void (*lift_var)(gc_point *point, gc_limb y_bit, const gc_curve *curve);
+} gc_group_methods;
+
+extern const gc_group_methods gc_binary_group, gc_odd_group;
+
 struct gc_curve {
-    size_t field_bytes;  /* of a coordinate or a shared secret */
-    size_t scalar_bytes; /* of a private key, r or s */
-    size_t point_bytes;  /* 1 + 2 * field_bytes */
-    size_t order_bits;
-
-    const gc_engine *engine;
-    const void *engine_state;
-    gc_scalar_inverter *invert_scalar; /* NULL for the portable code */
-    const gc_hash_engine *hash_engine; /* for nonces; NULL for the portable code */
-
-    gc_equation equation;
+    gc_field field;
+    gc_group_methods group;
+    gc_number a, b;
+    gc_point base;
     gc_modulus order;
-    gc_limb cofactor[GC_MAX_LIMBS];       /* modulo n */
-    uint8_t base[2 * GC_MAX_FIELD_BYTES]; /* G, as an engine takes a point */
-    uint8_t small_cofactor;               /* h if it is below 256, else 0 */
+    gc_number cofactor;
+    size_t scalar_size; /* bytes in n */
+    struct {
+        gc_number root_b;
+        const gc_limb *base_table;
+        void (*sha256_compress)(gc_hash_state *state, const uint8_t *block); /* or null */
+    } fast;
 };
 
-/* Takes about as long as a few dozen field products. It checks sizes and ranges only: a domain
- * that is not a sound named curve must pass gc_domain_check() before it meets a key. Answers GC_OK,
- * GC_BAD_DOMAIN, GC_DOMAIN_TOO_LARGE or GC_UNSUPPORTED. */
+/* Refuses what is oversized or malformed, and no more. Before a curve meets a key, its domain must
+ * be a named one without a defect, or pass check.h. */
 gc_status gc_curve_init(gc_curve *curve, const gc_domain *domain);
 
-/* Makes a private key from scalar_bytes + GC_KEY_EXTRA_BYTES random bytes. */
-void gc_key_generate(uint8_t *private_key, const gc_curve *curve, const uint8_t *random);
+/* The same, where curve->field is already set, perhaps to a faster implementation. */
+gc_status gc_curve_init_over_field(gc_curve *curve, const gc_domain *domain);
 
-/* Answers GC_OK, GC_BAD_PRIVATE_KEY or GC_FAULT. */
-gc_status gc_key_public(uint8_t *point, const gc_curve *curve, const uint8_t *private_key);
+/* Bytes in an uncompressed point. */
+size_t gc_point_size(const gc_curve *curve);
 
-/* Full public-key validation (SP 800-56A, 5.6.2.3.3) of untrusted bytes, which `point` may overlap.
- * Answers GC_OK or one of GC_POINT_*. */
-gc_status gc_point_decode(uint8_t *point, const gc_curve *curve, gc_bytes encoded);
+/* Reads a compressed or uncompressed point (SEC 1, 2.3.4) that is finite and on the curve. */
+gc_status gc_point_decode_var(gc_point *point, gc_bytes encoded, const gc_curve *curve);
 
-/* Writes 1 + field_bytes bytes, for a valid uncompressed point, which `out` may be. */
-void gc_point_compress(uint8_t *out, const gc_curve *curve, const uint8_t *point);
+/* The same, with order n: full public-key validation. */
+gc_status gc_point_validate_var(gc_point *point, gc_bytes encoded, const gc_curve *curve);
+
+/* Writes a finite, public point, and returns the length. */
+size_t gc_point_encode_var(uint8_t encoded[GC_MAX_POINT_BYTES], const gc_point *point,
+                           bool compressed, const gc_curve *curve);
+
+/* r = k P and r = P + Q, for any public integer and points. */
+void gc_point_multiply_var(gc_point *r, const gc_number *k, const gc_point *point,
+                           const gc_curve *curve);
+void gc_point_add_var(gc_point *r, const gc_point *p, const gc_point *q, const gc_curve *curve);
+
+/* r = k P for k in 1 .. n - 1, and P of order n, or null for the base point. */
+void gc_point_multiply(gc_point *r, const gc_number *k, const gc_point *point,
+                       const gc_curve *curve);
+
+/* The same for a secret k: GC_FAULT, with r wiped, unless the product is finite and on the curve.
+ */
+gc_status gc_point_multiply_secret(gc_point *r, const gc_number *k, const gc_point *point,
+                                   const gc_curve *curve);
+
+/* The integer that the bits of x spell in the curve's own basis. */
+void gc_point_x_integer(gc_number *r, const gc_point *point, const gc_curve *curve);
 
 #endif

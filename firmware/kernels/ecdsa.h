@@ -1,28 +1,25 @@
-/* ECDSA (X9.62, FIPS 186-4). A signature is r then s, `scalar_bytes` bytes each.
- *
- * A digest may have any length; its leftmost `order_bits` bits count.
- */
+/* ECDSA (X9.62). A signature is r and s, each of scalar_size bytes. A digest has any length. */
 #ifndef GC_KERNELS_ECDSA_H
 #define GC_KERNELS_ECDSA_H
 
 #include "kernels/curve.h"
 
-/* The nonce is that of RFC 6979 with HMAC over `hash`. `entropy` is the additional data of its
- * section 3.6; leave it empty for a deterministic signature. Time reveals only how many candidate
- * nonces were thrown away. The signature is declassified, and may overlap the digest. Answers
- * GC_OK, GC_UNSUPPORTED, GC_BAD_PRIVATE_KEY or GC_FAULT. */
-gc_status gc_ecdsa_sign(uint8_t *signature, const gc_curve *curve, const uint8_t *private_key,
-                        gc_bytes digest, gc_hash_id hash, gc_bytes entropy);
+enum {
+    GC_MAX_SIGNATURE_BYTES = 2 * GC_MAX_SCALAR_BYTES
+};
 
-/* The step within gc_ecdsa_sign(), for known-answer tests: a nonce that is biased or used twice
- * gives the key away. Answers GC_BAD_SIGNATURE if this nonce cannot be used. */
-gc_status gc_ecdsa_sign_with_nonce(uint8_t *signature, const gc_curve *curve,
-                                   const uint8_t *private_key, gc_bytes digest,
-                                   const uint8_t *nonce);
+/* The nonce is RFC 6979's, over a valid `hash`, with `entropy` as its additional data (3.6).
+ * With no entropy the signature is deterministic. */
+gc_status gc_ecdsa_sign(uint8_t signature[GC_MAX_SIGNATURE_BYTES], gc_bytes key, gc_bytes digest,
+                        gc_hash_id hash, gc_bytes entropy, const gc_curve *curve);
 
-/* Validates the key as gc_point_decode() does. Every input is public, and may have any length.
- * Answers GC_OK, GC_BAD_SIGNATURE or one of GC_POINT_*. */
-gc_status gc_ecdsa_verify(const gc_curve *curve, gc_bytes public_key, gc_bytes digest,
-                          gc_bytes signature);
+/* The same for integers d and k in 1 .. n - 1, as published examples give them. A k that is used
+ * twice, or partly known, gives d away. GC_BAD_SCALAR if k makes r or s zero. */
+gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
+                                   const gc_number *k, gc_bytes digest, const gc_curve *curve);
+
+/* Validates the encoded public key as well. */
+gc_status gc_ecdsa_verify_var(gc_bytes signature, gc_bytes public_key, gc_bytes digest,
+                              const gc_curve *curve);
 
 #endif

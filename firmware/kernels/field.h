@@ -1,146 +1,130 @@
-/* Finite fields of four kinds behind one table of functions.
+/* Finite fields. Each kind, and each faster way to compute in one, is a table of functions.
  *
- * The field is public. Time does not depend on elements, except in the functions named _var.
- * Outputs may be the same objects as inputs. Only the first `limbs` limbs of an element count, each
- * element has one representation, and that of 0 is all zeros.
+ * An element is a gc_number in the field's own representation. That is unique, so elements are
+ * equal when their limbs are; and 0 is all zeros.
  */
 #ifndef GC_KERNELS_FIELD_H
 #define GC_KERNELS_FIELD_H
 
-#include "kernels/modulus.h"
+#include "kernels/modular.h"
 #include "kernels/status.h"
 
-/* A product in a normal basis or an extension field spreads its operands over the stack, so a chip
- * sets lower limits than these. */
+/* The bound on T m + 1 for a normal basis. A product takes three times this many bits of stack. */
 #ifndef GC_MAX_GAUSS_PRIME
-#define GC_MAX_GAUSS_PRIME 32768 /* Tm + 1 */
-#endif
-#ifndef GC_MAX_EXTENSION_DEGREE
-#define GC_MAX_EXTENSION_DEGREE 256
+#define GC_MAX_GAUSS_PRIME 32768
 #endif
 
-/* Coefficients of GF(p^m) take whole bits each; the worst case is 245 of three bits, for p = 5. */
-enum {
-    GC_ELEMENT_LIMBS = GC_LIMBS_FOR(736)
-};
+typedef struct gc_field gc_field;
+
+typedef void gc_field_unary(gc_number *r, const gc_number *a, const gc_field *field);
+typedef void gc_field_binary(gc_number *r, const gc_number *a, const gc_number *b,
+                             const gc_field *field);
 
 typedef struct {
-    gc_limb limb[GC_ELEMENT_LIMBS];
-} gc_element;
+    /* To and from the integer below q that domain.h describes. Null where they change nothing. */
+    gc_field_unary *from_integer, *to_integer;
+    gc_field_binary *add, *subtract, *multiply;
 
-typedef struct gc_field_ops gc_field_ops;
+    /* r = a^(2^count) */
+    void (*square)(gc_number *r, const gc_number *a, size_t count, const gc_field *field);
 
-typedef struct {
-    const gc_field_ops *ops;
+    /* r = a^(q - 2), which is 1 / a, or 0 for 0. */
+    gc_field_unary *invert;
+
+    /* In characteristic 2, r^2 + r = a; otherwise r^2 = a. If there is no such r, it is anything.
+     * The time may depend on a. */
+    gc_field_unary *solve_var;
+
+    /* In characteristic 2, the trace. Otherwise the parity of the lowest coefficient that is not
+     * 0, which tells a from -a. The time may depend on a. */
+    gc_limb (*sign_var)(const gc_number *a, const gc_field *field);
+} gc_field_methods;
+
+struct gc_field {
+    gc_field_methods methods;
     gc_field_kind kind;
-    uint16_t degree;
-    uint16_t bits, bytes; /* of an element written as an integer */
-    uint16_t limbs;
-    gc_element one;
-    gc_element polynomial; /* t^m, as an element */
+    size_t degree;   /* m */
+    size_t size;     /* bytes in an encoded element */
+    size_t limbs;    /* limbs in use */
+    gc_number order; /* q */
+    gc_number one;
     union {
-        gc_modulus prime;
         struct {
-            uint16_t count; /* 0 if the polynomial is not sparse */
-            uint16_t exponent[4];
-        } terms;
+            gc_modulus p;
+            gc_number t_to_the_m; /* GF(p^m) only */
+        } odd;
         struct {
-            uint16_t type, prime;
-            uint16_t root; /* of order `type`, modulo `prime` */
-        } gauss;
+            gc_number low;        /* f - t^m */
+            gc_number reciprocal; /* floor(t^2m / f) - t^m, for Barrett's reduction */
+            uint16_t exponents[4];
+            size_t terms; /* of `exponents`; 0 if f is too dense to reduce by shifts */
+        } polynomial;
+        struct {
+            gc_number low;                  /* f - t^m */
+            gc_number tail;                 /* the same, shifted until t^m is at a limb's edge */
+            const struct gc_basis_map *map; /* where this stands in for a normal basis */
+        } fast;
+        struct {
+            uint32_t prime; /* T m + 1 */
+            uint32_t type;  /* T */
+            uint32_t root;  /* of order T modulo the prime; 0 if the basis does not exist */
+        } normal;
     };
-} gc_field;
-
-struct gc_field_ops {
-    gc_status (*init)(gc_field *field, const gc_domain *domain);
-    /* From and to X9.62's integer, of GC_MAX_LIMBS limbs. NULL if an element is that integer. */
-    void (*from_integer)(gc_element *out, const gc_field *field, const gc_limb *integer);
-    void (*to_integer)(gc_limb *out, const gc_field *field, const gc_element *a);
-    void (*add)(gc_element *out, const gc_field *field, const gc_element *a, const gc_element *b);
-    void (*subtract)(gc_element *out, const gc_field *field, const gc_element *a,
-                     const gc_element *b);
-    void (*multiply)(gc_element *out, const gc_field *field, const gc_element *a,
-                     const gc_element *b);
-    void (*square)(gc_element *out, const gc_field *field, const gc_element *a);
-    void (*invert)(gc_element *out, const gc_field *field, const gc_element *a);
 };
 
-/* Whether this build has the kind. */
-bool gc_field_supported(gc_field_kind kind);
-
-/* Reads the field of a domain, and nothing else of it. Sizes and the existence of a normal basis
- * are checked; primality and irreducibility are not (see check.h). Without them results mean
- * nothing, but every function still ends, and stays within its buffers. */
+/* Refuses what is oversized or malformed. It does not test that the result is a field: see
+ * check.h. Until that is known, operations are safe but may be meaningless. */
 gc_status gc_field_init(gc_field *field, const gc_domain *domain);
 
-/* q, the number of elements, in GC_MAX_LIMBS limbs. */
-void gc_field_order(gc_limb *out, const gc_field *field);
+/* A big-endian integer of any length. Returns whether it is below q, which is made public. */
+bool gc_field_decode(gc_number *r, gc_bytes bytes, const gc_field *field);
 
-/* Reads a big-endian number of any length. Whether it is below q is declassified and returned. */
-bool gc_field_decode(gc_element *out, const gc_field *field, gc_bytes number);
+/* Writes field->size bytes. */
+void gc_field_encode(uint8_t *bytes, const gc_number *a, const gc_field *field);
 
-/* Writes `bytes` bytes. */
-void gc_field_encode(uint8_t *out, const gc_field *field, const gc_element *a);
+/* The exponent is a public integer. */
+void gc_field_power(gc_number *r, const gc_number *a, const gc_number *exponent,
+                    const gc_field *field);
 
 static inline bool gc_field_is_binary(const gc_field *field)
 {
     return field->kind == GC_FIELD_POLYNOMIAL || field->kind == GC_FIELD_NORMAL;
 }
 
-static inline void gc_add(gc_element *out, const gc_field *field, const gc_element *a,
-                          const gc_element *b)
+static inline void gc_add(gc_number *r, const gc_number *a, const gc_number *b, const gc_field *f)
 {
-    field->ops->add(out, field, a, b);
+    f->methods.add(r, a, b, f);
 }
 
-static inline void gc_subtract(gc_element *out, const gc_field *field, const gc_element *a,
-                               const gc_element *b)
+static inline void gc_sub(gc_number *r, const gc_number *a, const gc_number *b, const gc_field *f)
 {
-    field->ops->subtract(out, field, a, b);
+    f->methods.subtract(r, a, b, f);
 }
 
-static inline void gc_multiply(gc_element *out, const gc_field *field, const gc_element *a,
-                               const gc_element *b)
+static inline void gc_mul(gc_number *r, const gc_number *a, const gc_number *b, const gc_field *f)
 {
-    field->ops->multiply(out, field, a, b);
+    f->methods.multiply(r, a, b, f);
 }
 
-static inline void gc_square(gc_element *out, const gc_field *field, const gc_element *a)
+static inline void gc_sqr(gc_number *r, const gc_number *a, const gc_field *f)
 {
-    field->ops->square(out, field, a);
+    f->methods.square(r, a, 1, f);
 }
 
-/* The inverse of 0 is 0. */
-static inline void gc_invert(gc_element *out, const gc_field *field, const gc_element *a)
+static inline void gc_invert(gc_number *r, const gc_number *a, const gc_field *f)
 {
-    field->ops->invert(out, field, a);
+    f->methods.invert(r, a, f);
 }
 
-/* These two return masks. */
-static inline gc_limb gc_is_zero(const gc_field *field, const gc_element *a)
+/* Masks. */
+static inline gc_limb gc_is_zero(const gc_number *a, const gc_field *f)
 {
-    return gc_limbs_zero(a->limb, field->limbs);
+    return gc_limbs_are_zero(a->limb, f->limbs);
 }
 
-static inline gc_limb gc_is_equal(const gc_field *field, const gc_element *a, const gc_element *b)
+static inline gc_limb gc_are_equal(const gc_number *a, const gc_number *b, const gc_field *f)
 {
-    return gc_limbs_equal(a->limb, b->limb, field->limbs);
+    return gc_limbs_equal(a->limb, b->limb, f->limbs);
 }
-
-/* The exponent is public, and has GC_MAX_LIMBS limbs. */
-void gc_power(gc_element *out, const gc_field *field, const gc_element *a, const gc_limb *exponent);
-
-/* A square root, if there is one. */
-bool gc_square_root_var(gc_element *out, const gc_field *field, const gc_element *a);
-
-/* In GF(2^m): the trace, 0 or 1, and a solution of z^2 + z = a, if there is one. */
-gc_limb gc_trace(const gc_field *field, const gc_element *a);
-bool gc_solve_quadratic_var(gc_element *out, const gc_field *field, const gc_element *a);
-
-/* Whether GF(2^m) has a Gaussian normal basis of this type. */
-bool gc_normal_basis_exists(uint16_t degree, uint16_t type);
-
-/* The type that X9.62's gnBasis means: 2, else 1, else the lowest. 0 if m has none. */
-uint16_t gc_normal_basis_type(uint16_t degree);
 
 #endif

@@ -1,8 +1,14 @@
-/* SHA-1 and SHA-2 (FIPS 180-4). Time depends on lengths alone. */
+/* SHA-1 and SHA-2 (FIPS 180-4), and HMAC over them. The time depends on lengths alone. */
 #ifndef GC_KERNELS_HASH_H
 #define GC_KERNELS_HASH_H
 
-#include "kernels/domain.h"
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    GC_MAX_DIGEST_BYTES = 64,
+    GC_MAX_BLOCK_BYTES = 128,
+};
 
 /* Card commands carry these values: never renumber them. */
 typedef enum {
@@ -13,43 +19,42 @@ typedef enum {
     GC_SHA512 = 5,
 } gc_hash_id;
 
-enum {
-    GC_MAX_DIGEST_BYTES = 64,
-    GC_MAX_HASH_BLOCK_BYTES = 128
-};
-
-/* Faster compression functions, over `count` whole blocks. Either may be NULL. */
-typedef struct {
-    void (*sha256)(uint32_t state[8], const uint8_t *blocks, size_t count);
-    void (*sha512)(uint64_t state[8], const uint8_t *blocks, size_t count);
-} gc_hash_engine;
-
 typedef union {
-    uint32_t narrow[8];
-    uint64_t wide[8];
+    uint32_t narrow[8]; /* with 64-byte blocks */
+    uint64_t wide[8];   /* with 128-byte blocks */
 } gc_hash_state;
 
-/* May be copied, to fork a computation. */
 typedef struct {
+    size_t digest_size, block_size;
+    gc_hash_state initial;
+    void (*compress)(gc_hash_state *state, const uint8_t *block);
+} gc_hash_algorithm;
+
+typedef struct {
+    const gc_hash_algorithm *algorithm;
     gc_hash_state state;
-    uint8_t block[GC_MAX_HASH_BLOCK_BYTES];
     uint64_t length;
-    const gc_hash_engine *engine;
-    gc_hash_id id;
+    uint8_t block[GC_MAX_BLOCK_BYTES];
 } gc_hash;
 
-/* The size of a digest, or 0 if `id` names no hash. Every other function needs a valid one. */
-size_t gc_hash_size(gc_hash_id id);
-size_t gc_hash_block_size(gc_hash_id id);
+/* Null for an unknown id. */
+const gc_hash_algorithm *gc_hash_algorithm_of(unsigned id);
 
-/* `engine` is NULL for the portable code. */
-void gc_hash_init(gc_hash *hash, gc_hash_id id, const gc_hash_engine *engine);
+void gc_hash_init(gc_hash *hash, const gc_hash_algorithm *algorithm);
 void gc_hash_update(gc_hash *hash, const uint8_t *data, size_t size);
 
-/* Writes gc_hash_size() bytes. The context is spent; wipe it if it has seen a secret. */
+/* Writes digest_size bytes, and wipes the hash. */
 void gc_hash_final(uint8_t *digest, gc_hash *hash);
 
-/* All three steps, and the wipe. */
-void gc_digest(uint8_t *digest, gc_hash_id id, const uint8_t *data, size_t size);
+/* A keyed HMAC may be copied, to use its key again without the set-up. */
+typedef struct {
+    gc_hash inner, outer;
+} gc_hmac;
+
+/* The key is no longer than a block. */
+void gc_hmac_init(gc_hmac *hmac, const gc_hash_algorithm *algorithm, const uint8_t *key,
+                  size_t size);
+void gc_hmac_update(gc_hmac *hmac, const uint8_t *data, size_t size);
+void gc_hmac_final(uint8_t *tag, gc_hmac *hmac);
 
 #endif

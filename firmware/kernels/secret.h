@@ -1,33 +1,33 @@
-/* Handling secrets: wiping, comparing, and telling valgrind which bytes they are. */
+/* Handling secrets: wiping, comparing, and saying when a value stops being one. */
 #ifndef GC_KERNELS_SECRET_H
 #define GC_KERNELS_SECRET_H
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
-/* Sets memory to zero, even if it is never read again. */
-void gc_wipe(void *data, size_t size);
-
-/* Takes a time that depends on `size` alone. The verdict is declassified. */
-bool gc_equal(const void *a, const void *b, size_t size);
-
-/* With GC_VALGRIND defined, memcheck treats secret bytes as undefined, and so reports every branch
- * and address that depends on them. gc_declassify() records the decision that a value computed from
- * secrets may be known. In every other build both compile to nothing. */
-#ifdef GC_VALGRIND
-#include <valgrind/memcheck.h>
-#define gc_classify(data, size) ((void)VALGRIND_MAKE_MEM_UNDEFINED(data, size))
-#define gc_declassify(data, size) ((void)VALGRIND_MAKE_MEM_DEFINED(data, size))
-#else
-#define gc_classify(data, size) ((void)(data), (void)(size))
-#define gc_declassify(data, size) ((void)(data), (void)(size))
+/* Marks a value that was computed from secrets as safe to branch on. The constant-time test
+ * defines this to tell valgrind so. */
+#ifndef GC_DECLASSIFY
+#define GC_DECLASSIFY(pointer, size) ((void)(pointer), (void)(size))
 #endif
 
-/* Declassifies a verdict so that it can be branched on. */
 static inline bool gc_reveal(bool verdict)
 {
-    gc_declassify(&verdict, sizeof verdict);
+    GC_DECLASSIFY(&verdict, sizeof verdict);
     return verdict;
 }
+
+/* The areas must not overlap. With a size of 0, either pointer may be null. */
+void gc_copy(void *to, const void *from, size_t size);
+
+/* Zeroes memory in a way that the compiler cannot drop. */
+void gc_wipe(void *memory, size_t size);
+
+/* Zeroes the stack below the caller, where arithmetic has left its temporaries. */
+void gc_wipe_stack(void);
+
+/* The time depends on the size alone. */
+bool gc_equal(const void *a, const void *b, size_t size);
 
 #endif

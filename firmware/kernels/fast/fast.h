@@ -1,32 +1,38 @@
-/* The desktop's arithmetic: faster engines and hooks for a curve, chosen at run time.
- *
- * Like the other kernels these have no heap and no mutable globals. Their tables live in memory
- * that the caller lends for as long as it uses the curve.
- */
+/* Curves with the desktop's arithmetic. They give the same results as portable ones, under the
+ * same promises about time. docs/performance.md describes the methods. */
 #ifndef GC_KERNELS_FAST_FAST_H
 #define GC_KERNELS_FAST_FAST_H
 
+#include "kernels/basis.h"
 #include "kernels/curve.h"
+#include "kernels/fast/comb.h"
 
-/* The instructions that engines and hooks may use. */
-typedef struct {
-    const char *name;
-    unsigned features; /* GC_CPU_* */
+/* Each includes what those before it have. */
+typedef enum {
+    GC_BACKEND_PORTABLE, /* what a card runs */
+    GC_BACKEND_SCALAR,   /* unrolled prime fields, and tables of the base point */
+    GC_BACKEND_CLMUL,    /* PCLMULQDQ or PMULL */
+    GC_BACKEND_VCLMUL,   /* VPCLMULQDQ and the SHA extensions */
 } gc_backend;
 
-enum {
-    GC_MAX_BACKENDS = 3
-};
+/* Only what a curve needs is touched. */
+typedef struct {
+    gc_basis_map map;
+    gc_limb base_table[GC_COMB_MAX_LIMBS];
+} gc_fast_tables;
 
-/* Lists the back ends that this CPU can run, slowest first, and counts them: at least one. */
-size_t gc_fast_backends(gc_backend backends[GC_MAX_BACKENDS]);
+/* The best that this build and this processor have. Asking is slow: keep the answer. */
+gc_backend gc_best_backend(void);
 
-/* In both functions, `curve` is what gc_curve_init() made of `domain`. */
-size_t gc_fast_memory_size(const gc_curve *curve, const gc_domain *domain);
+/* As gc_curve_init, with a back end no better than the best. Where a field has no faster form, the
+ * curve is portable.
+ *
+ * `tables` must outlive the curve, and is for sound domains only. Filling it takes milliseconds.
+ * If it is null, signing is slower and a normal basis is portable. */
+gc_status gc_fast_curve_init(gc_curve *curve, const gc_domain *domain, gc_backend backend,
+                             gc_fast_tables *tables);
 
-/* Attaches whatever the back end has for this curve, and leaves the rest portable. `memory` has
- * gc_fast_memory_size() bytes, of any alignment and contents. It never holds a secret. Tables for
- * the base point are written into it on first use, safely among threads and across fork(). */
-void gc_fast_attach(gc_curve *curve, const gc_domain *domain, gc_backend backend, void *memory);
+/* As gc_field_init, likewise. */
+gc_status gc_fast_field_init(gc_field *field, const gc_domain *domain, gc_backend backend);
 
 #endif

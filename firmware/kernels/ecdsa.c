@@ -1,0 +1,131 @@
+#include "kernels/ecdsa.h"
+
+#include "kernels/keys.h"
+#include "kernels/secret.h"
+
+static void digest_residue(gc_number *e, gc_bytes digest, const gc_curve *curve)
+{
+    gc_scalar_leftmost(e, digest, curve);
+    gc_mod_from_integer(e, e, &curve->order);
+}
+
+/* With a cofactor, x can exceed n many times over. */
+static void x_residue(gc_number *r, const gc_point *point, const gc_curve *curve)
+{
+    gc_point_x_integer(r, point, curve);
+    gc_mod_from_integer(r, r, &curve->order);
+}
+
+static void encode_residue(uint8_t *bytes, const gc_number *residue, const gc_curve *curve)
+{
+    gc_number integer;
+    gc_mod_to_integer(&integer, residue, &curve->order);
+    gc_number_encode(bytes, curve->scalar_size, &integer);
+}
+
+gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
+                                   const gc_number *k, gc_bytes digest, const gc_curve *curve)
+{
+    const gc_modulus *n = &curve->order;
+    gc_point commitment;
+    const gc_status status = gc_point_multiply_secret(&commitment, k, NULL, curve);
+    if (status != GC_OK) {
+        return status;
+    }
+    /* s = (e + r d) / k */
+    gc_number r, s, t;
+    x_residue(&r, &commitment, curve);
+    gc_mod_from_integer(&s, d, n);
+    gc_mod_multiply(&s, &s, &r, n);
+    digest_residue(&t, digest, curve);
+    gc_mod_add(&s, &s, &t, n);
+    gc_mod_from_integer(&t, k, n);
+    gc_mod_invert(&t, &t, n);
+    gc_mod_multiply(&s, &s, &t, n);
+    gc_wipe(&t, sizeof t);
+
+    if (gc_reveal(gc_limbs_are_zero(r.limb, n->limbs) | gc_limbs_are_zero(s.limb, n->limbs))) {
+        return GC_BAD_SCALAR;
+    }
+    encode_residue(signature, &r, curve);
+    encode_residue(signature + curve->scalar_size, &s, curve);
+    GC_DECLASSIFY(signature, 2 * curve->scalar_size);
+    return GC_OK;
+}
+
+static void seed_nonces(gc_drbg *drbg, const gc_number *d, gc_bytes digest,
+                        const gc_hash_algorithm *hash, gc_bytes entropy, const gc_curve *curve)
+{
+    const size_t size = curve->scalar_size;
+    uint8_t key_and_digest[2 * GC_MAX_SCALAR_BYTES];
+    gc_number e;
+    gc_number_encode(key_and_digest, size, d);
+    digest_residue(&e, digest, curve);
+    encode_residue(key_and_digest + size, &e, curve);
+    const gc_bytes seed[] = {{key_and_digest, 2 * size}, entropy};
+    gc_drbg_init(drbg, hash, seed, 2);
+    gc_wipe(key_and_digest, sizeof key_and_digest);
+}
+
+gc_status gc_ecdsa_sign(uint8_t signature[GC_MAX_SIGNATURE_BYTES], gc_bytes key, gc_bytes digest,
+                        gc_hash_id hash, gc_bytes entropy, const gc_curve *curve)
+{
+    struct {
+        gc_number d, k;
+        gc_drbg drbg;
+    } secret;
+    gc_hash_algorithm algorithm = *gc_hash_algorithm_of(hash);
+    if (curve->fast.sha256_compress && (hash == GC_SHA224 || hash == GC_SHA256)) {
+        algorithm.compress = curve->fast.sha256_compress;
+    }
+    gc_status status = GC_BAD_SCALAR;
+    if (gc_scalar_decode(&secret.d, key, curve)) {
+        seed_nonces(&secret.drbg, &secret.d, digest, &algorithm, entropy, curve);
+        while (status == GC_BAD_SCALAR) {
+            gc_scalar_draw(&secret.k, &secret.drbg, curve);
+            status = gc_ecdsa_sign_with_nonce(signature, &secret.d, &secret.k, digest, curve);
+        }
+    }
+    gc_wipe(&secret, sizeof secret);
+    gc_wipe_stack();
+    return status;
+}
+
+gc_status gc_ecdsa_verify_var(gc_bytes signature, gc_bytes public_key, gc_bytes digest,
+                              const gc_curve *curve)
+{
+    const gc_modulus *n = &curve->order;
+    const size_t size = curve->scalar_size;
+    gc_point q;
+    const gc_status status = gc_point_validate_var(&q, public_key, curve);
+    if (status != GC_OK) {
+        return status;
+    }
+    gc_number r, s, u, v;
+    if (signature.size != 2 * size ||
+        !gc_scalar_decode(&r, (gc_bytes){signature.data, size}, curve) ||
+        !gc_scalar_decode(&s, (gc_bytes){signature.data + size, size}, curve)) {
+        return GC_BAD_SIGNATURE;
+    }
+    /* u = e / s and v = r / s */
+    gc_mod_from_integer(&r, &r, n);
+    gc_mod_from_integer(&s, &s, n);
+    gc_mod_invert(&s, &s, n);
+    digest_residue(&u, digest, curve);
+    gc_mod_multiply(&u, &u, &s, n);
+    gc_mod_multiply(&v, &r, &s, n);
+    gc_mod_to_integer(&u, &u, n);
+    gc_mod_to_integer(&v, &v, n);
+
+    gc_point sum = {.at_infinity = gc_limbs_are_zero(u.limb, GC_LIMBS)};
+    if (!sum.at_infinity) {
+        gc_point_multiply(&sum, &u, NULL, curve);
+    }
+    gc_point_multiply(&q, &v, &q, curve);
+    gc_point_add_var(&sum, &sum, &q, curve);
+    if (sum.at_infinity) {
+        return GC_BAD_SIGNATURE;
+    }
+    x_residue(&v, &sum, curve);
+    return gc_limbs_equal(v.limb, r.limb, n->limbs) ? GC_OK : GC_BAD_SIGNATURE;
+}

@@ -1,0 +1,49 @@
+#include "kernels/secret.h"
+
+#include "kernels/limbs.h"
+
+/* At least the depth of a scalar multiplication. */
+#ifndef GC_WIPED_STACK_BYTES
+#define GC_WIPED_STACK_BYTES 20480
+#endif
+
+void gc_copy(void *to, const void *from, size_t size)
+{
+    uint8_t *restrict target = to;
+    const uint8_t *restrict source = from;
+    for (size_t i = 0; i < size; i++) {
+        target[i] = source[i];
+    }
+}
+
+void gc_wipe(void *memory, size_t size)
+{
+#ifdef __GNUC__
+    uint8_t *bytes = memory;
+#else
+    volatile uint8_t *bytes = memory;
+#endif
+    for (size_t i = 0; i < size; i++) {
+        bytes[i] = 0;
+    }
+#ifdef __GNUC__
+    __asm__ volatile("" : : "r"(memory) : "memory");
+#endif
+}
+
+void gc_wipe_stack(void)
+{
+    uint8_t stack[GC_WIPED_STACK_BYTES];
+    gc_wipe(stack, sizeof stack);
+}
+
+bool gc_equal(const void *a, const void *b, size_t size)
+{
+    const uint8_t *left = a;
+    const uint8_t *right = b;
+    gc_limb difference = 0;
+    for (size_t i = 0; i < size; i++) {
+        difference |= (gc_limb)(left[i] ^ right[i]);
+    }
+    return gc_mask_if_zero(difference) & 1;
+}
