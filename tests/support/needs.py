@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+OWN_VECTORS = ROOT / "tests" / "vectors"
 VECTORS = ROOT.parent / "shared" / "vectors"
 NO_VECTORS = "the published vectors are not in ../shared/vectors"
 
@@ -29,3 +30,7 @@ def vector_json(name):
 def vector_names(pattern):
     """Names for `parametrize`. Without the folder there is one, on which `vector_path` skips."""
     return sorted(str(path.relative_to(VECTORS)) for path in VECTORS.glob(pattern)) or [pattern]
+
+
+def own_json(name):
+    return json.loads((OWN_VECTORS / name).read_text())
