@@ -1,5 +1,6 @@
 #include "kernels/hash.h"
 
+#include "kernels/bytes.h"
 #include "kernels/secret.h"
 #include "kernels/sha.h"
 
@@ -35,14 +36,6 @@ void gc_hash_update(gc_hash *hash, const uint8_t *data, size_t size)
     }
 }
 
-static void store_word(uint8_t *bytes, uint32_t word)
-{
-    bytes[0] = (uint8_t)(word >> 24);
-    bytes[1] = (uint8_t)(word >> 16);
-    bytes[2] = (uint8_t)(word >> 8);
-    bytes[3] = (uint8_t)word;
-}
-
 void gc_hash_final(uint8_t *digest, gc_hash *hash)
 {
     const size_t block_size = hash->algorithm->block_size;
@@ -53,12 +46,12 @@ void gc_hash_final(uint8_t *digest, gc_hash *hash)
         hash->algorithm->compress(&hash->state, hash->block);
         gc_wipe(hash->block, block_size);
     }
-    store_word(hash->block + block_size - 8, (uint32_t)(hash->length >> 29));
-    store_word(hash->block + block_size - 4, (uint32_t)(hash->length << 3));
+    gc_store32(hash->block + block_size - 8, (uint32_t)(hash->length >> 29));
+    gc_store32(hash->block + block_size - 4, (uint32_t)(hash->length << 3));
     hash->algorithm->compress(&hash->state, hash->block);
 
     for (size_t i = 0; i < hash->algorithm->digest_size / 4; i++) {
-        store_word(digest + 4 * i, block_size == GC_MAX_BLOCK_BYTES
+        gc_store32(digest + 4 * i, block_size == GC_MAX_BLOCK_BYTES
                                        ? (uint32_t)(hash->state.wide[i / 2] >> (i % 2 ? 0 : 32))
                                        : hash->state.narrow[i]);
     }

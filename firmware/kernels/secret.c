@@ -45,5 +45,5 @@ bool gc_equal(const void *a, const void *b, size_t size)
     for (size_t i = 0; i < size; i++) {
         difference |= (gc_limb)(left[i] ^ right[i]);
     }
-    return gc_mask_if_zero(difference) & 1;
+    return gc_reveal(gc_mask_if_zero(difference) & 1);
 }

@@ -6,9 +6,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Marks a value that was computed from secrets as safe to branch on. The constant-time test
- * defines this to tell valgrind so. */
-#ifndef GC_DECLASSIFY
+/* Marks a value that was computed from secrets as safe to branch on. The constant-time test builds
+ * with GC_VALGRIND, and tells memcheck that secrets are undefined. */
+#ifdef GC_VALGRIND
+#include <valgrind/memcheck.h>
+#define GC_DECLASSIFY(pointer, size) ((void)VALGRIND_MAKE_MEM_DEFINED(pointer, size))
+#else
 #define GC_DECLASSIFY(pointer, size) ((void)(pointer), (void)(size))
 #endif
 
@@ -27,7 +30,7 @@ void gc_wipe(void *memory, size_t size);
 /* Zeroes the stack below the caller, where arithmetic has left its temporaries. */
 void gc_wipe_stack(void);
 
-/* The time depends on the size alone. */
+/* The time depends on the size alone. The verdict is made public. */
 bool gc_equal(const void *a, const void *b, size_t size);
 
 #endif
