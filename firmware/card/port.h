@@ -45,8 +45,7 @@ typedef struct {
     bool (*random)(void *context, uint8_t *out, size_t size);
 
     /* Prepares a curve, as gc_curve_init() does. It stays valid until the next call or the end of
-     * the command, so one gc_curve serves a chip. `id` is that of a named curve, or else 0, and
-     * then the domain has been validated. */
+     * the command, so one gc_curve serves a chip. `id` is that of a named curve, or else 0. */
     gc_status (*curve)(void *context, const gc_curve **curve, const gc_domain *domain, unsigned id);
 
     /* RAM that the port lends. `buffer` holds a whole command and its response, and so sets the

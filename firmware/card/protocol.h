@@ -2,7 +2,7 @@
  *
  * This is the one source of these numbers: the Python build extracts them, so each is a literal.
  * Hosts and stored keys depend on them: never renumber. Field kinds, hashes, named curves and
- * domain conditions go by their numbers in kernels/domain.h, hash.h, registry.h and check.h.
+ * domain conditions go by their numbers in kernels/domain.h, hash.h, named.h and check.h.
  */
 #ifndef GC_CARD_PROTOCOL_H
 #define GC_CARD_PROTOCOL_H
@@ -275,7 +275,7 @@ enum {
     GC_SW_FIELD_UNSUPPORTED = 0x9A62,
     GC_SW_DOMAIN_TOO_LARGE = 0x9A63,
     GC_SW_BAD_DOMAIN = 0x9A64,
-    GC_SW_DOMAIN_CONDITION = 0x9B00, /* plus the first gc_condition that failed */
+    GC_SW_DOMAIN_CONDITION = 0x9B00, /* plus the number of the lowest GC_CHECK_* bit that failed */
 };
 
 #endif

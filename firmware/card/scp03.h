@@ -47,13 +47,15 @@ void gc_scp03_command_mac(uint8_t mac[GC_SCP03_MAC_BYTES], gc_scp03 *session,
                           const uint8_t header[4], gc_bytes data);
 
 /* The host wraps a command and unwraps its response; the card does the reverse. Each changes
- * `*size`, and unwrapping fails if the message is not authentic. Only a response with status 9000
- * is wrapped: any other has no data and no MAC. */
+ * `*size`, and unwrapping fails if the message is not authentic. A response is protected if its
+ * status is 9000 or a warning (62xx, 63xx); an error has no data and no MAC, and passes as it is.
+ */
 void gc_scp03_wrap_command(gc_scp03 *session, const uint8_t header[4], uint8_t *data, size_t *size);
 bool gc_scp03_unwrap_command(gc_scp03 *session, const uint8_t header[4], uint8_t *data,
                              size_t *size);
-void gc_scp03_wrap_response(const gc_scp03 *session, uint8_t *data, size_t *size);
-bool gc_scp03_unwrap_response(const gc_scp03 *session, uint8_t *data, size_t *size);
+void gc_scp03_wrap_response(const gc_scp03 *session, uint16_t status, uint8_t *data, size_t *size);
+bool gc_scp03_unwrap_response(const gc_scp03 *session, uint16_t status, uint8_t *data,
+                              size_t *size);
 
 /* The first GC_KEY_CHECK_BYTES of the encryption of sixteen bytes 01. They are declassified. */
 void gc_key_check_value(uint8_t *out, gc_bytes key);

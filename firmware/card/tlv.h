@@ -45,7 +45,7 @@ void gc_write_number(gc_writer *writer, uint32_t tag, uint32_t number, size_t si
 /* Makes all that was written since the writer's size was `start` the value of one object. */
 void gc_write_enclose(gc_writer *writer, uint32_t tag, size_t start);
 
-/* Copies bytes that may overlap; the card has no C library. */
+/* The compiler's memmove(), which every port has. With no bytes, the pointers may be NULL. */
 void gc_move(void *to, const void *from, size_t size);
 
 /* Compares public bytes. */

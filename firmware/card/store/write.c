@@ -1,0 +1,324 @@
+/* Writing, reclaiming and recovery.
+ *
+ * The first failure clears `mounted`, and every later write is then skipped. So the functions here
+ * carry on regardless, and the public ones report the outcome at their end.
+ */
+#include "card/store/layout.h"
+#include "card/tlv.h"
+#include "kernels/secret.h"
+
+enum {
+    BATCH_WORDS = 16
+};
+
+/* A record that is about to be written. */
+typedef struct {
+    gc_record_header header;
+    const gc_bytes *parts;
+    size_t count;
+} draft;
+
+static gc_sw outcome(const gc_store *store)
+{
+    return store->mounted ? GC_SW_OK : GC_SW_FLASH_FAILED;
+}
+
+/* Returns the offset after the words. */
+static uint32_t program(gc_store *store, uint32_t offset, const void *words, uint32_t count)
+{
+    const gc_port *port = store->port;
+    store->mounted = store->mounted && port->program(port->context, offset, words, count);
+    return offset + count * GC_WORD_BYTES;
+}
+
+static uint32_t program_word(gc_store *store, uint32_t offset, uint32_t word)
+{
+    return program(store, offset, &word, 1);
+}
+
+static void erase_spare(gc_store *store)
+{
+    const gc_port *port = store->port;
+    uint32_t end = gc_block_start(store, store->spare + 1);
+    for (uint32_t page = end - port->block_bytes; page < end; page += port->page_bytes) {
+        if (!gc_flash_holds_only(store, page, page + port->page_bytes, GC_ERASED)) {
+            store->mounted = store->mounted && port->erase(port->context, page);
+        }
+    }
+}
+
+/* Copies up to a batch of the draft's data, from `skip` bytes into it, and pads with zeros. */
+static void gather(uint32_t batch[BATCH_WORDS], const draft *record, size_t skip)
+{
+    gc_writer writer = {(uint8_t *)batch, 0, BATCH_WORDS * sizeof *batch, false};
+    gc_wipe(batch, writer.capacity);
+    for (size_t i = 0; i < record->count; i++) {
+        gc_bytes part = record->parts[i];
+        if (skip >= part.size) {
+            skip -= part.size;
+            continue;
+        }
+        size_t size = part.size - skip;
+        size_t room = writer.capacity - writer.size;
+        gc_write_bytes(&writer, (gc_bytes){part.data + skip, size < room ? size : room});
+        skip = 0;
+    }
+}
+
+static uint32_t batch_size(uint32_t words_left)
+{
+    return words_left < BATCH_WORDS ? words_left : BATCH_WORDS;
+}
+
+static void write_draft(gc_store *store, uint32_t offset, draft *record)
+{
+    gc_record_header *header = &record->header;
+    header->sequence = ++store->sequence;
+    header->check = gc_checksum(GC_CHECKSUM_START, (const void *)header, GC_RECORD_CHECKED_WORDS);
+    offset = program(store, offset, header, GC_RECORD_CHECKED_WORDS + 1);
+
+    uint32_t batch[BATCH_WORDS];
+    uint32_t check = header->check;
+    uint32_t words = gc_words_for(gc_record_size(header));
+    for (uint32_t done = 0; done < words; done += BATCH_WORDS) {
+        gather(batch, record, done * sizeof *batch);
+        check = gc_checksum(check, batch, batch_size(words - done));
+        offset = program(store, offset, batch, batch_size(words - done));
+    }
+    gc_wipe(batch, sizeof batch);
+    const uint32_t check_and_commit[] = {check, 0};
+    program(store, offset, check_and_commit, 2);
+}
+
+/* The mark decides; then the data and its check are zeroed. */
+static void kill_record(gc_store *store, uint32_t offset)
+{
+    static const uint32_t zeros[BATCH_WORDS];
+    const gc_record_header *header = gc_flash_at(store, offset);
+    uint32_t words = gc_words_for(gc_record_size(header)) + 1;
+    program_word(store, offset + gc_record_footprint(header) - GC_WORD_BYTES, GC_DEAD);
+    offset += (uint32_t)sizeof *header;
+    for (uint32_t done = 0; done < words; done += BATCH_WORDS) {
+        offset = program(store, offset, zeros, batch_size(words - done));
+    }
+}
+
+/* Marks the older headers, so that the loss of the newest would show, and readies the spare. */
+static void settle(gc_store *store)
+{
+    for (uint32_t block = 0; block < store->used; block++) {
+        uint32_t mark =
+            gc_block_start(store, block) + (uint32_t)offsetof(gc_block_header, followed);
+        if (block != store->newest && block != store->spare &&
+            gc_flash_holds_only(store, mark, mark + GC_WORD_BYTES, GC_ERASED)) {
+            program_word(store, mark, 0);
+        }
+    }
+    erase_spare(store);
+}
+
+/* Puts the spare block in play, in place of `victim`. A victim of `used` is a fresh block. */
+static void commit_spare(gc_store *store, uint32_t victim)
+{
+    store->used += victim == store->used;
+    store->newest = store->spare;
+    store->spare = victim;
+    gc_block_header header = {
+        .magic = GC_STORE_MAGIC,
+        .version = GC_STORE_VERSION,
+        .block_bytes = store->port->block_bytes,
+        .block_count = store->port->block_count,
+        .sequence = ++store->sequence,
+        .used = store->used,
+        .spare = store->spare,
+    };
+    header.check = gc_checksum(GC_CHECKSUM_START, (const void *)&header, GC_BLOCK_CHECKED_WORDS);
+    program(store, gc_block_start(store, store->newest), &header, GC_BLOCK_CHECKED_WORDS + 1);
+    settle(store);
+}
+
+static void advance_cursor(gc_store *store, uint32_t size)
+{
+    store->cursor += size;
+    store->cursor_room -= size;
+}
+
+/* Copies the indexed records of a block to the spare, and leaves the cursor after them. */
+static void evacuate(gc_store *store, uint32_t victim)
+{
+    uint32_t start = gc_block_start(store, victim);
+    uint32_t end = start + store->port->block_bytes;
+    store->cursor_room = gc_block_capacity(store);
+    store->cursor = gc_block_start(store, store->spare + 1) - store->cursor_room;
+    for (size_t position = 0; position < store->count; position++) {
+        uint32_t *entry = &store->port->index[position];
+        if (*entry < start || *entry >= end) {
+            continue;
+        }
+        const gc_record_header *header = gc_record_at(store, *entry, end);
+        if (header == NULL || gc_record_footprint(header) > store->cursor_room) {
+            store->mounted = false;
+            return;
+        }
+        uint32_t size = gc_record_footprint(header);
+        uint32_t commit = program(store, store->cursor, header, size / GC_WORD_BYTES - 2);
+        program_word(store, commit, 0);
+        *entry = store->cursor;
+        advance_cursor(store, size);
+    }
+}
+
+/* The room that rewriting a block would give, if the record at `leaving` stayed behind. Points the
+ * cursor at the erased space that it has now. */
+static uint32_t survey(gc_store *store, uint32_t block, uint32_t leaving)
+{
+    uint32_t end = gc_block_start(store, block + 1);
+    uint32_t room = gc_block_capacity(store);
+    store->cursor = end - room;
+    store->cursor_room = room;
+    for (const gc_record_header *header;
+         (header = gc_record_at(store, store->cursor, end)) != NULL;) {
+        if (store->cursor != leaving && gc_record_trailer_of(header)->dead != GC_DEAD) {
+            room -= gc_record_footprint(header);
+        }
+        advance_cursor(store, gc_record_footprint(header));
+    }
+    if (!gc_flash_holds_only(store, store->cursor, end, GC_ERASED)) {
+        store->mounted = false;
+    }
+    return room;
+}
+
+typedef enum {
+    APPEND,  /* at the cursor */
+    REWRITE, /* `victim`, or take a fresh block */
+    NO_ROOM,
+} placement;
+
+static placement find_room(gc_store *store, uint32_t *victim, uint32_t size, uint32_t leaving)
+{
+    uint32_t most = 0;
+    for (uint32_t block = 0; block < store->used && store->cursor_room < size; block++) {
+        uint32_t room = block == store->spare ? 0 : survey(store, block, leaving);
+        if (room > most) {
+            most = room;
+            *victim = block;
+        }
+    }
+    if (store->cursor_room >= size) {
+        return APPEND;
+    }
+    /* Rewriting a block that is mostly live costs much and gains little. */
+    bool worth_it = most >= size && most >= gc_block_capacity(store) / 2;
+    if (!worth_it && store->used < store->port->block_count) {
+        *victim = store->used;
+        return REWRITE;
+    }
+    return most >= size ? REWRITE : NO_ROOM;
+}
+
+/* The offset of a record, or 0 if there is none. Fails if its header has decayed. */
+static bool locate(uint32_t *offset, const gc_store *store, uint32_t kind, uint32_t id)
+{
+    const uint32_t *entry = gc_index_entry(store, kind, id);
+    *offset = entry != NULL ? *entry : 0;
+    return entry == NULL || gc_record_at(store, *entry, gc_block_start(store, store->used)) != NULL;
+}
+
+gc_sw gc_store_put(gc_store *store, gc_record_kind kind, uint32_t id, const gc_bytes *parts,
+                   size_t count)
+{
+    size_t size = 0;
+    for (size_t i = 0; i < count; i++) {
+        size += parts[i].size;
+    }
+    uint32_t old;
+    if (!locate(&old, store, kind, id)) {
+        return GC_SW_STORE_DAMAGED;
+    }
+    /* One entry stays free, for the two versions of a record that a cut may leave. */
+    bool indexable = old != 0 || store->count + 1 < store->port->index_entries;
+    if (!indexable || size > gc_block_capacity(store) - GC_RECORD_OVERHEAD) {
+        return GC_SW_STORE_FULL;
+    }
+    draft record = {
+        {.kind_and_size = (uint32_t)kind << 16 | (uint32_t)size, .id = id}, parts, count};
+    uint32_t victim = 0;
+    placement where = find_room(store, &victim, gc_record_footprint(&record.header), old);
+    if (where == NO_ROOM) {
+        return GC_SW_STORE_FULL;
+    }
+
+    size_t position = gc_index_position(store, kind, id);
+    if (old != 0) {
+        gc_index_erase(store, position);
+    }
+    if (where == REWRITE) {
+        evacuate(store, victim);
+    }
+    write_draft(store, store->cursor, &record);
+    if (!store->mounted) {
+        return GC_SW_FLASH_FAILED;
+    }
+    gc_index_insert(store, position, store->cursor);
+    advance_cursor(store, gc_record_footprint(&record.header));
+    if (where == REWRITE) {
+        commit_spare(store, victim);
+    }
+    if (old != 0 && old / store->port->block_bytes != store->spare) {
+        kill_record(store, old);
+    }
+    return outcome(store);
+}
+
+gc_sw gc_store_remove(gc_store *store, gc_record_kind kind, uint32_t id)
+{
+    uint32_t offset;
+    if (!locate(&offset, store, kind, id)) {
+        return GC_SW_STORE_DAMAGED;
+    }
+    if (offset != 0) {
+        gc_index_erase(store, gc_index_position(store, kind, id));
+        kill_record(store, offset);
+    }
+    return outcome(store);
+}
+
+gc_sw gc_store_sweep(gc_store *store, gc_record_kind kind,
+                     bool (*keep)(const gc_store *store, uint32_t id))
+{
+    size_t first = gc_index_position(store, kind, 0);
+    gc_sw status = GC_SW_OK;
+    for (size_t end = gc_index_position(store, kind + 1, 0); end > first && status == GC_SW_OK;
+         end--) {
+        const gc_record_header *header = gc_flash_at(store, store->port->index[end - 1]);
+        if (keep == NULL || !keep(store, header->id)) {
+            status = gc_store_remove(store, kind, header->id);
+        }
+    }
+    return status;
+}
+
+gc_sw gc_store_format(gc_store *store)
+{
+    *store = (gc_store){.port = store->port, .mounted = true, .used = 1, .irregular = UINT32_MAX};
+    erase_spare(store);
+    commit_spare(store, store->used);
+    return outcome(store);
+}
+
+/* Rewriting a block, unlike patching it, programs no word again however often it is cut off. */
+gc_sw gc_store_recover(gc_store *store)
+{
+    settle(store);
+    while (store->mounted && store->irregular != UINT32_MAX) {
+        evacuate(store, store->irregular);
+        commit_spare(store, store->irregular);
+        uint32_t mended = store->newest;
+        if (store->mounted &&
+            (gc_store_mount(store, store->port) != GC_STORE_OK || store->irregular == mended)) {
+            store->mounted = false;
+        }
+    }
+    return outcome(store);
+}
