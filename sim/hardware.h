@@ -1,0 +1,37 @@
+/* The simulated chip around the card: its port, with flash, entropy and a power switch. */
+#ifndef GC_SIM_HARDWARE_H
+#define GC_SIM_HARDWARE_H
+
+#include "card/port.h"
+#include "kernels/drbg.h"
+#include "sim/image.h"
+
+typedef struct {
+    bool seeded, failing;
+    gc_drbg generator;
+    uint8_t pool[256]; /* saves a system call for each signature */
+    size_t left;
+} gc_entropy;
+
+typedef struct {
+    gc_port port;
+    gc_image image;
+    gc_entropy entropy;
+    gc_curve curve; /* for an explicit domain */
+    bool removed;
+    int error; /* the errno of a write to the file that failed, until it is reported */
+    uint64_t steps;
+    int64_t steps_to_cut; /* negative if no cut is due */
+    uint32_t cut_pattern;
+} gc_hardware;
+
+/* Builds the port around `image`, which is ready. Fails if memory has run out. */
+bool gc_hardware_start(gc_hardware *hardware);
+
+/* Frees the port's RAM and closes the image. */
+void gc_hardware_stop(gc_hardware *hardware);
+
+/* `seed` is NULL for the system's entropy. */
+void gc_entropy_seed(gc_entropy *entropy, const char *seed);
+
+#endif

@@ -1,0 +1,57 @@
+/* The simulator's flash: a private copy in memory, and the file that it mirrors, if there is one.
+ *
+ * A file is a header and then the flash, as far as it has been used. Every change goes to the file
+ * at once and in order, so a process that is killed leaves what a loss of power would. The file is
+ * never mapped, so nothing that happens to it can crash us.
+ */
+#ifndef GC_SIM_IMAGE_H
+#define GC_SIM_IMAGE_H
+
+#include "kernels/domain.h"
+#include "sim/sim.h"
+
+/* Little-endian, like the store. */
+typedef struct {
+    char magic[16];
+    uint32_t version;
+    uint32_t flash_bytes;
+    uint32_t extent;   /* the bytes of flash that follow; the rest reads as 00 */
+    uint32_t stamp[2]; /* changed by each command before its first write */
+    uint32_t check;
+} gc_image_header;
+
+typedef struct {
+    gc_image_header header; /* as the file had it when the copy was last equal to it */
+    uint8_t *flash;
+    char *path;     /* absolute; NULL without a file */
+    int descriptor; /* -1 without a file, and in a child until it opens its own */
+    bool stale;     /* the copy may differ from the file, whatever the headers say */
+    bool stamped;   /* since the lock was taken */
+} gc_image;
+
+/* These three start an image that was zeroed. Close it whatever they answer. An opened image is
+ * stale until it is locked. */
+gc_sim_status gc_image_make(gc_image *image, size_t flash_bytes);
+gc_sim_status gc_image_open(gc_image *image, const char *path);
+gc_sim_status gc_image_parse(gc_image *image, gc_bytes snapshot);
+void gc_image_close(gc_image *image);
+
+/* Gives an image that has no file a new one. */
+gc_sim_status gc_image_create_file(gc_image *image, const char *path);
+
+/* Whether the copy is what the file holds at this instant. It takes no lock. */
+bool gc_image_is_current(const gc_image *image);
+
+/* Waits for the file, and brings the copy up to date. Unlock only after GC_SIM_OK. */
+gc_sim_status gc_image_lock(gc_image *image, bool *reloaded);
+void gc_image_unlock(gc_image *image);
+
+/* Under the lock: passes a range that was changed in the copy on to the file, or replaces all of
+ * the flash by that of another image of the same size. On failure errno says why. */
+bool gc_image_flush(gc_image *image, uint32_t offset, size_t size);
+bool gc_image_assign(gc_image *image, const gc_image *other);
+
+/* For the child of a fork(), which must not share its parent's lock. It is async-signal-safe. */
+void gc_image_drop_descriptor(gc_image *image);
+
+#endif
