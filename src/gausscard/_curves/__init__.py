@@ -1,0 +1,1 @@
+"""Fields, curves and their validation. The arithmetic is in C."""

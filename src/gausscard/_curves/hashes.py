@@ -1,0 +1,30 @@
+"""The hash functions of ECDSA and of domain seeds."""
+
+import hashlib
+from typing import BinaryIO
+
+from gausscard._errors import InputError
+
+Data = bytes | bytearray | memoryview | BinaryIO
+
+DIGEST_SIZES = {"sha1": 20, "sha224": 28, "sha256": 32, "sha384": 48, "sha512": 64}
+
+
+def hash_name(name: str) -> str:
+    """Our spelling of a hash's name: "SHA-256" gives "sha256"."""
+    plain = name.lower().replace("-", "")
+    if plain not in DIGEST_SIZES:
+        raise InputError(f"unknown hash {name!r}: use one of {', '.join(DIGEST_SIZES)}")
+    return plain
+
+
+def digest_of(data: Data, hash: str) -> bytes:
+    """Hashes bytes, or what remains of a binary file, piece by piece."""
+    if isinstance(data, bytes | bytearray | memoryview):
+        return hashlib.new(hash, data).digest()
+    if isinstance(data, str):
+        raise TypeError("the data must be bytes or a binary file: encode text first")
+    state = hashlib.new(hash)
+    while piece := data.read(1 << 18):
+        state.update(piece)
+    return state.digest()

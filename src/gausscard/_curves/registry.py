@@ -1,0 +1,116 @@
+"""The named curves, read from the kernels' table."""
+
+import dataclasses
+import functools
+from typing import Any
+
+from gausscard._curves import kernels
+from gausscard._curves.curve import Curve, Seed, coordinates
+from gausscard._curves.domains import CDomain, c_numbers, curve_numbers, numbers_curve, python_bytes
+from gausscard._errors import InputError
+from gausscard._native import ffi, lib
+
+_NORMAL_SUFFIX = "-gnb"
+
+
+def _text(pointer: Any) -> str | None:
+    return str(ffi.string(pointer).decode()) if pointer else None
+
+
+@functools.cache
+def curve_by_id(id: int) -> Curve | None:
+    """By the number that card commands use."""
+    entry = lib.gc_named_curve_by_id(id)
+    if not entry:
+        return None
+    return numbers_curve(
+        c_numbers(entry.domain),
+        seed=Seed(python_bytes(entry.seed)) if entry.seed.size else None,
+        name=_text(entry.name),
+        oid=_text(entry.oid),
+        aliases=tuple((_text(entry.aliases) or "").split()),
+    )
+
+
+def named_curves() -> list[Curve]:
+    """Every curve that has a name."""
+    return [curve for id in range(lib.gc_named_curve_count) if (curve := curve_by_id(id + 1))]
+
+
+@functools.cache
+def _by_name() -> dict[str, Curve]:
+    return {
+        name.lower(): curve
+        for curve in named_curves()
+        for name in (curve.name, curve.oid, *curve.aliases)
+        if name
+    }
+
+
+def find_curve(name: str) -> Curve | None:
+    return _by_name().get(name.strip().lower())
+
+
+def get_curve(name: str) -> Curve:
+    """A named curve, by its name or an alias in any letter case, or by its dotted OID."""
+    if curve := find_curve(name):
+        return curve
+    import difflib
+
+    close = [] if name[:1].isdigit() else difflib.get_close_matches(name.lower(), _by_name(), 1)
+    remedy = f"did you mean {get_curve(close[0])}?" if close else "see `gausscard curve list`"
+    raise InputError(f"unknown curve {name[:80]!r}: {remedy}")
+
+
+def as_curve(curve: Curve | str) -> Curve:
+    return get_curve(curve) if isinstance(curve, str) else curve
+
+
+@functools.lru_cache(maxsize=128)
+def curve_id(curve: Curve) -> int:
+    """The number of the named curve with these parameters, or 0."""
+    domain = CDomain(curve_numbers(curve))
+    entry = lib.gc_named_curve_by_domain(domain.pointer)
+    return int(entry.id) if entry else 0
+
+
+def defect_of(curve: Curve) -> str | None:
+    """Why a named curve must hold no key."""
+    entry = lib.gc_named_curve_by_id(curve_id(curve))
+    return _text(entry.defect) if entry else None
+
+
+def twin(curve: Curve) -> Curve | None:
+    """For a NIST binary curve, its form in the other basis."""
+    name = str(curve_by_id(curve_id(curve)))
+    is_normal = name.endswith(_NORMAL_SUFFIX)
+    return find_curve(name.removesuffix(_NORMAL_SUFFIX) if is_normal else name + _NORMAL_SUFFIX)
+
+
+def recognise(curve: Curve) -> Curve:
+    """Parameters that equal a named curve's, with its seed or none, are that curve."""
+    named = curve_by_id(curve_id(curve))
+    if named is None:
+        return curve
+    other_form = twin(named)
+    seeds = (None, named.seed, other_form.seed if other_form else None)
+    return named if curve.seed in seeds else curve
+
+
+def with_base_point(curve: Curve, encoded: bytes) -> Curve:
+    """Gives a curve its base point, compressed or not, and recognises the result.
+
+    A point that is not on the curve is kept for the check to report, with y = 0 if it has none.
+    """
+    form, size = encoded[0] if encoded else 0, curve.field.size
+    if form in (2, 3) and len(encoded) == 1 + size:
+        lifted = kernels.is_field(curve.field) and kernels.decompress(curve, encoded)
+        gx, gy = coordinates(lifted or encoded + bytes(size))
+    elif form == 4 and len(encoded) == 1 + 2 * size:
+        gx, gy = coordinates(encoded)
+    else:
+        status = {0: lib.GC_AT_INFINITY, 6: lib.GC_HYBRID_POINT, 7: lib.GC_HYBRID_POINT}
+        raise InputError(
+            f"the base is an {kernels.PROBLEMS[status.get(form, lib.GC_BAD_ENCODING)]}"
+        )
+    return recognise(dataclasses.replace(curve, gx=gx, gy=gy))

@@ -1,0 +1,1 @@
+"""PEM, DER and JSON forms of curves, keys and signatures."""

@@ -1,0 +1,101 @@
+"""Tells DER objects apart by their shape, and turns asn1crypto's complaints into ours."""
+
+import contextlib
+import enum
+import re
+from collections.abc import Iterator
+
+from asn1crypto import core
+
+from gausscard._encoding.pem import Block
+from gausscard._errors import Error, InputError
+
+
+class Kind(enum.Enum):
+    PUBLIC_KEY = "a public key"
+    SEC1_KEY = "a SEC 1 private key"
+    PKCS8_KEY = "a PKCS #8 private key"
+    ENCRYPTED_KEY = "an encrypted private key"
+    PARAMETERS = "curve parameters"
+    CERTIFICATE = "a certificate"
+    REQUEST = "a certificate request"
+    CRL = "a revocation list"
+    SIGNATURE = "an ECDSA signature"
+    UNKNOWN = "an object of an unknown kind"
+
+
+class Items(core.SequenceOf):
+    """A SEQUENCE of anything."""
+
+    _child_spec = core.Any
+
+
+# A shape is the first byte of each member of a SEQUENCE, in hexadecimal.
+_SHAPES = {
+    "30 03": Kind.PUBLIC_KEY,
+    "02 04( a0)?( a1)?": Kind.SEC1_KEY,
+    "02 30 04( a0)?( 81)?": Kind.PKCS8_KEY,
+    "30 04": Kind.ENCRYPTED_KEY,
+    "02 30 30 04 02.*": Kind.PARAMETERS,
+    "02 02": Kind.SIGNATURE,
+}
+_SIGNED_SHAPES = {
+    "(a0 )?02 30 30 30 30 30.*": Kind.CERTIFICATE,
+    "02 30 30( a0)?": Kind.REQUEST,
+    "(02 )?30 30 1[78].*": Kind.CRL,
+}
+
+
+@contextlib.contextmanager
+def parsing(what: str) -> Iterator[None]:
+    """asn1crypto parses lazily, so every access to users' DER belongs inside this."""
+    try:
+        yield
+    except Error:
+        raise
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
+        # Its later lines name its own classes, and some messages quote the bytes of a key.
+        cause = "it is truncated" if "Insufficient data" in str(error) else _first_clause(error)
+        raise InputError(f"malformed {what}: {cause}") from None
+    except RecursionError:
+        raise InputError(f"malformed {what}: it is nested too deeply") from None
+
+
+def _first_clause(error: Exception) -> str:
+    return re.split(r"\n|b['\"]", str(error))[0][:120].strip() or "its structure is wrong"
+
+
+def members(der: bytes) -> list[bytes]:
+    """The encodings of a SEQUENCE's members."""
+    return [item.dump() for item in Items.load(der, strict=True)]
+
+
+def _shape(der: bytes) -> str:
+    return bytes(member[0] for member in members(der)).hex(" ")
+
+
+def kind_of(block: Block) -> Kind:
+    """What a block holds, whatever its label or its file's name says."""
+    if "DEK-Info" in block.headers:
+        return Kind.ENCRYPTED_KEY
+    if block.der.startswith(b"\x06"):
+        return Kind.PARAMETERS
+    if not block.der.startswith(b"\x30"):
+        return Kind.UNKNOWN
+    with parsing(f"{block.label} block" if block.label else "DER"):
+        shape, shapes = _shape(block.der), _SHAPES
+        if shape == "30 30 03":
+            shape, shapes = _shape(members(block.der)[0]), _SIGNED_SHAPES
+    return next((kind for form, kind in shapes.items() if re.fullmatch(form, shape)), Kind.UNKNOWN)
+
+
+def choose(blocks: list[Block], wanted: str, *preferences: set[Kind]) -> tuple[Kind, Block]:
+    """The first block among the most preferred kinds that the file has."""
+    found = [(kind_of(block), block) for block in blocks]
+    for kinds in preferences:
+        for kind, block in found:
+            if kind in kinds:
+                return kind, block
+    kind, block = found[-1]
+    held = f"a PEM block of type {block.label}" if kind is Kind.UNKNOWN and block.label else None
+    raise InputError(f"expected {wanted}, but found {held or kind.value}")

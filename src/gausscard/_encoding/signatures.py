@@ -1,0 +1,76 @@
+"""ECDSA signatures: DER, a SEQUENCE of r and s; or raw, r and s each at the length of n."""
+
+import base64
+import re
+from typing import Literal
+
+from gausscard._encoding import asn1
+from gausscard._encoding.pem import as_text
+from gausscard._errors import InputError, InvalidSignature
+
+SignatureFormat = Literal["der", "raw"]
+
+
+def encode_signature(raw: bytes, format: str) -> bytes:
+    """Writes the DER itself: asn1crypto takes longer over this than the card does to sign."""
+    if format == "raw":
+        return raw
+    _require_der(format)
+    half = len(raw) // 2
+    body = _integer(raw[:half]) + _integer(raw[half:])
+    return (b"\x30%c%b" if len(body) < 0x80 else b"\x30\x81%c%b") % (len(body), body)
+
+
+def _integer(magnitude: bytes) -> bytes:
+    content = magnitude.lstrip(b"\0")
+    if not content or content[0] & 0x80:
+        content = b"\0" + content
+    return b"\x02%c%b" % (len(content), content)
+
+
+def _require_der(format: str) -> None:
+    if format != "der":
+        raise InputError(f"unknown signature format {format!r}: use der or raw")
+
+
+def decode_signature(signature: bytes, format: str, scalar_size: int) -> bytes:
+    """The raw form. Only the one DER encoding of r and s is accepted."""
+    from_der = _from_der(signature, scalar_size)
+    has_raw_size = len(signature) == 2 * scalar_size
+    if format == "raw":
+        if has_raw_size:
+            return signature
+        if from_der:
+            raise InvalidSignature("the signature is DER, not raw: use the format der")
+        raise InvalidSignature(
+            f"a raw signature on this curve has {2 * scalar_size} bytes, not {len(signature)}"
+        )
+    _require_der(format)
+    if from_der:
+        return from_der
+    if has_raw_size:
+        raise InvalidSignature("the signature is not DER, and looks raw: use the format raw")
+    raise InvalidSignature("the signature is truncated, or is not DER for a curve of this size")
+
+
+def _from_der(signature: bytes, scalar_size: int) -> bytes | None:
+    if len(signature) > 2 * scalar_size + 9:
+        return None
+    try:
+        value = asn1.Signature.load(signature)
+        raw: bytes = b"".join(value[name].native.to_bytes(scalar_size) for name in "rs")
+    except (ValueError, TypeError, OverflowError, AttributeError):
+        return None
+    return raw if encode_signature(raw, "der") == signature else None
+
+
+def signature_of_file(data: bytes) -> bytes:
+    """A signature file's bytes, whether it is binary, hexadecimal or base64 of either alphabet."""
+    text = "".join(as_text(data).split())
+    if not text:
+        raise InputError("the file is empty")
+    if re.fullmatch(r"(?:[0-9a-fA-F]{2})+", text):
+        return bytes.fromhex(text)
+    if re.fullmatch(r"[A-Za-z0-9+/_-]+={0,2}", text) and len(text.rstrip("=")) % 4 != 1:
+        return base64.urlsafe_b64decode(text + "==")
+    return data

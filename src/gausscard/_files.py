@@ -1,0 +1,111 @@
+"""Reads users' files within a limit, and writes them whole or not at all."""
+
+import codecs
+import contextlib
+import os
+import stat
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from gausscard._errors import InputError
+
+StrPath = str | os.PathLike[str]
+
+MEBIBYTE = 1 << 20
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+@contextlib.contextmanager
+def naming(path: StrPath) -> Iterator[None]:
+    """Puts a file's name before any complaint about its contents."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{os.fspath(path)}: {error}") from error
+
+
+@contextlib.contextmanager
+def _explaining(action: str, path: StrPath) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot {action} {os.fspath(path)}: {error.strerror}") from error
+
+
+def open_file(path: StrPath) -> BinaryIO:
+    with _explaining("read", path):
+        return Path(path).open("rb")
+
+
+def check_size(data: bytes, limit: int) -> bytes:
+    if len(data) > limit:
+        raise InputError(f"larger than the limit of {limit / MEBIBYTE:g} MiB")
+    return data
+
+
+def read_file(path: StrPath, limit: int = MEBIBYTE) -> bytes:
+    with open_file(path) as file, _explaining("read", path), naming(path):
+        return check_size(file.read(limit + 1), limit)
+
+
+def text_encoding(data: bytes) -> str:
+    """The encoding that a file marks or, for UTF-16 with no mark, shows. Otherwise UTF-8."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:8:2], data[1:8:2]
+    if odd and all(even) and not any(odd):
+        return "utf-16-le"
+    if odd and all(odd) and not any(even):
+        return "utf-16-be"
+    return "utf-8"
+
+
+@contextlib.contextmanager
+def replacing(path: StrPath, *, private: bool = False) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path`, durably, if the block ends without an exception.
+
+    A private file has mode 0600 from its first byte. Any other keeps the mode of the file that it
+    replaces. Devices and pipes cannot be replaced, so they are written directly.
+    """
+    with _explaining("write", path):
+        if Path(path).exists() and not Path(path).is_file():
+            with Path(path).open("wb") as device:
+                yield device
+            return
+        target = Path(os.path.realpath(path))
+        draft = target.with_name(f".gausscard-{os.urandom(8).hex()}")
+        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL
+        try:
+            with os.fdopen(os.open(draft, flags, 0o600 if private else 0o666), "wb") as file:
+                if not private and target.exists():
+                    draft.chmod(stat.S_IMODE(target.stat().st_mode))
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+        _sync_folder(target.parent)
+
+
+def _sync_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def write_file(path: StrPath, data: bytes, *, private: bool = False) -> None:
+    with replacing(path, private=private) as file:
+        file.write(data)

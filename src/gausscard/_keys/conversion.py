@@ -1,0 +1,39 @@
+"""Moves curves, keys and ECDH secrets between a normal basis and a polynomial one."""
+
+from typing import overload
+
+from gausscard._curves import bases
+from gausscard._curves.checks import validated
+from gausscard._curves.curve import Curve
+from gausscard._keys.private import PrivateKey
+from gausscard._keys.public import PublicKey
+
+Convertible = Curve | PublicKey | PrivateKey
+
+
+@overload
+def convert_basis(value: Curve, basis: bases.Basis) -> Curve: ...
+@overload
+def convert_basis(value: PublicKey, basis: bases.Basis) -> PublicKey: ...
+@overload
+def convert_basis(value: PrivateKey, basis: bases.Basis) -> PrivateKey: ...
+
+
+def convert_basis(value: Convertible, basis: bases.Basis) -> Convertible:
+    """The same curve or key, over the other basis of its field.
+
+    ECDH carries over, through `convert_secret`. Signatures and ECMQV secrets do not: they read the
+    bits of x.
+    """
+    if isinstance(value, Curve):
+        return bases.curve_in_basis(validated(value), basis)
+    curve = bases.curve_in_basis(value.curve, basis)
+    if isinstance(value, PrivateKey):
+        return PrivateKey(curve, value.to_scalar(), value.public_key.restriction)
+    x, y = bases.convert_numbers(value.curve.field, curve.field, *value.coordinates)
+    return PublicKey(curve, curve.encode_point(x, y), value.restriction)
+
+
+def convert_secret(secret: bytes, source: Curve, target: Curve) -> bytes:
+    """An ECDH secret of `source` as `target` gives it, where one was converted from the other."""
+    return bases.convert_element(secret, validated(source).field, validated(target).field)

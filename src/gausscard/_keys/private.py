@@ -1,0 +1,138 @@
+"""Private keys in the host's memory: on their way to a token, or made for one use."""
+
+from typing import Literal
+
+from gausscard._curves import kernels
+from gausscard._curves.checks import validated
+from gausscard._curves.curve import Curve
+from gausscard._curves.registry import as_curve
+from gausscard._encoding import asn1, jsonform
+from gausscard._encoding.der import parsing
+from gausscard._encoding.parameters import decode_parameters, encode_parameters
+from gausscard._encoding.pem import armor
+from gausscard._errors import InputError
+from gausscard._keys.pair import KeyPair
+from gausscard._keys.public import (
+    PublicKey,
+    Restriction,
+    decode_restriction,
+    encode_algorithm,
+    public_document,
+    require_use,
+)
+
+Structure = Literal["pkcs8", "sec1"]
+
+
+class PrivateKey(KeyPair):
+    """A big-endian `scalar` in 1 .. n - 1. This object's copy is wiped when it is freed."""
+
+    def __init__(self, curve: Curve, scalar: bytes, restriction: Restriction | None = None) -> None:
+        curve = validated(curve)
+        super().__init__(PublicKey(curve, kernels.public_point(curve, scalar), restriction))
+        self._scalar = bytearray(scalar[-curve.scalar_size :].rjust(curve.scalar_size, b"\0"))
+
+    @classmethod
+    def generate(cls, curve: Curve | str) -> "PrivateKey":
+        """A key that exists outside any token. For one to keep, use `Token.generate`."""
+        curve = validated(as_curve(curve))
+        return cls(curve, kernels.random_scalar(curve))
+
+    def __del__(self) -> None:
+        scalar = getattr(self, "_scalar", bytearray())
+        scalar[:] = bytes(len(scalar))
+
+    def __repr__(self) -> str:
+        return f"<PrivateKey on {self.curve}>"
+
+    def to_scalar(self) -> bytes:
+        """The secret, at the length of n."""
+        return bytes(self._scalar)
+
+    def to_der(
+        self,
+        structure: Structure = "pkcs8",
+        *,
+        password: bytes | None = None,
+        compressed: bool = False,
+        explicit: bool = False,
+    ) -> bytes:
+        key = {
+            "version": 1,
+            "private_key": self.to_scalar(),
+            "public_key": self.public_key.to_point(compressed=compressed),
+        }
+        if structure == "sec1":
+            if password is not None or self.public_key.restriction:
+                raise InputError("SEC 1 holds neither a password nor a restriction: use PKCS #8")
+            parameters = asn1.ECParameters.load(encode_parameters(self.curve, explicit=explicit))
+            return bytes(asn1.ECPrivateKey({**key, "parameters": parameters}).dump())
+        if structure != "pkcs8":
+            raise InputError(f"unknown key structure {structure!r}: use pkcs8 or sec1")
+        info = {
+            "version": 0,
+            "algorithm": encode_algorithm(self.public_key, explicit),
+            "private_key": asn1.ECPrivateKey(key).dump(),
+        }
+        der = bytes(asn1.PrivateKeyInfo(info).dump())
+        if password is None:
+            return der
+        from gausscard._encoding import passwords
+
+        return passwords.encrypt(der, password)
+
+    def to_pem(
+        self,
+        structure: Structure = "pkcs8",
+        *,
+        password: bytes | None = None,
+        compressed: bool = False,
+        explicit: bool = False,
+    ) -> bytes:
+        der = self.to_der(structure, password=password, compressed=compressed, explicit=explicit)
+        prefix = "EC " if structure == "sec1" else "" if password is None else "ENCRYPTED "
+        return armor(f"{prefix}PRIVATE KEY", der)
+
+    def to_json(self) -> bytes:
+        return jsonform.dump_document(public_document(self.public_key) | {"d": self._scalar.hex()})
+
+    def _sign(self, digest: bytes, hash: str, deterministic: bool) -> bytes:
+        require_use(self.public_key, None)
+        return kernels.sign(self.curve, self._scalar, digest, hash, deterministic)
+
+    def _derive(self, point: bytes, cofactor: bool) -> bytes:
+        require_use(self.public_key, "ecdh")
+        return kernels.ecdh(self.curve, self._scalar, point, cofactor)
+
+
+def matching(key: PrivateKey, point: bytes | None) -> PrivateKey:
+    """Refuses a file whose two halves disagree: one of them is damaged."""
+    if point is not None and PublicKey(key.curve, point) != key.public_key:
+        raise InputError("the public point in the file does not belong to its private key")
+    return key
+
+
+def decode_sec1(
+    der: bytes, curve: Curve | None = None, restriction: Restriction | None = None
+) -> PrivateKey:
+    """Reads an ECPrivateKey. `curve` is the one that its surroundings state."""
+    with parsing("private key"):
+        key = asn1.ECPrivateKey.load(der, strict=True)
+        if key["version"].native != 1:
+            raise InputError("the private key's version is not 1")
+        parameters = key["parameters"].chosen.dump() if key["parameters"].dump() else b""
+        scalar, point = key["private_key"].native, key["public_key"].native
+    if parameters or curve is None:
+        own = decode_parameters(parameters, curve)
+        if curve not in (None, own):
+            raise InputError(f"the file states two curves for one key: {curve} and {own}")
+        curve = own
+    return matching(PrivateKey(curve, scalar, restriction), point)
+
+
+def decode_pkcs8(der: bytes) -> PrivateKey:
+    with parsing("private key"):
+        info = asn1.PrivateKeyInfo.load(der, strict=True)
+        restriction = decode_restriction(info["algorithm"])
+        parameters, inner = info["algorithm"]["parameters"].dump(), info["private_key"].native
+    return decode_sec1(inner, decode_parameters(parameters), restriction)

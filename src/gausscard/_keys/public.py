@@ -1,0 +1,138 @@
+"""Public keys, and signature verification."""
+
+from typing import Literal
+
+from gausscard._curves import kernels
+from gausscard._curves.checks import validated
+from gausscard._curves.curve import Curve, coordinates
+from gausscard._curves.hashes import Data, digest_of, hash_name
+from gausscard._encoding import asn1, jsonform
+from gausscard._encoding.der import parsing
+from gausscard._encoding.parameters import decode_parameters, encode_parameters
+from gausscard._encoding.pem import armor
+from gausscard._encoding.signatures import SignatureFormat, decode_signature
+from gausscard._errors import InputError, InvalidSignature
+
+Restriction = Literal["ecdh", "ecmqv"]
+
+ALGORITHMS: dict[Restriction | None, str] = {
+    None: "id-ecPublicKey",
+    "ecdh": "id-ecDH",
+    "ecmqv": "id-ecMQV",
+}
+
+
+class PublicKey:
+    """A point that has passed full validation, on a curve that has too.
+
+    `point` may be compressed. A key with a `restriction` serves that key agreement and nothing
+    else. Keys are equal when their curves and points are.
+    """
+
+    __slots__ = ("_curve", "_point", "_restriction")
+
+    def __init__(self, curve: Curve, point: bytes, restriction: Restriction | None = None) -> None:
+        if restriction not in ALGORITHMS:
+            raise InputError(f"unknown restriction {restriction!r}: use ecdh or ecmqv")
+        self._curve = validated(curve)
+        self._point = kernels.validate_point(self._curve, bytes(point))
+        self._restriction = restriction
+
+    @property
+    def curve(self) -> Curve:
+        return self._curve
+
+    @property
+    def restriction(self) -> Restriction | None:
+        return self._restriction
+
+    @property
+    def coordinates(self) -> tuple[int, int]:
+        return coordinates(self._point)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PublicKey):
+            return NotImplemented
+        return (self._point, self._curve) == (other._point, other._curve)
+
+    def __hash__(self) -> int:
+        return hash(self._point)
+
+    def __repr__(self) -> str:
+        return f"<PublicKey {self._point[1:9].hex()}... on {self._curve}>"
+
+    def verify(
+        self,
+        signature: bytes,
+        data: Data,
+        *,
+        hash: str | None = None,
+        format: SignatureFormat = "der",
+    ) -> None:
+        """Raises InvalidSignature unless `signature` is this key's, over bytes or a binary file."""
+        hash = hash_name(hash) if hash else self._curve.default_hash
+        self.verify_digest(signature, digest_of(data, hash), format=format)
+
+    def verify_digest(
+        self, signature: bytes, digest: bytes, *, format: SignatureFormat = "der"
+    ) -> None:
+        require_use(self, None)
+        raw = decode_signature(bytes(signature), format, self._curve.scalar_size)
+        if not kernels.verify(self._curve, self._point, digest, raw):
+            raise InvalidSignature("the signature does not match this key, data and hash")
+
+    def to_point(self, *, compressed: bool = False) -> bytes:
+        """The point, as SEC 1 encodes it."""
+        return kernels.compress(self._curve, self._point) if compressed else self._point
+
+    def to_der(self, *, compressed: bool = False, explicit: bool = False) -> bytes:
+        """A SubjectPublicKeyInfo. A curve with no OID is always explicit."""
+        info = {
+            "algorithm": encode_algorithm(self, explicit),
+            "public_key": self.to_point(compressed=compressed),
+        }
+        return bytes(asn1.SubjectPublicKeyInfo(info).dump())
+
+    def to_pem(self, *, compressed: bool = False, explicit: bool = False) -> bytes:
+        return armor("PUBLIC KEY", self.to_der(compressed=compressed, explicit=explicit))
+
+    def to_json(self) -> bytes:
+        """The one encoding for fields that ASN.1 cannot describe."""
+        return jsonform.dump_document(public_document(self))
+
+
+def require_use(key: PublicKey, use: Restriction | None) -> None:
+    """Refuses a restricted key for any other use. None stands for ECDSA."""
+    if key.restriction not in (None, use):
+        raise InputError(
+            f"the key is an {ALGORITHMS[key.restriction]} key, and cannot be used for "
+            f"{(use or 'ecdsa').upper()}"
+        )
+
+
+def public_document(key: PublicKey) -> jsonform.Document:
+    x, y = key.coordinates
+    document = jsonform.curve_document(key.curve) | {"qx": f"{x:x}", "qy": f"{y:x}"}
+    return document | {"restriction": key.restriction} if key.restriction else document
+
+
+def encode_algorithm(key: PublicKey, explicit: bool) -> asn1.KeyAlgorithm:
+    parameters = asn1.ECParameters.load(encode_parameters(key.curve, explicit=explicit))
+    return asn1.KeyAlgorithm({"algorithm": ALGORITHMS[key.restriction], "parameters": parameters})
+
+
+def decode_restriction(algorithm: asn1.KeyAlgorithm) -> Restriction | None:
+    name = algorithm["algorithm"].native
+    for restriction, known in ALGORITHMS.items():
+        if name == known:
+            return restriction
+    raise InputError(f"the key's algorithm is {name}, not ECDSA, ECDH or ECMQV")
+
+
+def decode_public_key(der: bytes, inherited: Curve | None = None) -> PublicKey:
+    """Reads a SubjectPublicKeyInfo. `inherited` is the issuer's curve."""
+    with parsing("public key"):
+        info = asn1.SubjectPublicKeyInfo.load(der, strict=True)
+        restriction = decode_restriction(info["algorithm"])
+        parameters, point = info["algorithm"]["parameters"].dump(), info["public_key"].native
+    return PublicKey(decode_parameters(parameters, inherited), point, restriction)
