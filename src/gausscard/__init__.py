@@ -1,1 +1,77 @@
 """Elliptic-curve tokens over GF(2^m), optimal normal bases included."""
+
+from pathlib import Path as _Path
+
+from gausscard import _native
+from gausscard._curves.checks import Condition, check_curve
+from gausscard._curves.curve import Curve, Seed
+from gausscard._curves.fields import ExtensionField, NormalField, PolynomialField, PrimeField
+from gausscard._curves.registry import get_curve, named_curves
+from gausscard._errors import (
+    Error,
+    InputError,
+    InvalidSignature,
+    KeyExists,
+    KeyNotFound,
+    NotSupported,
+    PinError,
+    TokenError,
+    TokenFull,
+    VerificationError,
+    WeakCurveWarning,
+)
+from gausscard._keys.conversion import convert_basis, convert_secret
+from gausscard._keys.kdf import x963_kdf
+from gausscard._keys.loading import load_curve, load_private_key, load_public_key
+from gausscard._keys.pair import KeyPair
+from gausscard._keys.private import PrivateKey
+from gausscard._keys.public import PublicKey
+from gausscard._tokens.base import PinPolicy, Token, TokenInfo
+from gausscard._tokens.connect import connect
+from gausscard._tokens.key import Key, MqvExchange, Usage
+
+__all__ = [
+    "Condition",
+    "Curve",
+    "Error",
+    "ExtensionField",
+    "InputError",
+    "InvalidSignature",
+    "Key",
+    "KeyExists",
+    "KeyNotFound",
+    "KeyPair",
+    "MqvExchange",
+    "NormalField",
+    "NotSupported",
+    "PinError",
+    "PinPolicy",
+    "PolynomialField",
+    "PrimeField",
+    "PrivateKey",
+    "PublicKey",
+    "Seed",
+    "Token",
+    "TokenError",
+    "TokenFull",
+    "TokenInfo",
+    "Usage",
+    "VerificationError",
+    "WeakCurveWarning",
+    "check_curve",
+    "connect",
+    "convert_basis",
+    "convert_secret",
+    "get_curve",
+    "load_curve",
+    "load_private_key",
+    "load_public_key",
+    "module_path",
+    "named_curves",
+    "x963_kdf",
+]
+
+
+def module_path() -> _Path:
+    """Where our PKCS#11 module is."""
+    return _Path(_native.__file__).with_name("gausscard-pkcs11.so")

@@ -1,0 +1,1 @@
+"""Tokens and their keys: one interface, and a driver for each kind."""

@@ -1,0 +1,236 @@
+"""A token, whatever its kind and however it is reached."""
+
+import abc
+import contextlib
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+from gausscard._curves.checks import validated
+from gausscard._curves.curve import Curve
+from gausscard._curves.registry import as_curve
+from gausscard._errors import (
+    InputError,
+    KeyExists,
+    KeyNotFound,
+    NotSupported,
+    PinError,
+    WeakCurveWarning,
+)
+from gausscard._keys.private import PrivateKey
+from gausscard._native import lib
+from gausscard._tokens.key import ANY_USAGE, RESTRICTIONS, Key, Usage
+
+LEAST_STRENGTH = 112
+
+
+@dataclass(frozen=True, kw_only=True)
+class PinPolicy:
+    """Tries before each PIN locks, and the least length of both in bytes."""
+
+    tries: int = lib.GC_DEFAULT_TRIES
+    admin_tries: int = lib.GC_DEFAULT_TRIES
+    min_length: int = lib.GC_MIN_PIN_BYTES
+
+    def __post_init__(self) -> None:
+        if not all(1 <= tries <= lib.GC_MAX_TRIES for tries in (self.tries, self.admin_tries)):
+            raise InputError(f"a PIN's tries must lie in 1 .. {lib.GC_MAX_TRIES}")
+        if not lib.GC_MIN_PIN_BYTES <= self.min_length <= lib.GC_MAX_PIN_BYTES:
+            limits = f"{lib.GC_MIN_PIN_BYTES} .. {lib.GC_MAX_PIN_BYTES}"
+            raise InputError(f"a PIN's least length must lie in {limits}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TokenInfo:
+    """What a token tells without a PIN. None is what this kind of token does not tell.
+
+    `features` are among: ecmqv, channel, attestation, backup, piv. `fields` are the kinds of field
+    that it is known to support.
+    """
+
+    label: str
+    serial: str
+    model: str
+    initialized: bool
+    pin_tries: int | None = None
+    admin_pin_tries: int | None = None
+    pin_policy: PinPolicy | None = None
+    key_count: int | None = None
+    free_bytes: int | None = None
+    features: tuple[str, ...] = ()
+    fields: tuple[str, ...] = ()
+
+
+class Token(abc.ABC):
+    """Made by `gausscard.connect`. Threads may share one. Closing it ends its login."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @abc.abstractmethod
+    def close(self) -> None:
+        """Logs out and lets go of the token. It does not raise if the token has gone."""
+
+    @contextlib.contextmanager
+    def exclusive(self) -> Iterator[None]:
+        """Keeps other programs off a card in a reader, so that none ends our login."""
+        yield
+
+    @abc.abstractmethod
+    def info(self) -> TokenInfo: ...
+
+    def initialize(
+        self, label: str, *, pin: str, admin_pin: str, policy: PinPolicy | None = None
+    ) -> None:
+        """Gives a blank token its label and PINs. It refuses one in use: see `reset`."""
+        self._initialize(clean_label(label, lib.GC_MAX_TOKEN_LABEL_BYTES), pin, admin_pin, policy)
+
+    @abc.abstractmethod
+    def reset(self, admin_pin: str) -> None:
+        """Destroys every key and certificate, so that the token can be initialised again."""
+
+    @abc.abstractmethod
+    def login(self, pin: str) -> None:
+        """Spends one try if the PIN is wrong."""
+
+    @abc.abstractmethod
+    def logout(self) -> None: ...
+
+    @abc.abstractmethod
+    def change_pin(self, old: str, new: str, *, admin: bool = False) -> None: ...
+
+    @abc.abstractmethod
+    def unblock_pin(self, admin_pin: str, new: str) -> None:
+        """Sets the user PIN, and gives it all its tries."""
+
+    @abc.abstractmethod
+    def keys(self) -> list[Key]: ...
+
+    def key(self, label: str) -> Key:
+        """Raises KeyNotFound."""
+        return self._key(clean_label(label))
+
+    def generate(
+        self,
+        label: str,
+        curve: Curve | str,
+        *,
+        usage: Usage | str = ANY_USAGE,
+        id: bytes | None = None,
+        may_back_up: bool = False,
+    ) -> Key:
+        """Makes a key on the token. The default `id` is the SHA-1 of its uncompressed point."""
+        curve = validated(as_curve(curve))
+        key = self._create(clean_label(label), curve, _as_usage(usage), id, may_back_up)
+        _warn_if_weak(curve)
+        return key
+
+    def import_key(
+        self,
+        label: str,
+        private_key: PrivateKey,
+        *,
+        usage: Usage | str | None = None,
+        id: bytes | None = None,
+        may_back_up: bool = False,
+    ) -> Key:
+        """As `generate`, for a key from elsewhere. A restricted key stays restricted."""
+        restriction = private_key.public_key.restriction
+        allowed = next((use for use in RESTRICTIONS if RESTRICTIONS[use] == restriction), ANY_USAGE)
+        usage = allowed if usage is None else _as_usage(usage)
+        if usage not in allowed:
+            raise InputError(f"the key is restricted to {allowed}, so its usage cannot be {usage}")
+        key = self._create(clean_label(label), private_key, usage, id, may_back_up)
+        _warn_if_weak(key.curve)
+        return key
+
+    @abc.abstractmethod
+    def random(self, size: int) -> bytes:
+        """Bytes from the token's generator."""
+
+    def set_backup_key(self, admin_pin: str, key: bytes | None) -> None:
+        """Loads the AES-256 key that wraps backups, or removes it."""
+        raise NotSupported("this token cannot back keys up")
+
+    def restore(self, backup: bytes, label: str | None = None) -> Key:
+        """Takes in what `Key.back_up` gave on a token with the same backup key."""
+        raise NotSupported("this token cannot restore keys")
+
+    @abc.abstractmethod
+    def _initialize(self, label: str, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
+        """A token that cannot keep a given policy raises NotSupported."""
+
+    @abc.abstractmethod
+    def _key(self, label: str) -> Key: ...
+
+    @abc.abstractmethod
+    def _create(
+        self,
+        label: str,
+        source: Curve | PrivateKey,
+        usage: Usage,
+        id: bytes | None,
+        may_back_up: bool,
+    ) -> Key:
+        """Generates a key on a sound curve, or imports one. Raises KeyExists."""
+
+
+def clean_label(label: str, limit: int = lib.GC_MAX_LABEL_BYTES) -> str:
+    """In NFC, so that an accent is the same label however a keyboard composes it."""
+    label = unicodedata.normalize("NFC", label)
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in label):
+        raise InputError(f"the label {label!r} has a control character, or is not valid text")
+    if not 0 < len(label.encode()) <= limit:
+        raise InputError(f"a label must have 1 to {limit} bytes in UTF-8")
+    return label
+
+
+def encode_pin(pin: str) -> bytes:
+    """The bytes as typed: other programs that ask for this PIN do not normalise it either."""
+    return pin.encode(errors="surrogateescape")
+
+
+def check_pin_length(pin: str, least: int = lib.GC_MIN_PIN_BYTES) -> None:
+    if not least <= len(encode_pin(pin)) <= lib.GC_MAX_PIN_BYTES:
+        raise InputError(f"a PIN must have {least} to {lib.GC_MAX_PIN_BYTES} bytes")
+
+
+def pin_error(tries_left: int | None, *, admin: bool = False) -> PinError:
+    """For a PIN that is wrong or, with no tries left, locked."""
+    name = "admin PIN" if admin else "PIN"
+    if tries_left == 0:
+        remedy = "nothing unblocks it" if admin else "unblock it with `gausscard pin unblock`"
+        return PinError(f"the {name} is locked: {remedy}", 0)
+    if tries_left is None:
+        return PinError(f"wrong {name}")
+    return PinError(
+        f"wrong {name}: {tries_left} {'try' if tries_left == 1 else 'tries'} left", tries_left
+    )
+
+
+def key_not_found(label: str) -> KeyNotFound:
+    return KeyNotFound(f"the token has no key {label!r}: see `gausscard key list`")
+
+
+def key_exists(label: str) -> KeyExists:
+    return KeyExists(f"the token already has a key {label!r}: choose another label, or delete it")
+
+
+def _as_usage(usage: Usage | str) -> Usage:
+    usage = Usage.parse(usage) if isinstance(usage, str) else usage
+    if not usage:
+        raise InputError("a key needs at least one usage")
+    return usage
+
+
+def _warn_if_weak(curve: Curve) -> None:
+    if curve.strength < LEAST_STRENGTH:
+        message = (
+            f"{curve} has {curve.strength} bits of strength, below the {LEAST_STRENGTH} advised"
+        )
+        warnings.warn(message, WeakCurveWarning, stacklevel=3)

@@ -1,0 +1,112 @@
+"""A key on our card."""
+
+from gausscard._curves.kernels import HASH_IDS
+from gausscard._errors import TokenError
+from gausscard._keys.public import PublicKey
+from gausscard._native import lib
+from gausscard._tokens.card.link import Link, header
+from gausscard._tokens.card.records import decode_key, number
+from gausscard._tokens.card.status import error_for
+from gausscard._tokens.key import Key, MqvExchange
+from gausscard._transports.apdu import OK
+from gausscard._transports.tlv import Objects, tlv
+
+_SIGN = header(lib.GC_INS_SIGN, lib.GC_P1_SIGN, lib.GC_P2_SIGN)
+_ECDH = header(lib.GC_INS_ECDH)
+_ECMQV = header(lib.GC_INS_ECMQV)
+_HASHES = {name: number(lib.GC_TAG_HASH, id) for name, id in HASH_IDS.items()}
+_DETERMINISTIC = number(lib.GC_TAG_OPTIONS, lib.GC_OPTION_DETERMINISTIC)
+_COFACTOR = number(lib.GC_TAG_OPTIONS, lib.GC_OPTION_COFACTOR)
+
+
+class CardKey(Key):
+    def __init__(self, link: Link, description: bytes) -> None:
+        record = decode_key(description)
+        super().__init__(
+            record.label,
+            record.public_key,
+            id=record.id,
+            usage=record.usage,
+            origin=record.origin,
+            may_back_up=record.may_back_up,
+        )
+        self._link = link
+        self._handle = record.handle
+        self._reference = tlv(lib.GC_TAG_HANDLE, record.handle)
+        self._secret_size = self.curve.field.size
+
+    @classmethod
+    def from_reply(cls, link: Link, reply: bytes) -> "CardKey":
+        return cls(link, Objects(reply)[lib.GC_TAG_KEY])
+
+    def delete(self) -> None:
+        self._link.call(header(lib.GC_INS_DELETE_KEY), self._reference, le=None)
+
+    def certificate(self) -> bytes | None:
+        der, status = self._link.channel.send(header(lib.GC_INS_GET_CERTIFICATE), self._reference)
+        if status not in (OK, lib.GC_SW_NO_CERTIFICATE):
+            raise error_for(status)
+        return der or None
+
+    def start_mqv(self) -> MqvExchange:
+        if not self.usage.value & lib.GC_USAGE_ECMQV:
+            raise self._wrong_usage("do ECMQV")
+        request = (
+            self._reference
+            + number(lib.GC_TAG_USAGE, lib.GC_USAGE_ECMQV)
+            + number(lib.GC_TAG_FLAGS, lib.GC_FLAG_SESSION)
+        )
+        reply = self._link.call(header(lib.GC_INS_GENERATE), request)
+        return _Exchange(self, CardKey.from_reply(self._link, reply))
+
+    def answer_mqv(self, peer: PublicKey, peer_ephemeral: PublicKey) -> bytes:
+        return self._mqv(None, peer, peer_ephemeral)
+
+    def back_up(self) -> bytes:
+        return self._link.call(header(lib.GC_INS_BACK_UP), self._reference)
+
+    def _store_certificate(self, der: bytes) -> None:
+        request = self._reference + tlv(lib.GC_TAG_CERTIFICATE, der)
+        too_large = {lib.GC_SW_WRONG_LENGTH: error_for(lib.GC_SW_CERTIFICATE_TOO_LARGE)}
+        self._link.call(header(lib.GC_INS_PUT_CERTIFICATE), request, le=None, errors=too_large)
+
+    def _sign(self, digest: bytes, hash: str, deterministic: bool) -> bytes:
+        request = _HASHES[hash] + tlv(lib.GC_TAG_DIGEST, digest)
+        if deterministic:
+            request += _DETERMINISTIC
+        return self._use(_SIGN, request, 2 * self.curve.scalar_size, "sign")
+
+    def _derive(self, point: bytes, cofactor: bool) -> bytes:
+        request = tlv(lib.GC_TAG_POINT, point) + (_COFACTOR if cofactor else b"")
+        return self._use(_ECDH, request, self._secret_size, "do ECDH")
+
+    def _mqv(
+        self, ephemeral: "CardKey | None", peer: PublicKey, peer_ephemeral: PublicKey | None
+    ) -> bytes:
+        self._check_peer(peer, "ecmqv")
+        request = tlv(lib.GC_TAG_POINT, peer.to_point())
+        if ephemeral:
+            request += tlv(lib.GC_TAG_EPHEMERAL_HANDLE, ephemeral._handle)
+        if peer_ephemeral:
+            self._check_peer(peer_ephemeral, "ecmqv")
+            request += tlv(lib.GC_TAG_EPHEMERAL_POINT, peer_ephemeral.to_point())
+        return self._use(_ECMQV, request, self._secret_size, "do ECMQV")
+
+    def _use(self, command: bytes, request: bytes, size: int, action: str) -> bytes:
+        result, status = self._link.channel.send(command, self._reference + request)
+        if status != OK:
+            raise (
+                self._wrong_usage(action) if status == lib.GC_SW_WRONG_USAGE else error_for(status)
+            )
+        if len(result) != size:
+            raise TokenError(f"the card's result has {len(result)} bytes, and should have {size}")
+        return result
+
+
+class _Exchange(MqvExchange):
+    def __init__(self, static: CardKey, ephemeral: CardKey) -> None:
+        super().__init__(ephemeral.public_key)
+        self._static, self._ephemeral = static, ephemeral
+
+    def finish(self, peer: PublicKey, peer_ephemeral: PublicKey | None = None) -> bytes:
+        return self._static._mqv(self._ephemeral, peer, peer_ephemeral)

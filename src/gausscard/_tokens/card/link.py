@@ -1,0 +1,49 @@
+"""Commands to the native application, with status words turned into errors."""
+
+from gausscard._errors import Error, NotSupported
+from gausscard._native import ffi, lib
+from gausscard._tokens.card.status import error_for
+from gausscard._transports.apdu import OK, Channel, PlainChannel
+from gausscard._transports.base import Transport
+from gausscard._transports.tlv import Objects
+
+_SELECT = bytes([0, lib.GC_INS_SELECT, lib.GC_P1_SELECT_BY_NAME, 0])
+
+
+def select(transport: Transport) -> bool:
+    """Whether the card has our application, which is then selected."""
+    return PlainChannel(transport).send(_SELECT, ffi.string(lib.GC_AID), None)[1] == OK
+
+
+def header(instruction: int, p1: int = 0, p2: int = 0) -> bytes:
+    return bytes([0, instruction, p1, p2])
+
+
+class Link:
+    """What a token and its keys share. `channel` is `plain`, or the secure channel over it."""
+
+    def __init__(self, transport: Transport) -> None:
+        self.transport = transport
+        self.plain = PlainChannel(transport)
+        self.channel: Channel = self.plain
+        info = self.info()
+        if info.number(lib.GC_TAG_VERSION) != lib.GC_PROTOCOL_VERSION:
+            raise NotSupported("the card speaks a later protocol: upgrade gausscard")
+        self.plain.max_apdu = min(transport.max_apdu, info.number(lib.GC_TAG_MAX_APDU))
+
+    def call(
+        self,
+        header: bytes,
+        data: bytes = b"",
+        *,
+        le: int | None = 0,
+        errors: dict[int, Error] | None = None,
+    ) -> bytes:
+        """`errors` has better words for some status than the general ones."""
+        response, status = self.channel.send(header, data, le)
+        if status != OK:
+            raise (errors or {}).get(status) or error_for(status)
+        return response
+
+    def info(self) -> Objects:
+        return Objects(self.call(header(lib.GC_INS_GET_INFO)))

@@ -1,0 +1,191 @@
+"""Our card, as a Token."""
+
+import contextlib
+from collections.abc import Iterator
+
+from gausscard._curves.curve import Curve
+from gausscard._errors import Error, InputError, TokenError
+from gausscard._keys.private import PrivateKey
+from gausscard._native import lib
+from gausscard._tokens import base
+from gausscard._tokens.base import PinPolicy, Token, TokenInfo, encode_pin
+from gausscard._tokens.card import records
+from gausscard._tokens.card.key import CardKey
+from gausscard._tokens.card.link import Link, header
+from gausscard._tokens.card.records import number
+from gausscard._tokens.card.status import error_for
+from gausscard._tokens.key import Key, Usage
+from gausscard._transports.apdu import OK
+from gausscard._transports.base import Transport
+from gausscard._transports.tlv import each_tlv, tlv
+
+MAX_KEYS = 1 << 20
+MAX_BACKUP_BYTES = 2048
+
+
+def _pin_reference(admin: bool) -> int:
+    return int(lib.GC_P2_ADMIN_PIN if admin else lib.GC_P2_USER_PIN)
+
+
+class CardToken(Token):
+    """The transport has the native application selected, and is closed with the token."""
+
+    def __init__(self, transport: Transport) -> None:
+        self._link = Link(transport)
+        self._logged_in = False
+
+    def close(self) -> None:
+        # A login that another program made is not ours to end.
+        if self._logged_in:
+            with contextlib.suppress(Error):
+                self.logout()
+        self._link.transport.close()
+
+    @contextlib.contextmanager
+    def exclusive(self) -> Iterator[None]:
+        with self._link.transport.transaction():
+            yield
+
+    def info(self) -> TokenInfo:
+        return records.decode_info(self._link.info())
+
+    def reset(self, admin_pin: str) -> None:
+        with self._as_admin(admin_pin):
+            self._link.call(header(lib.GC_INS_RESET), le=None)
+
+    def login(self, pin: str) -> None:
+        self._logged_in = True  # even if the reply is lost
+        self._verify(pin, admin=False)
+
+    def logout(self) -> None:
+        self._log_out(admin=False)
+        self._logged_in = False
+
+    def change_pin(self, old: str, new: str, *, admin: bool = False) -> None:
+        base.check_pin_length(old)
+        base.check_pin_length(new)
+        request = tlv(lib.GC_TAG_PIN, encode_pin(old)) + tlv(lib.GC_TAG_NEW_PIN, encode_pin(new))
+        with self.exclusive():
+            self._present(lib.GC_INS_CHANGE_PIN, request, admin)
+            if admin or not self._logged_in:
+                self._log_out(admin)
+
+    def unblock_pin(self, admin_pin: str, new: str) -> None:
+        base.check_pin_length(new)
+        command = header(lib.GC_INS_SET_USER_PIN, 0, lib.GC_P2_USER_PIN)
+        with self._as_admin(admin_pin):
+            self._link.call(command, tlv(lib.GC_TAG_NEW_PIN, encode_pin(new)), le=None)
+
+    def keys(self) -> list[Key]:
+        found: list[CardKey] = []
+        while len(found) < MAX_KEYS:
+            after = found[-1]._reference if found else b""
+            page = self._link.call(header(lib.GC_INS_LIST_KEYS), after)
+            keys = [CardKey(self._link, value) for _, value in each_tlv(page)]
+            if not keys:
+                return [*found]
+            if found and keys[-1]._handle <= found[-1]._handle:
+                break
+            found += keys
+        raise TokenError("the card's list of keys does not end: it is faulty")
+
+    def random(self, size: int) -> bytes:
+        if size < 0:
+            raise InputError("the number of random bytes cannot be negative")
+        parts = []
+        for start in range(0, size, lib.GC_MAX_RANDOM_BYTES):
+            wanted = min(size - start, lib.GC_MAX_RANDOM_BYTES)
+            parts.append(self._link.call(header(lib.GC_INS_RANDOM), le=lib.GC_MAX_RANDOM_BYTES))
+            if len(parts[-1]) < wanted:
+                raise TokenError("the card gave too few random bytes")
+        return b"".join(parts)[:size]
+
+    def set_backup_key(self, admin_pin: str, key: bytes | None) -> None:
+        if key is not None and len(key) != lib.GC_BACKUP_KEY_BYTES:
+            raise InputError(f"a backup key has {lib.GC_BACKUP_KEY_BYTES} bytes, not {len(key)}")
+        with self._as_admin(admin_pin):
+            request = tlv(lib.GC_TAG_BACKUP_KEY, key or b"")
+            self._link.call(header(lib.GC_INS_PUT_BACKUP_KEY), request, le=None)
+
+    def restore(self, backup: bytes, label: str | None = None) -> Key:
+        if not 0 < len(backup) <= MAX_BACKUP_BYTES:
+            raise error_for(lib.GC_SW_BAD_BACKUP)
+        request = tlv(lib.GC_TAG_BACKUP, backup)
+        if label is not None:
+            request += tlv(lib.GC_TAG_LABEL, base.clean_label(label).encode())
+        return CardKey.from_reply(self._link, self._link.call(header(lib.GC_INS_RESTORE), request))
+
+    def _initialize(self, label: str, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
+        policy = policy or PinPolicy()
+        base.check_pin_length(pin, policy.min_length)
+        base.check_pin_length(admin_pin, policy.min_length)
+        request = (
+            tlv(lib.GC_TAG_LABEL, label.encode())
+            + tlv(lib.GC_TAG_ADMIN_PIN, encode_pin(admin_pin))
+            + tlv(lib.GC_TAG_PIN, encode_pin(pin))
+            + records.encode_policy(policy)
+        )
+        self._link.call(header(lib.GC_INS_INITIALISE), request, le=None)
+
+    def _key(self, label: str) -> Key:
+        reply = self._link.call(
+            header(lib.GC_INS_GET_KEY),
+            tlv(lib.GC_TAG_LABEL, label.encode()),
+            errors={lib.GC_SW_KEY_NOT_FOUND: base.key_not_found(label)},
+        )
+        return CardKey.from_reply(self._link, reply)
+
+    def _create(
+        self,
+        label: str,
+        source: Curve | PrivateKey,
+        usage: Usage,
+        id: bytes | None,
+        may_back_up: bool,
+    ) -> Key:
+        request = (
+            tlv(lib.GC_TAG_LABEL, label.encode())
+            + number(lib.GC_TAG_USAGE, usage.value)
+            + number(lib.GC_TAG_FLAGS, lib.GC_FLAG_BACKUP if may_back_up else 0)
+        )
+        if id is not None:
+            if len(id) > lib.GC_MAX_ID_BYTES:
+                raise error_for(lib.GC_SW_BAD_ID)
+            request += tlv(lib.GC_TAG_ID, id)
+        if isinstance(source, Curve):
+            instruction, request = lib.GC_INS_GENERATE, request + records.encode_curve(source)
+        else:
+            instruction = lib.GC_INS_IMPORT
+            request += records.encode_curve(source.curve)
+            request += tlv(lib.GC_TAG_PRIVATE_KEY, source.to_scalar())
+        errors: dict[int, Error] = {lib.GC_SW_LABEL_EXISTS: base.key_exists(label)}
+        reply = self._link.call(header(instruction), request, errors=errors)
+        return CardKey.from_reply(self._link, reply)
+
+    @contextlib.contextmanager
+    def _as_admin(self, admin_pin: str) -> Iterator[None]:
+        with self.exclusive():
+            self._verify(admin_pin, admin=True)
+            try:
+                yield
+            finally:
+                with contextlib.suppress(Error):
+                    self._log_out(admin=True)
+
+    def _verify(self, pin: str, *, admin: bool) -> None:
+        base.check_pin_length(pin)  # an empty VERIFY would only ask for the state
+        self._present(lib.GC_INS_VERIFY, encode_pin(pin), admin)
+
+    def _present(self, instruction: int, data: bytes, admin: bool) -> None:
+        command = header(instruction, 0, _pin_reference(admin))
+        _, status = self._link.channel.send(command, data, None)
+        if status == lib.GC_SW_PIN_LOCKED:
+            raise base.pin_error(0, admin=admin)
+        if status & 0xFFF0 == lib.GC_SW_WRONG_PIN:
+            raise base.pin_error(status & 0xF, admin=admin)
+        if status != OK:
+            raise error_for(status)
+
+    def _log_out(self, admin: bool) -> None:
+        command = header(lib.GC_INS_VERIFY, lib.GC_P1_LOG_OUT, _pin_reference(admin))
+        self._link.call(command, le=None)

@@ -1,0 +1,1 @@
+"""Ways to carry APDUs to a card, and the layers that stack on them."""

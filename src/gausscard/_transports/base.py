@@ -1,0 +1,29 @@
+"""What carries an APDU to a card."""
+
+import abc
+import threading
+from contextlib import AbstractContextManager
+
+SHORT_APDU_BYTES = 261
+
+
+class Transport(abc.ABC):
+    """A connection to one card. A failure of the link raises TokenError."""
+
+    #: The longest command that the link carries. Above SHORT_APDU_BYTES it takes extended lengths.
+    max_apdu = SHORT_APDU_BYTES
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+
+    @abc.abstractmethod
+    def transmit(self, apdu: bytes) -> bytes:
+        """Sends one command, once, inside a transaction. Returns its data and status word."""
+
+    def transaction(self) -> AbstractContextManager[object]:
+        """Keeps other threads, and other programs that share the card, out. It may be nested."""
+        return self._lock
+
+    @abc.abstractmethod
+    def close(self) -> None:
+        """May be called more than once."""

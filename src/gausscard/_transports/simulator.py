@@ -1,0 +1,89 @@
+"""The simulated card, in this process. Its controls for tests are those of sim/sim.h."""
+
+import os
+from typing import Any
+
+from gausscard._errors import InputError, TokenError
+from gausscard._files import StrPath
+from gausscard._native import ffi, lib
+from gausscard._transports.base import Transport
+
+_PROBLEMS = {
+    lib.GC_SIM_NOT_FOUND: "there is no such simulator file: `gausscard init` creates one",
+    lib.GC_SIM_FOREIGN: "not a simulator file, so it was left untouched",
+    lib.GC_SIM_NEWER: "the simulator file is from a later version: upgrade gausscard",
+    lib.GC_SIM_TRUNCATED: "the simulator file is truncated, and was left untouched: restore a copy",
+    lib.GC_SIM_DAMAGED: "the simulator file is damaged, and was left untouched: restore a copy",
+    lib.GC_SIM_BAD_ARGUMENT: "the flash size is out of range, or is not this card's",
+    lib.GC_SIM_REMOVED: "the card was removed, or lost power: insert it again",
+}
+
+
+class Simulator(Transport):
+    """A card in the file at `path` or, with none, in memory.
+
+    `create` makes the file if there is none. `flash_bytes` is the size of a new card, or 0 for the
+    default. With a `seed`, all the card's entropy follows from that text.
+    """
+
+    max_apdu = lib.GC_SIM_MAX_RESPONSE_BYTES
+
+    def __init__(
+        self,
+        path: StrPath | None = None,
+        *,
+        create: bool = False,
+        flash_bytes: int = 0,
+        seed: str | None = None,
+    ) -> None:
+        super().__init__()
+        self.name = "the simulator" if path is None else os.fspath(path)
+        self._handle: Any = None
+        self._response = ffi.new("uint8_t[]", lib.GC_SIM_MAX_RESPONSE_BYTES)
+        self._view = ffi.buffer(self._response)
+        self._size = ffi.new("size_t *")
+        if "\0" in self.name:
+            raise InputError("a simulator's path cannot hold a NUL character")
+
+        opened, c_seed = ffi.new("gc_sim **"), ffi.NULL if seed is None else seed.encode()
+        if path is None:
+            status = lib.gc_sim_open_memory(opened, flash_bytes, c_seed)
+        else:
+            status = lib.GC_SIM_EXISTS
+            if create and not os.path.lexists(path):
+                status = lib.gc_sim_create(opened, os.fsencode(path), flash_bytes, c_seed)
+                if status == lib.GC_SIM_NOT_FOUND:
+                    raise TokenError(f"{self.name}: its folder does not exist")
+            if status == lib.GC_SIM_EXISTS:
+                status = lib.gc_sim_open(opened, os.fsencode(path))
+                if status == lib.GC_SIM_OK:
+                    lib.gc_sim_seed(opened[0], c_seed)
+        self.require(status)
+        self._handle = ffi.gc(opened[0], lib.gc_sim_close)
+
+    @property
+    def handle(self) -> Any:
+        """The gc_sim."""
+        if self._handle is None:
+            raise TokenError("the token is closed")
+        return self._handle
+
+    def require(self, status: int) -> None:
+        if status != lib.GC_SIM_OK:
+            raise TokenError(f"{self.name}: {_PROBLEMS.get(status) or os.strerror(ffi.errno)}")
+
+    def transmit(self, apdu: bytes) -> bytes:
+        size = self._size
+        size[0] = lib.GC_SIM_MAX_RESPONSE_BYTES
+        if status := lib.gc_sim_transmit(self.handle, apdu, len(apdu), self._response, size):
+            self.require(status)
+        length = size[0]
+        response: bytes = self._view[:length]
+        self._view[:length] = bytes(length)  # it may hold a shared secret
+        return response
+
+    def close(self) -> None:
+        with self._lock:
+            if self._handle is not None:
+                ffi.release(self._handle)
+                self._handle = None
