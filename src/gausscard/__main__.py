@@ -1,0 +1,3 @@
+from gausscard._cli import main
+
+main()

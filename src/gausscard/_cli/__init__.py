@@ -1,0 +1,96 @@
+"""The command line."""
+
+import importlib
+import os
+import pkgutil
+import sys
+import warnings
+from typing import NoReturn
+
+import click
+
+from gausscard._cli import commands
+from gausscard._cli.output import note
+from gausscard._cli.session import Session
+from gausscard._errors import Error, TokenError, VerificationError
+
+NEGATIVE_VERDICT, BAD_INPUT, TOKEN_PROBLEM = 1, 2, 3
+_INTERRUPTED, _BROKEN_PIPE = 130, 141
+
+
+class _Commands(click.Group):
+    """Imports only the command that runs, which keeps start-up short."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__)]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        module = importlib.import_module(f"{commands.__name__}.{cmd_name.replace('-', '_')}")
+        command: click.Command = module.command
+        command.name = cmd_name
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--token",
+    metavar="URI",
+    envvar="GAUSSCARD_TOKEN",
+    help="sim:PATH, pcsc:[READER], serial:PORT or pkcs11:...  [default: $GAUSSCARD_TOKEN]",
+)
+@click.option("--trace", is_flag=True, help="Show the card's commands, with secrets masked.")
+@click.version_option(package_name="gausscard")
+@click.pass_context
+def cli(context: click.Context, token: str | None, trace: bool) -> None:
+    """Elliptic-curve tokens over GF(2^m), optimal normal bases included.
+
+    PINs are asked for, or taken from GAUSSCARD_PIN and GAUSSCARD_ADMIN_PIN. The exit status is 1
+    for a negative verdict, 2 for bad input and 3 for a token's problem.
+
+    \b
+    Example:
+      export GAUSSCARD_TOKEN=sim:card.img
+      gausscard init --label demo
+      gausscard key generate signing --curve c2onb239v4
+      gausscard sign signing report.pdf -o report.sig
+    """
+    context.obj = Session(token, trace)
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Runs one command line, and returns its exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+            status = cli.main(arguments, "gausscard", standalone_mode=False)
+        sys.stdout.flush()
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return BAD_INPUT
+    except click.ClickException as error:
+        context = getattr(error, "ctx", None)
+        remedy = f" (see `{context.command_path} --help`)" if context else ""
+        return _fail(" ".join(error.format_message().split()) + remedy, BAD_INPUT)
+    except click.Abort:
+        return _fail("interrupted", _INTERRUPTED)
+    except VerificationError as error:
+        return _fail(str(error), NEGATIVE_VERDICT)
+    except Error as error:
+        return _fail(str(error), TOKEN_PROBLEM if isinstance(error, TokenError) else BAD_INPUT)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except OSError as error:
+        return _fail(f"{error.filename or 'input or output'}: {error.strerror}", BAD_INPUT)
+    return status if isinstance(status, int) else 0
+
+
+def _fail(message: str, status: int) -> int:
+    note(f"error: {message}")
+    return status
+
+
+def main() -> NoReturn:
+    sys.exit(run())

@@ -1,0 +1,33 @@
+import click
+
+from gausscard._cli import options
+from gausscard._cli.session import Session
+from gausscard._encoding.signatures import SignatureFormat
+
+
+@click.command()
+@click.argument("label")
+@click.argument("file")
+@click.option("-o", "--output", metavar="SIG", required=True, help="Where to write the signature.")
+@options.hash_option
+@options.signature_format_option
+@click.option("--deterministic", is_flag=True, help="Take RFC 6979's nonce, with no entropy.")
+@click.pass_obj
+def command(
+    session: Session,
+    label: str,
+    file: str,
+    output: str,
+    hash: str | None,
+    format: SignatureFormat,
+    deterministic: bool,
+) -> None:
+    """Sign a file of any size with ECDSA.
+
+    \b
+    Example:
+      gausscard sign signing report.pdf -o report.sig
+    """
+    data = session.open(file)
+    key = session.key(label)
+    session.write(output, key.sign(data, hash=hash, format=format, deterministic=deterministic))

@@ -1,0 +1,60 @@
+"""What commands print. Results go to standard output, and notes to standard error."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+
+import click
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def printable(text: object) -> str:
+    """Escapes what a terminal would obey, or what would break a line, in text from elsewhere."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+
+
+def note(message: str) -> None:
+    click.echo(printable(message), err=True)
+
+
+def print_json(value: object) -> None:
+    click.echo(json.dumps(value, indent=2))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_cell, value))
+    if isinstance(value, Mapping):
+        return ", ".join(f"{name.replace('_', ' ')} {_cell(item)}" for name, item in value.items())
+    return "" if value is None else printable(value)
+
+
+def print_fields(fields: Mapping[str, object], as_json: bool = False) -> None:
+    """One thing, as a line for each field that has a value."""
+    if as_json:
+        return print_json(fields)
+    width = max(map(len, fields)) + 2
+    for name, value in fields.items():
+        if text := _cell(value):
+            click.echo(f"{name.replace('_', ' '):{width}}{text}")
+    return None
+
+
+def print_table(
+    columns: Sequence[str], rows: Iterable[Mapping[str, object]], as_json: bool = False
+) -> None:
+    """Several things. The table has these columns, and JSON has all of each row."""
+    if as_json:
+        return print_json(list(rows))
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(*(column.replace("_", " ") for column in columns), box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*(Text(_cell(row[column])) for column in columns))
+    # A cell is never cut or folded: people copy them, and scripts grep them.
+    Console(width=10_000).print(table)
+    return None
