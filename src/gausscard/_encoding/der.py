@@ -5,7 +5,7 @@ import enum
 import re
 from collections.abc import Iterator
 
-from asn1crypto import core
+from asn1crypto import parser
 
 from gausscard._encoding.pem import Block
 from gausscard._errors import Error, InputError
@@ -24,11 +24,7 @@ class Kind(enum.Enum):
     UNKNOWN = "an object of an unknown kind"
 
 
-class Items(core.SequenceOf):
-    """A SEQUENCE of anything."""
-
-    _child_spec = core.Any
-
+_MAX_MEMBERS = 16
 
 # A shape is the first byte of each member of a SEQUENCE, in hexadecimal.
 _SHAPES = {
@@ -66,8 +62,14 @@ def _first_clause(error: Exception) -> str:
 
 
 def members(der: bytes) -> list[bytes]:
-    """The encodings of a SEQUENCE's members."""
-    return [item.dump() for item in Items.load(der, strict=True)]
+    """The encodings of a SEQUENCE's first members: as many as any type of ours has."""
+    contents = parser.parse(der, strict=True)[4]
+    found: list[bytes] = []
+    while contents and len(found) < _MAX_MEMBERS:
+        size = parser.peek(contents)
+        found.append(contents[:size])
+        contents = contents[size:]
+    return found
 
 
 def _shape(der: bytes) -> str:

@@ -1,0 +1,26 @@
+import pytest
+
+import gausscard
+from support.cli import PIN, cli
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def token():
+    """An initialised card in memory, logged in. Both its PINs are PIN."""
+    with gausscard.connect("sim:", pin=PIN) as token:
+        yield token
+
+
+@pytest.fixture
+def card(folder, monkeypatch):
+    """An initialised simulator file in the working folder, which GAUSSCARD_TOKEN names."""
+    monkeypatch.setenv("GAUSSCARD_TOKEN", "sim:card.img")
+    cli("init", "--label", "test")
+    return folder / "card.img"
