@@ -7,4 +7,16 @@ add_custom_command(
 
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_library(gc_kernels STATIC ${sources} named_tables.c)
+
+set(GAUSSCARD_FIELDS "prime,polynomial,normal,extension" CACHE STRING "The field kinds to build")
+string(REPLACE "," ";" kinds "${GAUSSCARD_FIELDS}")
+foreach(kind prime polynomial normal extension)
+  string(TOUPPER ${kind} name)
+  target_compile_definitions(gc_kernels PRIVATE "GC_WITH_${name}=$<IN_LIST:${kind},${kinds}>")
+  list(REMOVE_ITEM kinds ${kind})
+endforeach()
+if(kinds OR NOT GAUSSCARD_FIELDS)
+  message(FATAL_ERROR "GAUSSCARD_FIELDS takes one or more of prime,polynomial,normal,extension")
+endif()
+
 add_subdirectory(fast)

@@ -1,14 +1,14 @@
 #include "kernels/binary_curve.h"
 
+#include "kernels/palindromic.h"
 #include "kernels/secret.h"
 
 /* Montgomery's ladder in the coordinates of Lopez and Dahab. Its formulas hold at infinity too, so
  * it starts from (0 P, 1 P) and leading zeros of k cost what other bits do. */
-static void climb(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
-                  const gc_curve *curve)
+static void climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
+                  const gc_number *b, const gc_field *f)
 {
-    const gc_field *f = &curve->field;
-    const bool b_is_one = gc_are_equal(&curve->b, &f->one, f);
+    const bool b_is_one = gc_are_equal(b, &f->one, f);
     gc_number *x0 = &ladder->x[0], *z0 = &ladder->z[0], *x1 = &ladder->x[1], *z1 = &ladder->z[1];
     gc_number t;
     gc_limb swapped = 0;
@@ -29,19 +29,49 @@ static void climb(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_n
         gc_mul(&t, x, z1, f);
         gc_add(x1, x1, &t, f);
 
-        /* Z0 = X0^2 Z0^2 and X0 = X0^4 + b Z0^4 */
-        gc_sqr(x0, x0, f);
-        gc_sqr(&t, z0, f);
-        gc_mul(z0, x0, &t, f);
-        gc_sqr(x0, x0, f);
-        gc_sqr(&t, &t, f);
-        if (!b_is_one) {
-            gc_mul(&t, &t, &curve->b, f);
+        /* Z0 = (X0 Z0)^2 and X0 = X0^4 + b Z0^4 */
+        gc_mul(&t, x0, z0, f);
+        if (b_is_one) {
+            gc_add(x0, x0, z0, f);
+            f->methods.square(x0, x0, 2, f);
+        } else {
+            f->methods.square(x0, x0, 2, f);
+            f->methods.square(z0, z0, 2, f);
+            gc_mul(z0, z0, b, f);
+            gc_add(x0, x0, z0, f);
         }
-        gc_add(x0, x0, &t, f);
+        gc_sqr(z0, &t, f);
     }
     gc_limbs_swap_if(x0->limb, x1->limb, swapped, f->limbs);
     gc_limbs_swap_if(z0->limb, z1->limb, swapped, f->limbs);
+}
+
+/* Out of line, so that other fields do not pay for its stack. */
+__attribute__((noinline)) static void climb_sorted(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
+                         const gc_curve *curve)
+{
+    gc_field sorted;
+    gc_number sorted_x, sorted_b;
+    gc_palindromic_field_init(&sorted, &curve->field);
+    sorted.methods.from_integer(&sorted_x, x, &sorted);
+    sorted.methods.from_integer(&sorted_b, &curve->b, &sorted);
+    climb_in(ladder, k, bits, &sorted_x, &sorted_b, &sorted);
+    for (size_t i = 0; i < 2; i++) {
+        sorted.methods.to_integer(&ladder->x[i], &ladder->x[i], &sorted);
+        sorted.methods.to_integer(&ladder->z[i], &ladder->z[i], &sorted);
+    }
+}
+
+static void climb(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
+                  const gc_curve *curve)
+{
+    const gc_field *f = &curve->field;
+    const bool truly_normal = f->kind == GC_FIELD_NORMAL && !f->methods.from_integer;
+    if (GC_WITH_NORMAL && truly_normal && f->normal.type == 2) {
+        climb_sorted(ladder, k, bits, x, curve);
+    } else {
+        climb_in(ladder, k, bits, x, &curve->b, f);
+    }
 }
 
 /* With x0 and x1 the affine x of k P and (k + 1) P:
@@ -62,6 +92,7 @@ static void recover(gc_point *r, const gc_ladder *ladder, const gc_point *point,
     gc_add(&u, &u, &ladder->x[1], f);
     gc_mul(&t, &x, &ladder->z[0], f);
     gc_add(&t, &t, &ladder->x[0], f);
+    const gc_limb same_x = gc_is_zero(&t, f);
     gc_mul(&sum, &t, &u, f);
     gc_sqr(&t, &x, f);
     gc_add(&t, &t, &y, f);
@@ -72,8 +103,9 @@ static void recover(gc_point *r, const gc_ladder *ladder, const gc_point *point,
     gc_mul(&sum, &sum, &t, f);
     gc_add(&r->y, &sum, &y, f);
 
-    /* If (k + 1) P is at infinity, then k P = -P = (x, x + y). */
-    const gc_limb is_negative = gc_is_zero(&ladder->z[1], f);
+    /* If (k + 1) P is at infinity, then k P = -P = (x, x + y). A fault that clears Z1 must not
+     * pass for that, so the other rung has to agree. */
+    const gc_limb is_negative = gc_is_zero(&ladder->z[1], f) & same_x;
     gc_add(&t, &x, &y, f);
     gc_limbs_copy_if(r->x.limb, x.limb, is_negative, f->limbs);
     gc_limbs_copy_if(r->y.limb, t.limb, is_negative, f->limbs);

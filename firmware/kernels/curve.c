@@ -24,6 +24,14 @@ static bool decode_count(gc_number *count, gc_bytes bytes, size_t least_bits, co
     return fits && bits >= least_bits && bits <= gc_number_bits_var(&field->order) + 1;
 }
 
+/* The linker drops a law that no field kind of this build needs. */
+static const gc_group_methods *group_of(const gc_field *field)
+{
+    const bool with_binary = GC_WITH_POLYNOMIAL | GC_WITH_NORMAL;
+    const bool with_odd = GC_WITH_PRIME | GC_WITH_EXTENSION;
+    return with_binary && (!with_odd || gc_field_is_binary(field)) ? &gc_binary_group : &gc_odd_group;
+}
+
 gc_status gc_curve_init_over_field(gc_curve *curve, const gc_domain *domain)
 {
     const gc_field *field = &curve->field;
@@ -38,7 +46,7 @@ gc_status gc_curve_init_over_field(gc_curve *curve, const gc_domain *domain)
     }
     curve->base.at_infinity = 0;
     gc_wipe(&curve->fast, sizeof curve->fast);
-    curve->group = gc_field_is_binary(field) ? gc_binary_group : gc_odd_group;
+    curve->group = *group_of(field);
     gc_modulus_init(&curve->order, &order);
     curve->scalar_size = (curve->order.bits + 7) / 8;
     return GC_OK;

@@ -3,6 +3,7 @@
  * An element is its m coefficients, each in Montgomery form and as wide as p, packed side by side.
  */
 #include "kernels/odd_field.h"
+#include "kernels/secret.h"
 
 /* Unpacked, coefficient i starts at limb i * p.limbs. No field within the limits needs more. */
 typedef struct {
@@ -12,11 +13,11 @@ typedef struct {
 typedef void residue_operation(gc_number *r, const gc_number *a, const gc_number *b,
                                const gc_modulus *m);
 
-static void extract(gc_number *coefficient, const gc_number *a, size_t i, const gc_field *field)
+static void extract(gc_limb *coefficient, const gc_number *a, size_t i, const gc_field *field)
 {
     const gc_modulus *p = &field->odd.p;
-    gc_limbs_shift_right(coefficient->limb, p->limbs, a->limb, field->limbs, i * p->bits);
-    gc_limbs_truncate(coefficient->limb, p->limbs, p->bits);
+    gc_limbs_shift_right(coefficient, p->limbs, a->limb, field->limbs, i * p->bits);
+    gc_limbs_truncate(coefficient, p->limbs, p->bits);
 }
 
 /* The place must still be 0. */
@@ -26,17 +27,10 @@ static void insert(gc_number *a, size_t i, const gc_number *coefficient, const g
     gc_limbs_xor_shifted(a->limb, field->limbs, coefficient->limb, p->limbs, i * p->bits);
 }
 
-static void load(gc_number *coefficient, const coefficients *from, size_t i, const gc_modulus *p)
+static void unpack(coefficients *r, const gc_number *a, const gc_field *field)
 {
-    for (size_t k = 0; k < p->limbs; k++) {
-        coefficient->limb[k] = from->limb[i * p->limbs + k];
-    }
-}
-
-static void store(coefficients *to, size_t i, const gc_number *coefficient, const gc_modulus *p)
-{
-    for (size_t k = 0; k < p->limbs; k++) {
-        to->limb[i * p->limbs + k] = coefficient->limb[k];
+    for (size_t i = 0; i < field->degree; i++) {
+        extract(r->limb + i * field->odd.p.limbs, a, i, field);
     }
 }
 
@@ -46,8 +40,8 @@ static void each(gc_number *r, const gc_number *a, const gc_number *b, residue_o
     gc_number result = {{0}};
     for (size_t i = 0; i < field->degree; i++) {
         gc_number left, right;
-        extract(&left, a, i, field);
-        extract(&right, b, i, field);
+        extract(left.limb, a, i, field);
+        extract(right.limb, b, i, field);
         operation(&left, &left, &right, &field->odd.p);
         insert(&result, i, &left, field);
     }
@@ -64,42 +58,68 @@ static void subtract(gc_number *r, const gc_number *a, const gc_number *b, const
     each(r, a, b, gc_mod_subtract, field);
 }
 
-/* Horner's rule: sum = sum t + a_i b, where the coefficient that leaves comes back times t^m. */
+/* Adds coefficient k of a b, unreduced, to a sum of 2 p.limbs + 1 limbs. b has `terms` of them. */
+static void convolve(gc_limb *sum, const coefficients *a, const coefficients *b, size_t terms,
+                     size_t k, const gc_field *field)
+{
+    const size_t n = field->odd.p.limbs;
+    const size_t first = k < field->degree ? 0 : k - field->degree + 1;
+    const size_t end = k < terms ? k + 1 : terms;
+    if (field->odd.p.bits <= GC_LIMB_BITS - 4) {
+        /* Every large m comes here: the up to 128 products of a sum fit two limbs. */
+        gc_double_limb total = (gc_double_limb)sum[1] << GC_LIMB_BITS | sum[0];
+        for (size_t j = first; j < end; j++) {
+            total += (gc_double_limb)a->limb[k - j] * b->limb[j];
+        }
+        sum[0] = (gc_limb)total;
+        sum[1] = (gc_limb)(total >> GC_LIMB_BITS);
+        return;
+    }
+    for (size_t j = first; j < end; j++) {
+        gc_limb product[GC_LIMBS];
+        gc_limbs_multiply(product, a->limb + (k - j) * n, b->limb + j * n, n);
+        sum[2 * n] += gc_limbs_add(sum, sum, product, 2 * n);
+    }
+}
+
+/* sum / R modulo p, for the digits low + middle R + top R^2. */
+static void reduce_sum(gc_number *r, const gc_limb *sum, const gc_modulus *p)
+{
+    static const gc_number one = {{1}};
+    const gc_number *weights[] = {&one, &p->one, &p->r_squared};
+    *r = (gc_number){{0}};
+    for (size_t i = 0; i < 3; i++) {
+        gc_number digit;
+        gc_copy(digit.limb, sum + i * p->limbs, p->limbs * sizeof *sum);
+        gc_mod_multiply(&digit, &digit, weights[i], p);
+        gc_mod_add(r, r, &digit, p);
+    }
+}
+
+/* Works down from the top coefficient. Those from t^m up are the quotient by the reduction
+ * polynomial, and come back in times the element t^m. */
 static void multiply(gc_number *r, const gc_number *a, const gc_number *b, const gc_field *field)
 {
     const gc_modulus *p = &field->odd.p;
     const size_t m = field->degree;
-    coefficients sum = {{0}}, right = {{0}}, wrap = {{0}};
-    gc_number term = {{0}}, total = {{0}}, digit = {{0}}, leaving = {{0}};
+    const size_t terms = (gc_number_bits_var(&field->odd.t_to_the_m) + p->bits - 1) / p->bits;
+    coefficients left = {{0}}, right = {{0}}, wrap = {{0}}, quotient = {{0}};
+    unpack(&left, a, field);
+    unpack(&right, b, field);
+    unpack(&wrap, &field->odd.t_to_the_m, field);
 
-    for (size_t j = 0; j < m; j++) {
-        extract(&term, b, j, field);
-        store(&right, j, &term, p);
-        extract(&term, &field->odd.t_to_the_m, j, field);
-        store(&wrap, j, &term, p);
-    }
-    for (size_t i = m; i-- > 0;) {
-        extract(&digit, a, i, field);
-        load(&leaving, &sum, m - 1, p);
-        for (size_t j = m; j-- > 0;) {
-            load(&total, &right, j, p);
-            gc_mod_multiply(&total, &total, &digit, p);
-            load(&term, &wrap, j, p);
-            if (!gc_limbs_are_zero(term.limb, p->limbs)) { /* the polynomial is public */
-                gc_mod_multiply(&term, &term, &leaving, p);
-                gc_mod_add(&total, &total, &term, p);
-            }
-            if (j > 0) {
-                load(&term, &sum, j - 1, p);
-                gc_mod_add(&total, &total, &term, p);
-            }
-            store(&sum, j, &total, p);
-        }
-    }
     *r = (gc_number){{0}};
-    for (size_t j = 0; j < m; j++) {
-        load(&term, &sum, j, p);
-        insert(r, j, &term, field);
+    for (size_t k = 2 * m - 1; k-- > 0;) {
+        gc_limb sum[3 * GC_LIMBS / 2] = {0};
+        gc_number coefficient;
+        convolve(sum, &left, &right, m, k, field);
+        convolve(sum, &quotient, &wrap, terms, k, field);
+        reduce_sum(&coefficient, sum, p);
+        if (k >= m) {
+            gc_copy(quotient.limb + (k - m) * p->limbs, coefficient.limb, p->limbs * sizeof *sum);
+        } else {
+            insert(r, k, &coefficient, field);
+        }
     }
 }
 
@@ -151,7 +171,7 @@ static void to_integer(gc_number *r, const gc_number *a, const gc_field *field)
     gc_number sum = {{0}};
     for (size_t i = field->degree; i-- > 0;) {
         gc_number digit;
-        extract(&digit, a, i, field);
+        extract(digit.limb, a, i, field);
         gc_mod_to_integer(&digit, &digit, &field->odd.p);
         scale(&sum, &field->odd.p);
         gc_limbs_add(sum.limb, sum.limb, digit.limb, GC_LIMBS);
@@ -163,7 +183,7 @@ static gc_limb sign_var(const gc_number *a, const gc_field *field)
 {
     gc_number digit = {{0}};
     for (size_t i = 0; i < field->degree && gc_limbs_are_zero(digit.limb, GC_LIMBS); i++) {
-        extract(&digit, a, i, field);
+        extract(digit.limb, a, i, field);
     }
     gc_mod_to_integer(&digit, &digit, &field->odd.p);
     return digit.limb[0] & 1;

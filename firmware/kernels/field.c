@@ -4,24 +4,36 @@
 #include "kernels/odd_field.h"
 #include "kernels/secret.h"
 
-static gc_status init_kind(gc_field *field, const gc_domain *domain)
+typedef gc_status field_init(gc_field *field, const gc_domain *domain);
+
+/* The linker drops the kinds that are not named here. */
+static field_init *init_of(gc_field_kind kind)
 {
-    switch (domain->kind) {
+    switch (kind) {
     case GC_FIELD_PRIME:
-        return gc_prime_field_init(field, domain);
+        return GC_WITH_PRIME ? gc_prime_field_init : NULL;
     case GC_FIELD_POLYNOMIAL:
-        return gc_polynomial_field_init(field, domain);
+        return GC_WITH_POLYNOMIAL ? gc_polynomial_field_init : NULL;
     case GC_FIELD_NORMAL:
-        return gc_normal_field_init(field, domain);
+        return GC_WITH_NORMAL ? gc_normal_field_init : NULL;
     case GC_FIELD_EXTENSION:
-        return gc_extension_field_init(field, domain);
+        return GC_WITH_EXTENSION ? gc_extension_field_init : NULL;
     }
-    return GC_BAD_DOMAIN;
+    return NULL;
+}
+
+bool gc_field_supported(gc_field_kind kind)
+{
+    return init_of(kind) != NULL;
 }
 
 gc_status gc_field_init(gc_field *field, const gc_domain *domain)
 {
     *field = (gc_field){.kind = domain->kind, .degree = domain->degree};
+    field_init *init_kind = init_of(domain->kind);
+    if (!init_kind) {
+        return GC_BAD_DOMAIN;
+    }
     if (gc_field_is_binary(field)) {
         if (field->degree < 2 || field->degree > GC_MAX_FIELD_BITS) {
             return GC_BAD_DOMAIN;

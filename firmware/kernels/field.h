@@ -55,7 +55,7 @@ struct gc_field {
         } odd;
         struct {
             gc_number low;        /* f - t^m */
-            gc_number reciprocal; /* floor(t^2m / f) - t^m, for Barrett's reduction */
+            gc_number reciprocal; /* floor(t^2m / f) - t^m, where `terms` is 0 */
             uint16_t exponents[4];
             size_t terms; /* of `exponents`; 0 if f is too dense to reduce by shifts */
         } polynomial;
@@ -72,7 +72,10 @@ struct gc_field {
     };
 };
 
-/* Refuses what is oversized or malformed. It does not test that the result is a field: see
+/* Whether this build has the kind. */
+bool gc_field_supported(gc_field_kind kind);
+
+/* Refuses what is oversized, malformed or of a kind that is not supported. It does not test that the result is a field: see
  * check.h. Until that is known, operations are safe but may be meaningless. */
 gc_status gc_field_init(gc_field *field, const gc_domain *domain);
 

@@ -6,7 +6,7 @@ static const gc_number ONE = {{1}};
 
 void gc_modulus_init(gc_modulus *m, const gc_number *value)
 {
-    *m = (gc_modulus){.value = *value, .bits = gc_number_bits_var(value), .r_squared = ONE};
+    *m = (gc_modulus){.value = *value, .bits = gc_number_bits_var(value)};
     m->limbs = GC_LIMBS_FOR(m->bits);
 
     /* An odd number is its own inverse modulo 8, and each Newton step doubles the good bits. */
@@ -16,8 +16,13 @@ void gc_modulus_init(gc_modulus *m, const gc_number *value)
     }
     m->factor = 0 - inverse;
 
-    for (size_t i = 0; i < 2 * m->limbs * GC_LIMB_BITS; i++) {
+    /* R^2 is the residue of R = (2^limbs)^(limb bits): double up to that of 2^limbs, then square. */
+    gc_xor_bit(m->r_squared.limb, m->bits - 1, 1);
+    for (size_t exponent = m->bits - 1; exponent < m->limbs * (GC_LIMB_BITS + 1); exponent++) {
         gc_mod_add(&m->r_squared, &m->r_squared, &m->r_squared, m);
+    }
+    for (unsigned power = 1; power < GC_LIMB_BITS; power *= 2) {
+        gc_mod_multiply(&m->r_squared, &m->r_squared, &m->r_squared, m);
     }
     gc_mod_multiply(&m->one, &m->r_squared, &ONE, m);
 }

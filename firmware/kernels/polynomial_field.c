@@ -1,76 +1,31 @@
 /* GF(2^m) in any polynomial basis, without a carry-less multiplier. */
 #include "kernels/binary_field.h"
+#include "kernels/carryless.h"
 
-/* An integer product is a carry-less one if the set bits are too far apart for carries to meet. */
-#if GC_LIMB_BITS == 64
-#define SPACING 5
-#define COMB UINT64_C(0x1084210842108421)
-#else
-#define SPACING 4
-#define COMB UINT32_C(0x11111111)
-#endif
-
-enum {
-    MAX_FOLDS = 4
-};
-
-static gc_double_limb limb_product(gc_limb a, gc_limb b)
+/* Adds limb t^(m + position), by the few terms of f - t^m. */
+static inline void fold(gc_limb *wide, gc_limb limb, size_t position, const gc_field *field)
 {
-    const unsigned top = (GC_LIMB_BITS + SPACING - 1) / SPACING * SPACING;
-    const gc_double_limb wide_comb = COMB | (gc_double_limb)COMB << top;
-    gc_double_limb product = 0;
-    for (unsigned k = 0; k < SPACING; k++) {
-        gc_double_limb sum = 0;
-        for (unsigned i = 0; i < SPACING; i++) {
-            const unsigned j = i <= k ? k - i : k + SPACING - i;
-            sum ^= (gc_double_limb)(a & COMB << i) * (b & COMB << j);
-        }
-        product |= sum & wide_comb << k;
-    }
-    return product;
-}
-
-/* r, of 2n limbs, = a b in GF(2)[t] */
-static void polynomial_product(gc_limb *r, const gc_limb *a, const gc_limb *b, size_t n)
-{
-    for (size_t i = 0; i < 2 * n; i++) {
-        r[i] = 0;
-    }
-    for (size_t i = 0; i < n; i++) {
-        for (size_t j = 0; j < n; j++) {
-            const gc_double_limb term = limb_product(a[i], b[j]);
-            r[i + j] ^= (gc_limb)term;
-            r[i + j + 1] ^= (gc_limb)(term >> GC_LIMB_BITS);
-        }
+    for (size_t i = 0; i < field->polynomial.terms; i++) {
+        const size_t target = position + field->polynomial.exponents[i];
+        const size_t shift = target % GC_LIMB_BITS;
+        gc_limb *place = wide + target / GC_LIMB_BITS;
+        place[0] ^= limb << shift;
+        place[1] ^= limb >> 1 >> (GC_LIMB_BITS - 1 - shift);
     }
 }
 
-/* Moves bit i of a limb's lower half to bit 2i. */
-static gc_limb spread(gc_limb half)
-{
-    gc_limb mask = (gc_limb)-1 >> GC_LIMB_BITS / 2;
-    half &= mask;
-    for (unsigned shift = GC_LIMB_BITS / 4; shift > 0; shift /= 2) {
-        mask ^= mask << shift;
-        half = (half | half << shift) & mask;
-    }
-    return half;
-}
-
-/* Replaces t^m by the few terms of f - t^m, until the degree is below m. */
 static void reduce_by_folding(gc_limb *wide, const gc_field *field)
 {
     const size_t m = field->degree;
     const size_t n = field->limbs;
-    const size_t gain = m - field->polynomial.exponents[field->polynomial.terms - 1];
-    for (size_t excess = m - 1; excess > 0; excess -= excess < gain ? excess : gain) {
-        gc_limb high[GC_LIMBS];
-        const size_t high_limbs = GC_LIMBS_FOR(excess);
-        gc_limbs_shift_right(high, high_limbs, wide, 2 * n, m);
-        gc_limbs_truncate(wide, 2 * n, m);
-        for (size_t i = 0; i < field->polynomial.terms; i++) {
-            gc_limbs_xor_shifted(wide, 2 * n, high, high_limbs, field->polynomial.exponents[i]);
-        }
+    for (size_t i = GC_LIMBS_FOR(2 * m - 1); i-- > n;) {
+        fold(wide, wide[i], i * GC_LIMB_BITS - m, field);
+    }
+    const size_t used = m % GC_LIMB_BITS;
+    if (used > 0) {
+        const gc_limb excess = wide[n - 1] >> used;
+        wide[n - 1] ^= excess << used;
+        fold(wide, excess, 0, field);
     }
 }
 
@@ -81,10 +36,10 @@ static void reduce_by_quotient(gc_limb *wide, const gc_field *field)
     gc_limb quotient[GC_LIMBS];
     gc_limb product[2 * GC_LIMBS];
     gc_limbs_shift_right(quotient, n, wide, 2 * n, field->degree);
-    polynomial_product(product, quotient, field->polynomial.reciprocal.limb, n);
+    gc_carryless_multiply(product, quotient, field->polynomial.reciprocal.limb, n);
     gc_limbs_shift_right(product, n, product, 2 * n, field->degree);
     gc_limbs_xor_shifted(quotient, n, product, n, 0);
-    polynomial_product(product, quotient, field->polynomial.low.limb, n);
+    gc_carryless_multiply(product, quotient, field->polynomial.low.limb, n);
     gc_limbs_xor_shifted(wide, n, product, n, 0);
     gc_limbs_truncate(wide, n, field->degree);
 }
@@ -100,18 +55,18 @@ static void reduce(gc_number *r, gc_limb *wide, const gc_field *field)
 static void multiply(gc_number *r, const gc_number *a, const gc_number *b, const gc_field *field)
 {
     gc_limb wide[2 * GC_LIMBS];
-    polynomial_product(wide, a->limb, b->limb, field->limbs);
+    gc_carryless_multiply(wide, a->limb, b->limb, field->limbs);
     reduce(r, wide, field);
 }
 
 static void square(gc_number *r, const gc_number *a, size_t count, const gc_field *field)
 {
-    gc_limb wide[2 * GC_LIMBS] = {0};
-    for (*r = *a; count > 0; count--) {
-        for (size_t i = 0; i < field->limbs; i++) {
-            wide[2 * i] = spread(r->limb[i]);
-            wide[2 * i + 1] = spread(r->limb[i] >> GC_LIMB_BITS / 2);
-        }
+    if (count == 0) {
+        *r = *a;
+    }
+    for (; count > 0; count--, a = r) {
+        gc_limb wide[2 * GC_LIMBS];
+        gc_carryless_square(wide, a->limb, field->limbs);
         reduce(r, wide, field);
     }
 }
@@ -126,14 +81,14 @@ static const gc_field_methods METHODS = {
     .sign_var = gc_binary_trace,
 };
 
-/* Lists the terms of f if they are few, and low enough for folding to pay. */
+/* Lists the terms of f if they are few, and so low that a limb folds onto lower limbs only. */
 static void find_terms(gc_field *field)
 {
     const size_t capacity = sizeof field->polynomial.exponents / sizeof(uint16_t);
     size_t terms = 0;
     for (uint16_t k = 0; k < field->degree; k++) {
         if (gc_bit(field->polynomial.low.limb, k)) {
-            if (terms == capacity || MAX_FOLDS * (field->degree - k) < field->degree) {
+            if (terms == capacity || field->degree - k < GC_LIMB_BITS) {
                 return;
             }
             field->polynomial.exponents[terms++] = k;
@@ -166,6 +121,8 @@ gc_status gc_polynomial_field_init(gc_field *field, const gc_domain *domain)
         return GC_BAD_DOMAIN;
     }
     find_terms(field);
-    find_reciprocal(field);
+    if (field->polynomial.terms == 0) {
+        find_reciprocal(field);
+    }
     return GC_OK;
 }

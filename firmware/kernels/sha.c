@@ -1,5 +1,7 @@
 #include "kernels/sha.h"
 
+#include "kernels/bytes.h"
+
 const uint64_t gc_sha2_constants[80] = {
     0x428a2f98d728ae22, 0x7137449123ef65cd, 0xb5c0fbcfec4d3b2f, 0xe9b5dba58189dbbc,
     0x3956c25bf348b538, 0x59f111f1b605d019, 0x923f82a4af194f9b, 0xab1c5ed5da6d8118,
@@ -22,11 +24,6 @@ const uint64_t gc_sha2_constants[80] = {
     0x28db77f523047d84, 0x32caab7b40c72493, 0x3c9ebe0a15c9bebc, 0x431d67c49c100d4c,
     0x4cc5d4becb3e42b6, 0x597f299cfc657e2a, 0x5fcb6fab3ad6faec, 0x6c44198c4a475817,
 };
-
-static uint32_t load32(const uint8_t *bytes)
-{
-    return (uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3];
-}
 
 static uint32_t right32(uint32_t word, unsigned count)
 {
@@ -59,7 +56,7 @@ static void sha1_compress(gc_hash_state *state, const uint8_t *block)
     uint32_t a = sum[0], b = sum[1], c = sum[2], d = sum[3], e = sum[4];
     for (size_t i = 0; i < 80; i++) {
         w[i % 16] =
-            i < 16 ? load32(block + 4 * i)
+            i < 16 ? gc_load32(block + 4 * i)
                    : right32(w[(i - 3) % 16] ^ w[(i - 8) % 16] ^ w[(i - 14) % 16] ^ w[i % 16], 31);
         const uint32_t next = right32(a, 27) + sha1_mix(i, b, c, d) + e + w[i % 16];
         e = d, d = c, c = right32(b, 2), b = a, a = next;
@@ -97,7 +94,7 @@ static void sha256_compress(gc_hash_state *state, const uint8_t *block)
                   NARROW_SIGMA1, NARROW_SUM0, NARROW_SUM1);
 }
 
-#define WIDE_LOAD(bytes) ((uint64_t)load32(bytes) << 32 | load32((bytes) + 4))
+#define WIDE_LOAD(bytes) ((uint64_t)gc_load32(bytes) << 32 | gc_load32((bytes) + 4))
 #define WIDE_CONSTANT(i) gc_sha2_constants[i]
 #define WIDE_SIGMA0(x) (right64(x, 1) ^ right64(x, 8) ^ (x) >> 7)
 #define WIDE_SIGMA1(x) (right64(x, 19) ^ right64(x, 61) ^ (x) >> 6)
