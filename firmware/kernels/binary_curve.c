@@ -6,7 +6,7 @@
 /* Montgomery's ladder in the coordinates of Lopez and Dahab. Its formulas hold at infinity too, so
  * it starts from (0 P, 1 P) and leading zeros of k cost what other bits do. */
 static void climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
-                  const gc_number *b, const gc_field *f)
+                     const gc_number *b, const gc_field *f)
 {
     const bool b_is_one = gc_are_equal(b, &f->one, f);
     gc_number *x0 = &ladder->x[0], *z0 = &ladder->z[0], *x1 = &ladder->x[1], *z1 = &ladder->z[1];
@@ -47,8 +47,9 @@ static void climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, const g
 }
 
 /* Out of line, so that other fields do not pay for its stack. */
-__attribute__((noinline)) static void climb_sorted(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
-                         const gc_curve *curve)
+__attribute__((noinline)) static void climb_sorted(gc_ladder *ladder, const gc_number *k,
+                                                   size_t bits, const gc_number *x,
+                                                   const gc_curve *curve)
 {
     gc_field sorted;
     gc_number sorted_x, sorted_b;

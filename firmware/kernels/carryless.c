@@ -65,8 +65,7 @@ static void multiply_pairs(gc_limb r[4], const gc_limb a[2], const gc_limb b[2])
 }
 
 /* Karatsuba's method, at most five levels deep. */
-static void karatsuba(gc_limb *r, const gc_limb *a, const gc_limb *b, size_t n,
-                      gc_limb *scratch)
+static void karatsuba(gc_limb *r, const gc_limb *a, const gc_limb *b, size_t n, gc_limb *scratch)
 {
     if (n == 1) {
         multiply_limbs(r, a[0], b[0]);

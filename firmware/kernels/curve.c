@@ -29,7 +29,8 @@ static const gc_group_methods *group_of(const gc_field *field)
 {
     const bool with_binary = GC_WITH_POLYNOMIAL | GC_WITH_NORMAL;
     const bool with_odd = GC_WITH_PRIME | GC_WITH_EXTENSION;
-    return with_binary && (!with_odd || gc_field_is_binary(field)) ? &gc_binary_group : &gc_odd_group;
+    return with_binary && (!with_odd || gc_field_is_binary(field)) ? &gc_binary_group
+                                                                   : &gc_odd_group;
 }
 
 gc_status gc_curve_init_over_field(gc_curve *curve, const gc_domain *domain)

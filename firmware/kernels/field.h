@@ -75,8 +75,9 @@ struct gc_field {
 /* Whether this build has the kind. */
 bool gc_field_supported(gc_field_kind kind);
 
-/* Refuses what is oversized, malformed or of a kind that is not supported. It does not test that the result is a field: see
- * check.h. Until that is known, operations are safe but may be meaningless. */
+/* Refuses what is oversized, malformed or of a kind that is not supported. It does not test that
+ * the result is a field: see check.h. Until that is known, operations are safe but may be
+ * meaningless. */
 gc_status gc_field_init(gc_field *field, const gc_domain *domain);
 
 /* A big-endian integer of any length. Returns whether it is below q, which is made public. */

@@ -16,7 +16,8 @@ void gc_modulus_init(gc_modulus *m, const gc_number *value)
     }
     m->factor = 0 - inverse;
 
-    /* R^2 is the residue of R = (2^limbs)^(limb bits): double up to that of 2^limbs, then square. */
+    /* R^2 is the residue of R = (2^limbs)^(limb bits): double up to that of 2^limbs, then square.
+     */
     gc_xor_bit(m->r_squared.limb, m->bits - 1, 1);
     for (size_t exponent = m->bits - 1; exponent < m->limbs * (GC_LIMB_BITS + 1); exponent++) {
         gc_mod_add(&m->r_squared, &m->r_squared, &m->r_squared, m);

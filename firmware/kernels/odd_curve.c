@@ -15,8 +15,8 @@ static void scale(gc_number *a, unsigned factor, const gc_field *f)
     }
 }
 
-/* Adds rungs that differ by a point with the given x. This form, of Izu and Takagi, holds for x = 0:
- * Z = (X1 Z2 - X2 Z1)^2 and X = 2 (X1 Z2 + X2 Z1) (X1 X2 + a Z1 Z2) + 4b (Z1 Z2)^2 - x Z. */
+/* Adds rungs that differ by a point with the given x. This form, of Izu and Takagi, holds for x =
+ * 0: Z = (X1 Z2 - X2 Z1)^2 and X = 2 (X1 Z2 + X2 Z1) (X1 X2 + a Z1 Z2) + 4b (Z1 Z2)^2 - x Z. */
 static void add_rungs(rung *high, const rung *low, const gc_number *x, const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
@@ -66,7 +66,8 @@ static void double_rung(rung *r, const gc_curve *curve)
 
 /* The lower rung as (r->x / z, r->y / z), given that the upper one is `point` more:
  * y1 = (2b + (a + x x1) (x + x1) - x2 (x - x1)^2) / 2y, over the denominator 2y Z1^2 Z2. */
-static void recover(gc_point *r, gc_number *z, const rung *low, const rung *high, const gc_point *point, const gc_curve *curve)
+static void recover(gc_point *r, gc_number *z, const rung *low, const rung *high,
+                    const gc_point *point, const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
     gc_number xz, t;
@@ -99,15 +100,16 @@ static void swap_rungs_if(rung *a, rung *b, gc_limb mask, const gc_field *f)
 }
 
 /* Out of line, so that its stack and that of the ladder's steps are not needed at once. */
-__attribute__((noinline)) static void to_affine(gc_point *r, const rung *low, const rung *high, const gc_point *point, const gc_curve *curve)
+__attribute__((noinline)) static void to_affine(gc_point *r, const rung *low, const rung *high,
+                                                const gc_point *point, const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
     gc_point scaled;
     gc_number z, negated = {{0}};
     recover(&scaled, &z, low, high, point, curve);
 
-    /* If (k + 1) P is at infinity, then k P = -P. Its x still comes from the ladder, so that a fault
-     * which clears a Z leaves the curve. */
+    /* If (k + 1) P is at infinity, then k P = -P. Its x still comes from the ladder, so that a
+     * fault which clears a Z leaves the curve. */
     const gc_limb is_negative = gc_is_zero(&high->z, f);
     gc_sub(&negated, &negated, &point->y, f);
     gc_limbs_copy_if(scaled.x.limb, low->x.limb, is_negative, f->limbs);

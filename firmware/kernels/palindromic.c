@@ -1,5 +1,6 @@
 /* With p = 2m + 1 and [k] = g^k + g^-k, a type II basis is [1] ... [m]. Here bit k of an element is
- * the coefficient of [k]. Then [i] [j] = [i + j] + [i - j], where [0] = 0 and [-k] = [p - k] = [k]. */
+ * the coefficient of [k]. Then [i] [j] = [i + j] + [i - j], where [0] = 0 and [-k] = [p - k] = [k].
+ */
 #include "kernels/palindromic.h"
 
 #include "kernels/binary_field.h"

@@ -90,7 +90,7 @@ static void sha1_compress(gc_hash_state *state, const uint8_t *block)
 
 static void sha256_compress(gc_hash_state *state, const uint8_t *block)
 {
-    SHA2_COMPRESS(uint32_t, state->narrow, 64, load32, NARROW_CONSTANT, NARROW_SIGMA0,
+    SHA2_COMPRESS(uint32_t, state->narrow, 64, gc_load32, NARROW_CONSTANT, NARROW_SIGMA0,
                   NARROW_SIGMA1, NARROW_SUM0, NARROW_SUM1);
 }
 

@@ -2,286 +2,45 @@
  *
  * A request is a command and hexadecimal arguments, with "-" for an empty one. The reply is
  * hexadecimal results and then a gc_status. Each argument has an allocation of its exact size.
+ * One that ends with "!" is a secret, which valgrind is told is undefined.
  */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernels/agreement.h"
-#include "kernels/check.h"
-#include "kernels/ecdsa.h"
-#include "kernels/fast/fast.h"
-#include "kernels/keys.h"
-#include "kernels/named.h"
+#include "driver.h"
+#include "kernels/secret.h"
 
-enum {
-    MAX_ARGUMENTS = 13
-};
+gc_bytes argument[MAX_ARGUMENTS];
 
-static gc_bytes argument[MAX_ARGUMENTS];
-static gc_backend backend;
-static gc_curve curve;
-static gc_fast_tables tables;
-static const gc_field *const field = &curve.field;
-
-static unsigned small(size_t i)
-{
-    gc_number number;
-    gc_number_decode(&number, argument[i]);
-    return (unsigned)number.limb[0];
-}
-
-static gc_number integer(size_t i)
+gc_number integer(size_t i)
 {
     gc_number number;
     gc_number_decode(&number, argument[i]);
     return number;
 }
 
-static gc_number element(size_t i)
+unsigned small(size_t i)
 {
-    gc_number a;
-    if (!gc_field_decode(&a, argument[i], field)) {
-        abort();
-    }
-    return a;
+    return (unsigned)integer(i).limb[0];
 }
 
-/* Any point of the curve, with 00 for infinity. */
-static gc_point point(size_t i)
+void put(const uint8_t *bytes, size_t size)
 {
-    gc_point p = {.at_infinity = 1};
-    const gc_status status = gc_point_decode_var(&p, argument[i], &curve);
-    if (status != GC_OK && status != GC_AT_INFINITY) {
-        abort();
-    }
-    return p;
-}
-
-static void put(const uint8_t *bytes, size_t size)
-{
+    GC_DECLASSIFY(bytes, size);
     putchar(' ');
     for (size_t i = 0; i < size; i++) {
         printf("%02x", bytes[i]);
     }
 }
 
-static gc_status put_if(gc_status status, const uint8_t *bytes, size_t size)
+gc_status put_if(gc_status status, const uint8_t *bytes, size_t size)
 {
     if (status == GC_OK) {
         put(bytes, size);
     }
     return status;
 }
-
-static void put_element(const gc_number *a)
-{
-    uint8_t bytes[GC_MAX_FIELD_BYTES];
-    gc_field_encode(bytes, a, field);
-    put(bytes, field->size);
-}
-
-static void put_point(const gc_point *p, bool compressed)
-{
-    uint8_t bytes[GC_MAX_POINT_BYTES] = {0};
-    put(bytes, p->at_infinity ? 1 : gc_point_encode_var(bytes, p, compressed, &curve));
-}
-
-static gc_status run_backend(void)
-{
-    backend = (gc_backend)small(0);
-    return backend <= gc_best_backend() ? GC_OK : GC_FAULT;
-}
-
-static gc_status run_named(void)
-{
-    const gc_named_curve *named = gc_named_curve_by_id(small(0));
-    return gc_fast_curve_init(&curve, &named->domain, backend, named->defect ? NULL : &tables);
-}
-
-static gc_status run_domain(void)
-{
-    const gc_bytes *a = argument;
-    const gc_domain domain = {
-        small(0), (uint16_t)small(1), (uint16_t)small(2), a[3], a[4], a[5], a[6], a[7], a[8], a[9],
-        a[10]};
-    return gc_fast_curve_init(&curve, &domain, backend, small(11) ? &tables : NULL);
-}
-
-static gc_status run_check(void)
-{
-    const gc_verdict verdict = gc_curve_check_var(&curve);
-    printf(" %04x %04x", verdict.passed, verdict.failed);
-    return GC_OK;
-}
-
-/* a + b, a - b, a b, a^2, 1 / a, the solution for a, and the sign of a. */
-static gc_status run_field(void)
-{
-    const gc_number a = element(0), b = element(1);
-    gc_number r[6];
-    gc_add(&r[0], &a, &b, field);
-    gc_sub(&r[1], &a, &b, field);
-    gc_mul(&r[2], &a, &b, field);
-    gc_sqr(&r[3], &a, field);
-    gc_invert(&r[4], &a, field);
-    field->methods.solve_var(&r[5], &a, field);
-    for (size_t i = 0; i < 6; i++) {
-        put_element(&r[i]);
-    }
-    printf(" %02x", (unsigned)field->methods.sign_var(&a, field));
-    return GC_OK;
-}
-
-static gc_status run_invert(void)
-{
-    gc_modulus m;
-    gc_number a = integer(0);
-    gc_modulus_init(&m, &a);
-    a = integer(1);
-    gc_mod_from_integer(&a, &a, &m);
-    gc_mod_invert(&a, &a, &m);
-    gc_mod_to_integer(&a, &a, &m);
-    uint8_t bytes[GC_MAX_SCALAR_BYTES];
-    gc_number_encode(bytes, sizeof bytes, &a);
-    return put_if(GC_OK, bytes, sizeof bytes);
-}
-
-static gc_status run_prime(void)
-{
-    const gc_number candidate = integer(0);
-    printf(" %02x", (unsigned)gc_is_prime_var(&candidate));
-    return GC_OK;
-}
-
-static gc_status run_multiply(void)
-{
-    const gc_number k = integer(0);
-    gc_point p = point(1);
-    gc_point_multiply_var(&p, &k, &p, &curve);
-    put_point(&p, false);
-    return GC_OK;
-}
-
-static gc_status run_add(void)
-{
-    gc_point p = point(0), q = point(1);
-    gc_point_add_var(&p, &p, &q, &curve);
-    put_point(&p, false);
-    return GC_OK;
-}
-
-static gc_status run_validate(void)
-{
-    gc_point p;
-    const gc_status status = gc_point_validate_var(&p, argument[0], &curve);
-    if (status == GC_OK) {
-        put_point(&p, false);
-        put_point(&p, true);
-    }
-    return status;
-}
-
-static gc_status run_public(void)
-{
-    uint8_t r[GC_MAX_POINT_BYTES];
-    return put_if(gc_key_public(r, argument[0], &curve), r, gc_point_size(&curve));
-}
-
-static gc_status run_sign(void)
-{
-    uint8_t r[GC_MAX_SIGNATURE_BYTES];
-    return put_if(gc_ecdsa_sign(r, argument[0], argument[1], small(2), argument[3], &curve), r,
-                  2 * curve.scalar_size);
-}
-
-static gc_status run_sign_with_nonce(void)
-{
-    uint8_t r[GC_MAX_SIGNATURE_BYTES];
-    const gc_number d = integer(0), k = integer(1);
-    return put_if(gc_ecdsa_sign_with_nonce(r, &d, &k, argument[2], &curve), r,
-                  2 * curve.scalar_size);
-}
-
-static gc_status run_verify(void)
-{
-    return gc_ecdsa_verify_var(argument[0], argument[1], argument[2], &curve);
-}
-
-static gc_status run_ecdh(void)
-{
-    uint8_t r[GC_MAX_FIELD_BYTES];
-    return put_if(gc_ecdh(r, argument[0], argument[1], small(2), &curve), r, field->size);
-}
-
-static gc_status run_ecmqv(void)
-{
-    uint8_t r[GC_MAX_FIELD_BYTES];
-    return put_if(gc_ecmqv(r, argument[0], argument[1], argument[2], argument[3], &curve), r,
-                  field->size);
-}
-
-/* The hash of a message, and its HMAC. */
-static gc_status run_hash(void)
-{
-    const gc_hash_algorithm *algorithm = gc_hash_algorithm_of(small(0));
-    uint8_t digest[GC_MAX_DIGEST_BYTES];
-    gc_hmac hmac;
-    gc_hash_init(&hmac.inner, algorithm);
-    gc_hash_update(&hmac.inner, argument[1].data, argument[1].size);
-    gc_hash_update(&hmac.inner, argument[2].data, argument[2].size);
-    gc_hash_final(digest, &hmac.inner);
-    put(digest, algorithm->digest_size);
-    gc_hmac_init(&hmac, algorithm, argument[1].data, argument[1].size);
-    gc_hmac_update(&hmac, argument[2].data, argument[2].size);
-    gc_hmac_final(digest, &hmac);
-    return put_if(GC_OK, digest, algorithm->digest_size);
-}
-
-/* From here on, a bit flips in the nth product of the field. */
-static gc_field_binary *sound_multiply;
-static unsigned products_until_glitch;
-
-static void glitching_multiply(gc_number *r, const gc_number *a, const gc_number *b,
-                               const gc_field *f)
-{
-    sound_multiply(r, a, b, f);
-    r->limb[0] ^= --products_until_glitch == 0 ? 2 : 0;
-}
-
-static gc_status run_glitch(void)
-{
-    products_until_glitch = small(0);
-    if (curve.field.methods.multiply != glitching_multiply) {
-        sound_multiply = curve.field.methods.multiply;
-        curve.field.methods.multiply = glitching_multiply;
-    }
-    return GC_OK;
-}
-
-static const struct {
-    const char *name;
-    gc_status (*run)(void);
-} COMMANDS[] = {
-    {"backend", run_backend},
-    {"named", run_named},
-    {"domain", run_domain},
-    {"check", run_check},
-    {"field", run_field},
-    {"invert", run_invert},
-    {"prime", run_prime},
-    {"multiply", run_multiply},
-    {"add", run_add},
-    {"validate", run_validate},
-    {"public", run_public},
-    {"sign", run_sign},
-    {"sign_with_nonce", run_sign_with_nonce},
-    {"verify", run_verify},
-    {"ecdh", run_ecdh},
-    {"ecmqv", run_ecmqv},
-    {"hash", run_hash},
-    {"glitch", run_glitch},
-};
 
 static gc_bytes from_hex(const char *text)
 {
@@ -291,22 +50,33 @@ static gc_bytes from_hex(const char *text)
         const char digits[] = {text[2 * i], text[2 * i + 1], '\0'};
         bytes[i] = (uint8_t)strtoul(digits, NULL, 16);
     }
+#ifdef GC_VALGRIND
+    if (text && strchr(text, '!')) {
+        (void)VALGRIND_MAKE_MEM_UNDEFINED(bytes, size);
+    }
+#endif
     return (gc_bytes){bytes, size};
+}
+
+static void run_from(const command *commands, const char *name)
+{
+    for (; name && commands->name; commands++) {
+        if (strcmp(name, commands->name) == 0) {
+            printf(" %d", (int)commands->run());
+        }
+    }
 }
 
 int main(void)
 {
-    static char line[8192];
+    static char line[1 << 16];
     while (fgets(line, sizeof line, stdin)) {
         const char *name = strtok(line, " \n");
         for (size_t i = 0; i < MAX_ARGUMENTS; i++) {
             argument[i] = from_hex(strtok(NULL, " \n"));
         }
-        for (size_t i = 0; name && i < sizeof COMMANDS / sizeof *COMMANDS; i++) {
-            if (strcmp(name, COMMANDS[i].name) == 0) {
-                printf(" %d", (int)COMMANDS[i].run());
-            }
-        }
+        run_from(curve_commands, name);
+        run_from(symmetric_commands, name);
         putchar('\n');
         (void)fflush(stdout);
         for (size_t i = 0; i < MAX_ARGUMENTS; i++) {

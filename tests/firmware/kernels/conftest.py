@@ -1,0 +1,30 @@
+import pytest
+
+from support.kernels import BEST, CLMUL, PORTABLE, SCALAR, Kernels
+
+# The preset, the back end, and the stride through long lists of vectors.
+TARGETS = {
+    "portable": ("release", PORTABLE, 1),
+    "portable-32-bit": ("small", PORTABLE, 7),
+    "portable-sanitized": ("sanitize", PORTABLE, 31),
+    "scalar": ("release", SCALAR, 7),
+    "clmul": ("release", CLMUL, 1),
+    "best": ("release", BEST, 1),
+    "best-sanitized": ("sanitize", BEST, 7),
+    "aarch64": ("aarch64", BEST, 31),
+}
+
+
+@pytest.fixture(scope="module", params=TARGETS)
+def kernels(request):
+    with Kernels(*TARGETS[request.param]) as driver:
+        yield driver
+    assert driver.process.returncode == 0
+
+
+@pytest.fixture(scope="module", params=["small", "sanitize"])
+def portable(request):
+    """For code that all back ends share: both sizes of limb."""
+    with Kernels(request.param, PORTABLE) as driver:
+        yield driver
+    assert driver.process.returncode == 0
