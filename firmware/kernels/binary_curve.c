@@ -4,14 +4,16 @@
 #include "kernels/secret.h"
 
 /* Montgomery's ladder in the coordinates of Lopez and Dahab. Its formulas hold at infinity too, so
- * it starts from (0 P, 1 P) and leading zeros of k cost what other bits do. */
-static void climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
-                     const gc_number *b, const gc_field *f)
+ * it starts from (0 P, 1 P) and leading zeros of k cost what other bits do.
+ *
+ * Returns a mask: after the first set bit, a rung had order 1 or 2. */
+static gc_limb climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
+                        const gc_number *b, const gc_field *f)
 {
     const bool b_is_one = gc_are_equal(b, &f->one, f);
     gc_number *x0 = &ladder->x[0], *z0 = &ladder->z[0], *x1 = &ladder->x[1], *z1 = &ladder->z[1];
     gc_number t;
-    gc_limb swapped = 0;
+    gc_limb swapped = 0, started = 0, collapsed = 0;
 
     *ladder = (gc_ladder){.x = {f->one, *x}, .z = {{{0}}, f->one}};
     for (size_t i = bits; i-- > 0;) {
@@ -19,6 +21,9 @@ static void climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, const g
         gc_limbs_swap_if(x0->limb, x1->limb, bit ^ swapped, f->limbs);
         gc_limbs_swap_if(z0->limb, z1->limb, bit ^ swapped, f->limbs);
         swapped = bit;
+        collapsed |= started & (gc_is_zero(x0, f) | gc_is_zero(z0, f) | gc_is_zero(x1, f) |
+                                gc_is_zero(z1, f));
+        started |= bit;
 
         /* Z1 = (X0 Z1 + X1 Z0)^2 and X1 = x Z1 + X0 Z1 X1 Z0 */
         gc_mul(&t, x0, z1, f);
@@ -44,35 +49,42 @@ static void climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, const g
     }
     gc_limbs_swap_if(x0->limb, x1->limb, swapped, f->limbs);
     gc_limbs_swap_if(z0->limb, z1->limb, swapped, f->limbs);
+    return collapsed;
 }
 
 /* Out of line, so that other fields do not pay for its stack. */
-__attribute__((noinline)) static void climb_sorted(gc_ladder *ladder, const gc_number *k,
-                                                   size_t bits, const gc_number *x,
-                                                   const gc_curve *curve)
+__attribute__((noinline)) static gc_limb climb_sorted(gc_ladder *ladder, const gc_number *k,
+                                                      size_t bits, const gc_number *x,
+                                                      const gc_curve *curve)
 {
     gc_field sorted;
     gc_number sorted_x, sorted_b;
     gc_palindromic_field_init(&sorted, &curve->field);
     sorted.methods.from_integer(&sorted_x, x, &sorted);
     sorted.methods.from_integer(&sorted_b, &curve->b, &sorted);
-    climb_in(ladder, k, bits, &sorted_x, &sorted_b, &sorted);
+    const gc_limb collapsed = climb_in(ladder, k, bits, &sorted_x, &sorted_b, &sorted);
     for (size_t i = 0; i < 2; i++) {
         sorted.methods.to_integer(&ladder->x[i], &ladder->x[i], &sorted);
         sorted.methods.to_integer(&ladder->z[i], &ladder->z[i], &sorted);
     }
+    return collapsed;
+}
+
+static gc_limb climb_watchfully(gc_ladder *ladder, const gc_number *k, size_t bits,
+                                const gc_number *x, const gc_curve *curve)
+{
+    const gc_field *f = &curve->field;
+    const bool truly_normal = f->kind == GC_FIELD_NORMAL && !f->methods.from_integer;
+    if (GC_WITH_NORMAL && truly_normal && f->normal.type == 2) {
+        return climb_sorted(ladder, k, bits, x, curve);
+    }
+    return climb_in(ladder, k, bits, x, &curve->b, f);
 }
 
 static void climb(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
                   const gc_curve *curve)
 {
-    const gc_field *f = &curve->field;
-    const bool truly_normal = f->kind == GC_FIELD_NORMAL && !f->methods.from_integer;
-    if (GC_WITH_NORMAL && truly_normal && f->normal.type == 2) {
-        climb_sorted(ladder, k, bits, x, curve);
-    } else {
-        climb_in(ladder, k, bits, x, &curve->b, f);
-    }
+    climb_watchfully(ladder, k, bits, x, curve);
 }
 
 /* With x0 and x1 the affine x of k P and (k + 1) P:
@@ -131,6 +143,18 @@ static void multiply(gc_point *r, const gc_number *k, size_t bits, const gc_poin
                      const gc_curve *curve)
 {
     gc_binary_multiply_by(climb, r, k, bits, point, curve);
+}
+
+/* Among points of order n, only a fault collapses a rung. The ladder would then start afresh, and
+ * end on the curve at a multiple by the low bits of k, so it reports infinity instead. */
+static void multiply_member(gc_point *r, const gc_number *k, const gc_point *point,
+                            const gc_curve *curve)
+{
+    gc_ladder ladder;
+    const gc_limb collapsed = climb_watchfully(&ladder, k, curve->order.bits, &point->x, curve);
+    recover(r, &ladder, point, &curve->field);
+    r->at_infinity |= collapsed;
+    gc_wipe(&ladder, sizeof ladder);
 }
 
 static void add_var(gc_point *r, const gc_point *p, const gc_point *q, const gc_curve *curve)
@@ -238,6 +262,7 @@ bool gc_binary_is_multiple_var(const gc_point *point, gc_limb h, const gc_curve 
 
 const gc_group_methods gc_binary_group = {
     .multiply = multiply,
+    .multiply_member = multiply_member,
     .add_var = add_var,
     .contains = contains,
     .y_bit_var = y_bit_var,

@@ -147,8 +147,8 @@ void gc_point_multiply(gc_point *r, const gc_number *k, const gc_point *point,
 {
     if (!point && curve->group.multiply_base) {
         curve->group.multiply_base(r, k, curve);
-    } else if (point && curve->group.multiply_member) {
-        curve->group.multiply_member(r, k, point, curve);
+    } else if (curve->group.multiply_member) {
+        curve->group.multiply_member(r, k, point ? point : &curve->base, curve);
     } else {
         curve->group.multiply(r, k, curve->order.bits, point ? point : &curve->base, curve);
     }

@@ -21,10 +21,10 @@ typedef struct {
     void (*multiply)(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
                      const gc_curve *curve);
 
-    /* r = k G, for a secret k in 1 .. n - 1. Null where `multiply` has to serve. */
+    /* r = k G, for a secret k in 1 .. n - 1. Null where `multiply_member` has to serve. */
     void (*multiply_base)(gc_point *r, const gc_number *k, const gc_curve *curve);
 
-    /* r = k P, for such a k and a public P of order n. Null likewise. */
+    /* r = k P, for such a k and a public P of order n. Null where `multiply` has to serve. */
     void (*multiply_member)(gc_point *r, const gc_number *k, const gc_point *point,
                             const gc_curve *curve);
 

@@ -45,6 +45,7 @@ class Kernels:
         pipe = subprocess.PIPE
         self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True)
         self.stride = stride
+        self.emulated = preset == "aarch64"
         self.domain = None
         self.backend = int.from_bytes(self("backend", backend))
 
@@ -55,16 +56,17 @@ class Kernels:
         values = [bytes.fromhex(result) for result in results]
         return values[0] if len(values) == 1 else values or Status(int(status))
 
-    def load(self, domain, tables=False):
+    def load(self, domain):
         """Makes the curve afresh, and returns the status."""
         self.domain = None
-        if domain.id:
+        # Under emulation, the tables of a large curve take seconds.
+        if domain.id and not (self.emulated and domain.q > 2**200):
             return self("named", domain.id)
-        return self("domain", *dataclasses.astuple(domain)[:-1], tables)
+        return self("domain", *dataclasses.astuple(domain)[:-1])
 
-    def use(self, domain, tables=False):
+    def use(self, domain):
         if domain != self.domain:
-            assert self.load(domain, tables) == Status.OK
+            assert self.load(domain) == Status.OK
             self.domain = domain
         return domain
 

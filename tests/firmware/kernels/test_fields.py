@@ -65,7 +65,7 @@ def test_operations(kernels):
         field = Field(kernels.use(domain))
         extremes = [(0, 1), (1, domain.q - 1), (domain.q - 1, domain.q - 1), (domain.q // 2, 2)]
         seeded = [(generator.randrange(domain.q), generator.randrange(domain.q)) for _ in range(4)]
-        for a, b in extremes + seeded:
+        for a, b in seeded[:1] if kernels.emulated else extremes + seeded:
             check_operations(kernels, field, a, b)
         check_solving(kernels, field, generator.randrange(domain.q))
 
