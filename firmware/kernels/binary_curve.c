@@ -105,7 +105,6 @@ static void recover(gc_point *r, const gc_ladder *ladder, const gc_point *point,
     gc_add(&u, &u, &ladder->x[1], f);
     gc_mul(&t, &x, &ladder->z[0], f);
     gc_add(&t, &t, &ladder->x[0], f);
-    const gc_limb same_x = gc_is_zero(&t, f);
     gc_mul(&sum, &t, &u, f);
     gc_sqr(&t, &x, f);
     gc_add(&t, &t, &y, f);
@@ -116,9 +115,8 @@ static void recover(gc_point *r, const gc_ladder *ladder, const gc_point *point,
     gc_mul(&sum, &sum, &t, f);
     gc_add(&r->y, &sum, &y, f);
 
-    /* If (k + 1) P is at infinity, then k P = -P = (x, x + y). A fault that clears Z1 must not
-     * pass for that, so the other rung has to agree. */
-    const gc_limb is_negative = gc_is_zero(&ladder->z[1], f) & same_x;
+    /* If (k + 1) P is at infinity, then k P = -P = (x, x + y). */
+    const gc_limb is_negative = gc_is_zero(&ladder->z[1], f);
     gc_add(&t, &x, &y, f);
     gc_limbs_copy_if(r->x.limb, x.limb, is_negative, f->limbs);
     gc_limbs_copy_if(r->y.limb, t.limb, is_negative, f->limbs);

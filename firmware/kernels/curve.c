@@ -154,11 +154,26 @@ void gc_point_multiply(gc_point *r, const gc_number *k, const gc_point *point,
     }
 }
 
+/* A mask: the product is P or -P, though k is neither 1 nor -1. A fault in a ladder's last step can
+ * end so, and on the curve. */
+static gc_limb is_unmoved(const gc_point *product, const gc_number *k, const gc_number *x,
+                          const gc_curve *curve)
+{
+    static const gc_number one = {{1}};
+    const size_t n = curve->order.limbs;
+    gc_number next;
+    gc_limbs_add(next.limb, k->limb, one.limb, n);
+    return gc_are_equal(&product->x, x, &curve->field) & ~gc_limbs_equal(k->limb, one.limb, n) &
+           ~gc_limbs_equal(next.limb, curve->order.value.limb, n);
+}
+
 gc_status gc_point_multiply_secret(gc_point *r, const gc_number *k, const gc_point *point,
                                    const gc_curve *curve)
 {
+    const gc_number x = point ? point->x : curve->base.x;
     gc_point_multiply(r, k, point, curve);
-    if (!gc_reveal(curve->group.contains(r, curve) & ~r->at_infinity)) {
+    if (!gc_reveal(curve->group.contains(r, curve) & ~r->at_infinity &
+                   ~is_unmoved(r, k, &x, curve))) {
         gc_wipe(r, sizeof *r);
         return GC_FAULT;
     }

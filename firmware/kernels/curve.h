@@ -87,7 +87,8 @@ void gc_point_add_var(gc_point *r, const gc_point *p, const gc_point *q, const g
 void gc_point_multiply(gc_point *r, const gc_number *k, const gc_point *point,
                        const gc_curve *curve);
 
-/* The same for a secret k: GC_FAULT, with r wiped, unless the product is finite and on the curve.
+/* The same for a secret k: GC_FAULT, with r wiped, if the product is off the curve, infinite, or
+ * +-P when it should not be.
  */
 gc_status gc_point_multiply_secret(gc_point *r, const gc_number *k, const gc_point *point,
                                    const gc_curve *curve);

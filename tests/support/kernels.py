@@ -56,17 +56,17 @@ class Kernels:
         values = [bytes.fromhex(result) for result in results]
         return values[0] if len(values) == 1 else values or Status(int(status))
 
-    def load(self, domain):
+    def load(self, domain, tables=False):
         """Makes the curve afresh, and returns the status."""
         self.domain = None
         # Under emulation, the tables of a large curve take seconds.
-        if domain.id and not (self.emulated and domain.q > 2**200):
+        if domain.id and (tables or not self.emulated or domain.q < 2**200):
             return self("named", domain.id)
-        return self("domain", *dataclasses.astuple(domain)[:-1])
+        return self("domain", *dataclasses.astuple(domain)[:-1], tables)
 
-    def use(self, domain):
+    def use(self, domain, tables=False):
         if domain != self.domain:
-            assert self.load(domain) == Status.OK
+            assert self.load(domain, tables) == Status.OK
             self.domain = domain
         return domain
 

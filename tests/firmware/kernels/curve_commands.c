@@ -77,7 +77,7 @@ static gc_status run_domain(void)
     const gc_domain domain = {
         small(0), (uint16_t)small(1), (uint16_t)small(2), a[3], a[4], a[5], a[6], a[7], a[8], a[9],
         a[10]};
-    return gc_fast_curve_init(&curve, &domain, backend, NULL);
+    return gc_fast_curve_init(&curve, &domain, backend, small(11) ? &tables : NULL);
 }
 
 static gc_status run_check(void)

@@ -6,7 +6,7 @@
 #include "kernels/status.h"
 
 enum {
-    MAX_ARGUMENTS = 11
+    MAX_ARGUMENTS = 12
 };
 
 /* A list of commands ends with a null name. */

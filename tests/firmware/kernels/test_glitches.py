@@ -7,7 +7,7 @@ import pytest
 from support.domains import DOMAINS
 from support.kernels import PORTABLE, Kernels, Status
 
-NAMES = ["sect163k1", "c2tnb191v1", "c2onb191v4", "sect163r2-gnb", "secp160r1", "oef-31-7"]
+NAMES = ["sect163k1", "c2tnb191v1", "c2onb191v4", "sect163r2", "secp160r1", "oef-31-7"]
 KEY = 0x6E3C5A71D2B4980F1E2D3C4B5A69788796A5B4C3
 
 
@@ -24,9 +24,9 @@ def test_a_glitch_in_any_field_product(name, operation, clears):
         right = kernels(*request)
         count = int.from_bytes(kernels("glitch", 0))
 
-        # The last products recover y and check it, and each is a case of its own.
+        # The last steps of the ladder, and the recovery of y, are each a case of their own.
         places = {
-            *range(max(count - 12, 1), count + 1),
+            *range(max(count - 40, 1), count + 1),
             *random.Random(domain.n).sample(range(1, count), 8),
         }
         answers = set()
