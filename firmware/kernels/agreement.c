@@ -63,7 +63,10 @@ static gc_status peer_combination(gc_point *r, gc_bytes peer_static, gc_bytes pe
     if (status == GC_OK) {
         gc_number weight;
         associate_value(&weight, &ephemeral, curve);
-        gc_point_multiply_var(r, &weight, r, curve);
+        /* Nothing here is secret, but a secret meets the result, so it gets the same checks. */
+        status = gc_point_multiply_secret(r, &weight, r, curve);
+    }
+    if (status == GC_OK) {
         gc_point_add_var(r, r, &ephemeral, curve);
     }
     return status;
