@@ -1,0 +1,75 @@
+import contextlib
+import socket
+from urllib.parse import urlsplit
+
+import click
+
+from gausscard._cli.output import note
+from gausscard._cli.session import Session
+from gausscard._errors import InputError, TokenError
+from gausscard._tokens.connect import simulator_path
+from gausscard._transports import vpcd
+from gausscard._transports.simulator import Simulator
+from gausscard._transports.trace import Tracer
+
+_CONNECT_SECONDS = 10
+
+
+@click.group()
+def command() -> None:
+    """Offer a simulated card to other programs.
+
+    \b
+    Example:
+      gausscard --token sim:card.img sim serve
+    """
+
+
+@command.command()
+@click.option(
+    "--vpcd",
+    "address",
+    metavar="HOST:PORT",
+    default=f"{vpcd.HOST}:{vpcd.PORT}",
+    show_default=True,
+    help=f"Where the virtual reader listens. Its second slot is at port {vpcd.PORT + 1}.",
+)
+@click.pass_obj
+def serve(session: Session, address: str) -> None:
+    """Insert the card into pcscd's virtual reader, until interrupted.
+
+    Any PC/SC program then sees it. The reader is vpcd, of the package vsmartcard-vpcd.
+
+    \b
+    Example:
+      gausscard --token sim:card.img sim serve &
+      opensc-tool --list-readers
+    """
+    if not session.uri or not session.uri.lower().startswith("sim:"):
+        raise InputError("only a simulator can be served: use --token sim:PATH")
+    with (
+        contextlib.closing(Simulator(simulator_path(session.uri))) as simulator,
+        _connect(address) as connection,
+        contextlib.suppress(KeyboardInterrupt),
+    ):
+        tracer = Tracer(simulator, session.trace) if session.trace else None
+        note(f"serving {simulator.name} to the reader at {address}: Ctrl-C removes the card")
+        vpcd.serve(connection, vpcd.Card(simulator, tracer))
+        raise TokenError("the reader hung up: keep pcscd running, without --auto-exit")
+
+
+def _connect(address: str) -> socket.socket:
+    try:
+        parts = urlsplit(f"//{address}")
+        if not parts.hostname or not parts.port or parts.netloc != address:
+            raise ValueError
+        connection = socket.create_connection((parts.hostname, parts.port), _CONNECT_SECONDS)
+    except ValueError:
+        raise InputError(f"--vpcd must be HOST:PORT, not {address!r}") from None
+    except OSError as error:
+        raise TokenError(
+            f"no virtual reader at {address} ({error.strerror or error}): "
+            "install vsmartcard-vpcd and start pcscd"
+        ) from error
+    connection.settimeout(None)
+    return connection

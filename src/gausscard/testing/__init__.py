@@ -1,0 +1,6 @@
+"""Simulated cards for your own tests. The pytest fixtures are built from these."""
+
+from gausscard.testing._card import SimulatedCard
+from gausscard.testing._pcscd import Pcscd, Reader, Unavailable, private_pcscd
+
+__all__ = ["Pcscd", "Reader", "SimulatedCard", "Unavailable", "private_pcscd"]

@@ -1,0 +1,217 @@
+"""A real pcscd with two virtual readers, which only this process and its children can see.
+
+vpcd listens on every interface, so the daemon runs in namespaces of its own. libpcsclite reads
+PCSCLITE_CSOCK_NAME once, so a process has one such daemon, and keeps it until it exits.
+"""
+
+import atexit
+import contextlib
+import functools
+import importlib.util
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from gausscard._errors import InputError, TokenError
+from gausscard._transports import vpcd
+from gausscard._transports.pcsc import Service
+from gausscard.testing._card import SimulatedCard
+
+_SLOTS = 2
+_PATIENCE_SECONDS = 30
+_DRIVERS = ("lib*/pcsc/drivers/serial/libifdvpcd.so", "lib*/*/pcsc/drivers/serial/libifdvpcd.so")
+
+
+class Unavailable(TokenError):
+    """This machine lacks something that a private pcscd needs."""
+
+
+@functools.cache
+def claim_socket() -> Path:
+    """Turns this process away from the system's PC/SC service. Returns the private one's folder."""
+    folder = Path(tempfile.mkdtemp(prefix="gausscard-"))
+    _at_our_exit(lambda: shutil.rmtree(folder, ignore_errors=True))
+    os.environ["PCSCLITE_CSOCK_NAME"] = str(folder / "pcscd.comm")
+    return folder
+
+
+@functools.cache
+def private_pcscd() -> "Pcscd":
+    """This process's daemon, started on first use. Call it before anything else uses PC/SC."""
+    return Pcscd(claim_socket())
+
+
+class Pcscd:
+    """Made by `private_pcscd`. Child processes find it through the environment."""
+
+    def __init__(self, folder: Path) -> None:
+        # A name of its own, so that a test's URI can never mean somebody's real card.
+        name = f"Virtual {os.urandom(4).hex()}"
+        self.readers = [Reader(self, f"{name} 00 {slot:02}", slot) for slot in range(_SLOTS)]
+        self._folder = folder
+        self._control_lock = threading.Lock()
+        self._launch(name)
+        _at_our_exit(self._stop)
+        try:
+            self._wait_for("the readers", lambda found: self.readers[-1].name in found)
+        except BaseException:
+            self._stop()
+            raise
+
+    @contextlib.contextmanager
+    def holding(self, card: SimulatedCard) -> Iterator["Reader"]:
+        """Keeps a card in a free reader during the block."""
+        reader = next((reader for reader in self.readers if reader.card is None), None)
+        if reader is None:
+            raise InputError(f"all {_SLOTS} readers hold a card: remove one")
+        try:
+            reader.insert(card)
+            yield reader
+        finally:
+            reader.remove()
+
+    def inside(self, *command: str) -> list[str]:
+        """A command line that runs where vpcd listens, as `gausscard sim serve` must."""
+        target = f"--target={self._keeper.pid}"
+        return [_program("nsenter"), target, "--user", "--net", "--preserve-credentials", *command]
+
+    def _launch(self, name: str) -> None:
+        drivers = [path for pattern in _DRIVERS for path in Path("/usr").glob(pattern)]
+        if not drivers:
+            raise Unavailable("a private pcscd needs vpcd: install vsmartcard-vpcd")
+        _program("ip")
+        unshare, daemon = _program("unshare"), _daemon_command()
+        (self._folder / "readers").mkdir(exist_ok=True)
+        (self._folder / "readers" / "vpcd").write_text(
+            f'FRIENDLYNAME "{name}"\nDEVICENAME /dev/null:{vpcd.PORT}\nLIBPATH {drivers[0]}\n'
+        )
+        keeper = Path(__file__).with_name("_keeper.py")
+        self._control, theirs = socket.socketpair()
+        with theirs, (self._folder / "log").open("wb") as log:
+            self._keeper = subprocess.Popen(
+                [unshare, "-Urnm", sys.executable, "-I", "-S", keeper, *daemon],
+                cwd=self._folder,
+                env={**os.environ, "PATH": _search_path()},
+                stdin=theirs.fileno(),
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+
+    def _stop(self) -> None:
+        with contextlib.suppress(OSError), self._control:
+            self._control.shutdown(socket.SHUT_RDWR)
+        self._keeper.wait()
+
+    def _socket(self) -> socket.socket:
+        """A TCP socket in the daemon's network."""
+        with self._control_lock:
+            self._control.sendall(b".")
+            return socket.socket(fileno=socket.recv_fds(self._control, 1, 1)[1][0])
+
+    def _wait_for(self, what: str, is_ready: Callable[[dict[str, bool]], bool]) -> None:
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while time.monotonic() < deadline and self._keeper.poll() is None:
+            with contextlib.suppress(TokenError), Service() as service:
+                if is_ready(service.readers()):
+                    return
+            time.sleep(0.02)
+        log = " ".join((self._folder / "log").read_text(errors="replace").split())[-300:]
+        if self._keeper.poll() is not None:
+            raise Unavailable(f"a private pcscd needs unprivileged user namespaces: {log}")
+        cause = log or "did this process use PC/SC before it started the private pcscd?"
+        raise TokenError(f"the private pcscd did not report {what}: {cause}")
+
+
+class Reader:
+    """A virtual reader. pcscd polls it, so a card takes up to 0.4 s to come or go.
+
+    A thread of this process answers for the card, so a C extension that talks to it must release
+    the GIL meanwhile. pyscard does, and so does python-pkcs11 everywhere but in C_Finalize.
+    """
+
+    def __init__(self, pcscd: Pcscd, name: str, slot: int) -> None:
+        self.name = name
+        self.uri = f"pcsc:{name}"
+        self.port = vpcd.PORT + slot
+        self.card: SimulatedCard | None = None
+        self._pcscd = pcscd
+        self._serving: tuple[socket.socket, threading.Thread] | None = None
+
+    def insert(self, card: SimulatedCard) -> None:
+        """Returns when programs can see the card. Its `pull` and `insert` now act on the reader."""
+        if card._on_move:
+            raise InputError("the card is already in a reader")
+        self.remove()
+        self.card, card._on_move = card, self._move
+        self._move(True)
+
+    def remove(self) -> None:
+        """Returns when programs can see that the reader is empty."""
+        if self.card:
+            self.card._on_move, self.card = None, None
+            self._move(False)
+
+    def wait(self, *, present: bool) -> None:
+        """Waits for a card that another program serves to come or go."""
+        what = "the card" if present else "the card's removal"
+        self._pcscd._wait_for(what, lambda found: found.get(self.name) == present)
+
+    def _move(self, present: bool) -> None:
+        if self._serving:
+            (connection, thread), self._serving = self._serving, None
+            with connection:
+                _hang_up(connection)
+                thread.join()
+        if present:
+            connection = self._pcscd._socket()
+            connection.connect((vpcd.HOST, self.port))
+            thread = threading.Thread(target=_serve, args=(connection, self.card), daemon=True)
+            thread.start()
+            self._serving = connection, thread
+        self.wait(present=present)
+
+
+def _serve(connection: socket.socket, card: SimulatedCard) -> None:
+    try:
+        with contextlib.suppress(TokenError):  # a card without power falls silent
+            vpcd.serve(connection, card)
+    finally:
+        _hang_up(connection)
+
+
+def _hang_up(connection: socket.socket) -> None:
+    with contextlib.suppress(OSError):
+        connection.shutdown(socket.SHUT_RDWR)
+
+
+def _at_our_exit(action: Callable[[], None]) -> None:
+    """A forked child inherits exit handlers, and must not tidy up after its parent."""
+    owner = os.getpid()
+    atexit.register(lambda: action() if os.getpid() == owner else None)
+
+
+def _search_path() -> str:
+    return os.pathsep.join([*os.get_exec_path(), "/usr/sbin", "/sbin"])
+
+
+def _program(name: str) -> str:
+    if path := shutil.which(name, path=_search_path()):
+        return path
+    raise Unavailable(f"a private pcscd needs the program {name}: install it")
+
+
+def _daemon_command() -> list[str]:
+    if importlib.util.find_spec("smartcard") is None:
+        raise Unavailable("a private pcscd needs pyscard: install gausscard[pcsc]")
+    command = [_program("pcscd"), "--foreground", "--config", "/run/pcscd/readers"]
+    # A daemon that was built to consult polkit has none to consult in its namespaces.
+    usage = subprocess.run([command[0], "--help"], capture_output=True, text=True).stdout
+    return [*command, "--disable-polkit"] if "--disable-polkit" in usage else command
