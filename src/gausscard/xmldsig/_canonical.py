@@ -1,0 +1,123 @@
+"""Canonical XML, inclusive and exclusive, of a document or of one element in its context."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from lxml import etree
+
+from gausscard._errors import InputError
+from gausscard.xmldsig._document import MAX_NAMESPACES, new_parser
+from gausscard.xmldsig._elements import Element, add, attribute, start
+from gausscard.xmldsig._names import EXCLUSIVE, SIGNATURE, XML, meaning
+
+_INCLUSIVE = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315"
+_INCLUSIVE_11 = "http://www.w3.org/2006/12/xml-c14n11"
+
+# By kind, and by whether comments are kept.
+_METHODS = {
+    ("inclusive", False): _INCLUSIVE,
+    ("inclusive", True): _INCLUSIVE + "#WithComments",
+    ("inclusive 1.1", False): _INCLUSIVE_11,
+    ("inclusive 1.1", True): _INCLUSIVE_11 + "#WithComments",
+    ("exclusive", False): EXCLUSIVE,
+    ("exclusive", True): EXCLUSIVE + "WithComments",
+}
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """An element with all that is in it, but for the signature `omitted`.
+
+    With `whole`, the element is the root and stands for the document, which has nodes beside it.
+    """
+
+    element: Element
+    whole: bool = False
+    comments: bool = False
+    omitted: Element | None = None
+
+    def copy(self, parser: "etree.XMLParser[Element] | None" = None) -> Element:
+        """These nodes as a document of their own, which declares every namespace in scope."""
+        if self.whole:
+            text = etree.tostring(self.element.getroottree(), encoding="utf-8")
+        else:
+            text = etree.tostring(self.element, encoding="utf-8", with_tail=False)
+        root = etree.fromstring(text, parser or new_parser())
+        if self.omitted is not None:
+            position = list(self.element.iter(SIGNATURE)).index(self.omitted)
+            _remove(list(root.iter(SIGNATURE))[position])
+        return root
+
+
+def _remove(element: Element) -> None:
+    """Keeps the text that follows the element, which lxml counts as part of it."""
+    parent, previous, tail = next(element.iterancestors()), element.getprevious(), element.tail
+    if previous is None:
+        parent.text = (parent.text or "") + (tail or "")
+    else:
+        previous.tail = (previous.tail or "") + (tail or "")
+    element.clear()
+    parent.remove(element)
+
+
+@dataclass(frozen=True)
+class Canonicalization:
+    """`prefixes` are those that the exclusive kind treats as the inclusive one would."""
+
+    kind: str = "inclusive"
+    comments: bool = False
+    prefixes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.prefixes) > MAX_NAMESPACES:
+            raise InputError(f"the prefix list is longer than the limit of {MAX_NAMESPACES}")
+
+    @classmethod
+    def read(cls, method: Element, what: str) -> Self:
+        kind, comments = meaning(attribute(method, "Algorithm"), _METHODS, what)
+        listed = method.find(f"{{{EXCLUSIVE}}}InclusiveNamespaces")
+        if kind != "exclusive" or listed is None:
+            return cls(kind, comments)
+        return cls(kind, comments, tuple(attribute(listed, "PrefixList").split()))
+
+    def write(self, parent: Element, name: str) -> None:
+        method = add(parent, name, Algorithm=_METHODS[self.kind, self.comments])
+        if self.prefixes:
+            listed = start(method, "InclusiveNamespaces", EXCLUSIVE)
+            listed.set("PrefixList", " ".join(self.prefixes))
+
+    def __call__(self, nodes: Nodes) -> bytes:
+        parser = new_parser()
+        # lxml passes on only the listed prefixes that its parser has met as names.
+        etree.fromstring(b"<x xmlns:x='#default'/>", parser)
+        # Only a whole document is canonicalised: lxml gets a subtree's context wrong.
+        root = nodes.copy(parser)
+        root.attrib.update(self._inherited(nodes.element))
+        try:
+            return etree.tostring(
+                root.getroottree(),
+                method="c14n",
+                exclusive=self.kind == "exclusive",
+                with_comments=self.comments and nodes.comments,
+                inclusive_ns_prefixes=self.prefixes or None,
+            )
+        except etree.C14NError:
+            raise InputError(
+                "the document has no canonical form: each namespace must be an absolute URI"
+            ) from None
+
+    def _inherited(self, element: Element) -> dict[str, str]:
+        """The xml: attributes that the element takes from its nearest ancestors."""
+        if self.kind == "exclusive":
+            return {}
+        found = {
+            name: value
+            for ancestor in reversed(list(element.iterancestors()))
+            for name, value in ancestor.items()
+            if name.startswith(f"{{{XML}}}")
+        }
+        if self.kind == "inclusive 1.1":
+            if f"{{{XML}}}base" in found:
+                raise InputError("Canonical XML 1.1 is not supported below an xml:base")
+            found = {name: found[name] for name in found if name.endswith(("}lang", "}space"))}
+        return {name: value for name, value in found.items() if name not in element.attrib}
