@@ -1,0 +1,61 @@
+"""The driver for any vendor's PKCS #11 module."""
+
+import contextlib
+from typing import Any
+
+from gausscard._errors import TokenError
+from gausscard._tokens.base import Token
+from gausscard._tokens.pkcs11.link import Link
+from gausscard._tokens.pkcs11.module import Module, using
+from gausscard._tokens.pkcs11.token import Pkcs11Token, is_initialized
+from gausscard._tokens.pkcs11.uri import Uri
+
+_Found = list[tuple[dict[str, str], Any]]
+
+
+def open_token(text: str, *, create: bool = False) -> Token:
+    """The one token that a URI matches. It is logged in if the URI has a PIN.
+
+    A module may offer a spare, blank token, which counts only when no other matches. With `create`,
+    a label that no token has yet means a blank one.
+    """
+    uri = Uri.parse(text)
+    with contextlib.ExitStack() as resources:
+        module = resources.enter_context(using(uri))
+        found = _matching(module, uri.token)
+        if create and not found:
+            unlabelled = {name: value for name, value in uri.token.items() if name != "token"}
+            found = [one for one in _matching(module, unlabelled) if not is_initialized(one[1])]
+        found = [one for one in found if is_initialized(one[1])] or found
+        if len(found) != 1:
+            raise _no_single_token(module, found)
+        link = Link(module, found[0][1])
+        resources.callback(link.close)
+        if uri.has_pin and is_initialized(found[0][1]):
+            with link.slot() as slot:
+                slot.log_in(link, uri.pin())
+        return Pkcs11Token(link, resources.pop_all())
+
+
+def token_uris(text: str) -> list[str]:
+    """A URI of its own for each token that this one matches."""
+    uri = Uri.parse(text)
+    with using(uri) as module:
+        return [str(Uri(_identity(names), uri.query)) for names, _ in _matching(module, uri.token)]
+
+
+def _matching(module: Module, wanted: dict[str, str]) -> _Found:
+    return [(names, token) for names, token in module.tokens() if wanted.items() <= names.items()]
+
+
+def _identity(names: dict[str, str]) -> dict[str, str]:
+    return {name: names[name] for name in ("token", "serial" if names["serial"] else "slot-id")}
+
+
+def _no_single_token(module: Module, found: _Found) -> TokenError:
+    choices = " or ".join(str(Uri(_identity(names), {})) for names, _ in found or module.tokens())
+    if found:
+        return TokenError(f"several tokens match the URI: choose {choices}")
+    if choices:
+        return TokenError(f"no token matches the URI: the module has {choices}")
+    return TokenError("the module has no token: insert one, or check its configuration")

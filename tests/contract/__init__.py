@@ -1,0 +1,1 @@
+"""What every token does, whatever its kind and however it is reached."""

@@ -1,0 +1,35 @@
+"""SoftHSM2, with its tokens in a folder of the test's own."""
+
+import contextlib
+import os
+import subprocess
+from pathlib import Path
+from unittest import mock
+
+import pytest
+
+from support.cli import ADMIN_PIN, PIN
+from support.needs import program
+
+
+def module():
+    found = sorted(Path("/usr").glob("lib*/softhsm/libsofthsm2.so"))
+    return found[0] if found else pytest.skip("softhsm2 is not installed (see .ci/packages.txt)")
+
+
+def uri(attributes="token=test"):
+    return f"pkcs11:{attributes}?module-path={module()}"
+
+
+@contextlib.contextmanager
+def configured(folder, *labels):
+    """Tokens with these labels, made by SoftHSM's own tool. It reads the folder as it starts."""
+    (folder / "tokens").mkdir()
+    configuration = folder / "softhsm2.conf"
+    configuration.write_text(f"directories.tokendir = {folder / 'tokens'}\nlog.level = ERROR\n")
+    with mock.patch.dict(os.environ, SOFTHSM2_CONF=str(configuration)):
+        for label in labels:
+            options = ["--free", "--label", label, "--pin", PIN, "--so-pin", ADMIN_PIN]
+            command = [program("softhsm2-util"), "--init-token", *options]
+            subprocess.run(command, check=True, capture_output=True)
+        yield
