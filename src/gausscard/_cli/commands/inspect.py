@@ -1,0 +1,62 @@
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import click
+
+from gausscard._cli.output import json_option, print_json, printable
+from gausscard._cli.session import Session
+from gausscard._errors import InputError
+from gausscard._files import MEBIBYTE
+from gausscard.x509 import _describe
+
+_LIMIT = 64 * MEBIBYTE
+
+
+@click.command()
+@click.argument("file")
+@json_option
+@click.pass_obj
+def command(session: Session, file: str, as_json: bool) -> None:
+    """Explain a key, curve, certificate, request, CRL or signature, an NTRU or NSS object, signed
+    XML, or OpenPGP data.
+
+    No secret is shown. An object that cannot be used is shown with its problem. The JSON is a list,
+    with one member for each object in the file.
+
+    \b
+    Example:
+      gausscard inspect signing.crt
+    """
+    found = session.load(file, _recognise, _LIMIT)
+    if as_json:
+        print_json(found)
+    else:
+        click.echo("\n\n".join("\n".join(_lines(each)) for each in found))
+
+
+def _recognise(data: bytes) -> list[dict[str, object]]:
+    try:
+        return _describe.describe(data)
+    except InputError as error:
+        if str(error) != "not PEM, DER or base64":
+            raise
+    raise InputError("not PEM, DER, base64, JSON, XML or OpenPGP data of a kind that we know")
+
+
+def _lines(fields: Mapping[str, object]) -> Iterator[str]:
+    """A line for each field that has a value. Those of a nested thing are indented below it."""
+    shown = {name: value for name, value in fields.items() if value not in (None, "", [], (), {})}
+    labels = {name: printable(name).replace("_", " ") for name in shown}
+    width = max(map(len, labels.values()), default=0) + 2
+    for name, value in shown.items():
+        things: Sequence[Any] = value if isinstance(value, list | tuple) else [value]
+        if not all(isinstance(thing, Mapping) for thing in things):
+            yield f"{labels[name]:{width}}{', '.join(map(_word, things))}"
+            continue
+        for thing in things:
+            yield labels[name]
+            yield from (f"  {line}" for line in _lines(thing))
+
+
+def _word(value: object) -> str:
+    return ("yes" if value else "no") if isinstance(value, bool) else printable(value)

@@ -1,0 +1,299 @@
+"""Keys, parameters, certificates, requests, CRLs and signatures, as plain values for `inspect`.
+
+An object that can be read but not used is still described, with a "problem" that says why.
+"""
+
+import contextlib
+import hashlib
+from collections.abc import Iterable, Iterator
+
+from asn1crypto import algos, parser
+
+from gausscard._curves.checks import check_curve, validated
+from gausscard._curves.curve import Curve
+from gausscard._encoding import asn1, jsonform
+from gausscard._encoding.der import Kind, kind_of, members, parsing
+from gausscard._encoding.parameters import decode_parameters
+from gausscard._encoding.pem import Block, armor, read_blocks
+from gausscard._encoding.signatures import signature_of_file
+from gausscard._errors import InputError, InvalidSignature
+from gausscard._files import check_size
+from gausscard._keys.loading import load_any, load_private_key
+from gausscard._keys.private import PrivateKey
+from gausscard._keys.public import ALGORITHMS, PublicKey
+from gausscard.ntru import Vector
+from gausscard.ntru import _describe as lattice
+from gausscard.ntru._describe import Description
+from gausscard.x509 import _der
+from gausscard.x509._extensions import Extension
+from gausscard.x509._key_info import KeyInfo, algorithm_name, parameter_form
+from gausscard.x509._lint import SIGNED_TYPES, find_signer
+from gausscard.x509._lint.elliptic import POINT_FORMS
+from gausscard.x509._objects import MAX_FILE_BYTES, Certificate, Request, Signed, Statement
+from gausscard.x509._revocation import RevocationList
+from gausscard.x509._signatures import signature_numbers
+
+# Two integers any longer are an RSA key or DH parameters, and no signature.
+_MAX_SIGNATURE_BYTES = 160
+
+
+def describe(data: bytes) -> list[Description]:
+    """One description for each object in a file. None holds a secret."""
+    if (document := jsonform.parse_document(check_size(data, MAX_FILE_BYTES))) is not None:
+        return [_describe_document(document, data)]
+    blocks = _blocks(data)
+    items = [
+        SIGNED_TYPES[kind](block.der) if (kind := kind_of(block)) in SIGNED_TYPES else block
+        for block in blocks
+    ]
+    pool = [item for item in items if isinstance(item, Certificate)]
+    return [
+        _describe_signed(item, pool) if isinstance(item, Signed) else _describe(item, blocks[0])
+        for item in items
+    ]
+
+
+def _blocks(data: bytes) -> list[Block]:
+    """Also finds what no other reader takes: NTRU's bare types, and signatures as text."""
+    try:
+        return read_blocks(data)
+    except InputError:
+        der = signature_of_file(data)
+        with contextlib.suppress(ValueError):
+            if der[:1] in (b"\x30", b"\x80", b"\x81") and parser.parse(der, strict=True):
+                return [Block(der)]
+        raise
+
+
+@contextlib.contextmanager
+def _noting_problem(found: Description) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        found["problem"] = str(error)
+
+
+def _describe(block: Block, first: Block) -> Description:
+    if found := lattice.describe(block.der):
+        return found
+    kind = kind_of(block)
+    if kind is Kind.PUBLIC_KEY:
+        return {"type": "public key"} | _describe_key(KeyInfo(block.der), None)
+    if kind is Kind.PARAMETERS:
+        found = {"type": "curve parameters"}
+        with _noting_problem(found):
+            _add_parameters(found, block.der, None)
+        return found
+    if kind is Kind.ENCRYPTED_KEY:
+        return {"type": "encrypted private key", "encryption": _encryption(block)}
+    if kind in (Kind.SEC1_KEY, Kind.PKCS8_KEY):
+        return _describe_private_key(kind, block, first)
+    if kind is Kind.SIGNATURE and len(block.der) <= _MAX_SIGNATURE_BYTES:
+        return {"type": "ECDSA signature"} | _describe_numbers(block.der)
+    if block.label:
+        return {"type": "unknown", "label": block.label, "bytes": len(block.der)}
+    raise InputError("this is DER, but not of any kind that gausscard knows")
+
+
+def _describe_numbers(signature: bytes) -> Description:
+    r, s = signature_numbers(signature)
+    return {"r": f"{r:x}", "s": f"{s:x}"}
+
+
+def _add_parameters(found: Description, der: bytes, inherited: Curve | None) -> None:
+    found["parameters"] = parameter_form(der) or "absent"
+    _add_curve(found, decode_parameters(der, inherited))
+
+
+def _add_curve(found: Description, curve: Curve) -> None:
+    """Describes the curve, and then raises InputError if it is unfit for keys."""
+    found |= {"curve": curve.name, "oid": curve.oid, "field": str(curve.field)}
+    found["strength"] = curve.strength
+    if not curve.name:
+        found["domain"] = {
+            k: v for k, v in jsonform.curve_document(curve).items() if k != "version"
+        }
+    validated(curve)
+    if not curve.name:
+        found["warnings"] = [
+            each.problem for each in check_curve(curve) if each.result == "warning"
+        ]
+
+
+def _describe_key(key: KeyInfo, inherited: Curve | None) -> Description:
+    found: Description = {"algorithm": key.algorithm, "key_identifier": key.identifier.hex()}
+    with _noting_problem(found):
+        if key.is_elliptic:
+            found["point_form"] = POINT_FORMS.get(int.from_bytes(key.value[:1]))
+            found["point"] = key.value.hex()
+            _add_parameters(found, key.parameters, inherited)
+            key.elliptic_key(inherited)
+        elif key.is_lattice:
+            found |= lattice.describe_key(key.lattice_key())
+        else:
+            found |= _describe_other_key(key)
+    return found
+
+
+def _describe_other_key(key: KeyInfo) -> Description:
+    """The other algorithms of RFC 5480's module."""
+    with parsing(f"{key.algorithm} key"):
+        if key.algorithm in ("RSA", "RSA-PSS"):
+            n, e = map(_der.decode_integer, _der.items(key.value))
+            return {"bits": n.bit_length(), "exponent": f"{e:#x}"}
+        if key.algorithm in ("DSA", "DH") and key.parameters:
+            p, *rest = members(key.parameters)
+            q = rest[key.algorithm == "DH"]
+            sizes = (_der.decode_integer(number).bit_length() for number in (p, q))
+            return dict(zip(("bits", "subgroup_bits"), sizes, strict=True))
+        if key.algorithm == "KEA":
+            return {"domain_identifier": _der.contents(key.parameters, 0x04).hex()}
+    return {}
+
+
+def _describe_private_key(kind: Kind, block: Block, first: Block) -> Description:
+    with parsing("private key"):
+        if kind is Kind.PKCS8_KEY:
+            oid, parameters = _der.decode_algorithm(members(block.der)[1])
+            structure, algorithm = "PKCS #8", algorithm_name(oid)
+        else:
+            tagged = (each for each in members(block.der) if each[0] == 0xA0)
+            parameters = b"".join(_der.contents(each, 0xA0) for each in tagged)
+            structure, algorithm = "SEC 1", ALGORITHMS[None]
+    found: Description = {"type": "private key", "structure": structure, "algorithm": algorithm}
+    if algorithm not in ALGORITHMS.values():
+        return found
+    # OpenSSL puts the parameters before a key, which then need not repeat them.
+    before = first.der if not parameters and kind_of(first) is Kind.PARAMETERS else b""
+    with _noting_problem(found):
+        _add_parameters(found, parameters or before, None)
+        data = b"".join(armor("DATA", der) for der in (before, block.der) if der)
+        found["point"] = load_private_key(data).public_key.to_point().hex()
+    return found
+
+
+def _encryption(block: Block) -> str:
+    if "DEK-Info" in block.headers:
+        return block.headers["DEK-Info"].partition(",")[0]
+    with parsing("encrypted key"):
+        # A DigestInfo has the same shape.
+        oid, _ = _der.decode_algorithm(members(block.der)[0])
+        if (hash := algos.DigestAlgorithmId.map(oid)) != oid:
+            raise InputError(f"this is a digest of {hash}, and not a key")
+        scheme = asn1.EncryptedPrivateKeyInfo.load(block.der)["algorithm"]
+        if (name := scheme["algorithm"].native) != "pbes2":
+            return str(name)
+        parts = ("encryption_scheme", "key_derivation_func")
+        return " with ".join(scheme["parameters"][part]["algorithm"].native for part in parts)
+
+
+def _describe_document(document: jsonform.Document, data: bytes) -> Description:
+    curve = jsonform.document_curve(document)
+    type = "private key" if "d" in document else "public key" if "qx" in document else None
+    found: Description = {"type": type or "curve parameters", "structure": "JSON"}
+    with _noting_problem(found):
+        _add_curve(found, curve)
+        value = load_any(data)
+        key = value.public_key if isinstance(value, PrivateKey) else value
+        if isinstance(key, PublicKey):
+            found |= {"algorithm": ALGORITHMS[key.restriction], "point": key.to_point().hex()}
+    return found
+
+
+def _describe_signed(item: Signed, pool: list[Certificate]) -> Description:
+    if isinstance(item, Certificate):
+        signer = find_signer(item, pool) if item._key.form == "inherited" else None
+        found = _describe_certificate(item, signer.curve if signer else None)
+    elif isinstance(item, RevocationList):
+        found = _describe_crl(item)
+    else:
+        assert isinstance(item, Request)
+        found = _describe_request(item)
+    found["signature"] = _describe_signature(item)
+    found["sha256_fingerprint"] = hashlib.sha256(item.to_der()).hexdigest()
+    if item._defects:
+        found["problem"] = "; ".join(dict.fromkeys(item._defects))
+    return found
+
+
+def _describe_certificate(certificate: Certificate, inherited: Curve | None) -> Description:
+    return {
+        "type": "certificate",
+        "subject": str(certificate.subject),
+        "issuer": str(certificate.issuer),
+        "serial": f"{certificate.serial:#x}",
+        "not_before": _der.show_time(certificate.not_before),
+        "not_after": _der.show_time(certificate.not_after),
+        "version": certificate.version,
+        "key": _describe_key(certificate._key, inherited),
+        "extensions": _describe_extensions(certificate),
+    }
+
+
+def _describe_request(request: Request) -> Description:
+    try:
+        request.verify()
+        proof = "valid"
+    except (InvalidSignature, InputError) as error:
+        proof = str(error)
+    return {
+        "type": "certificate request",
+        "subject": str(request.subject),
+        "self_signature": proof,
+        "key": _describe_key(request._key, None),
+        "extensions": _describe_extensions(request),
+    }
+
+
+def _describe_crl(crl: RevocationList) -> Description:
+    return {
+        "type": "revocation list",
+        "issuer": str(crl.issuer),
+        "number": crl.number,
+        "this_update": _der.show_time(crl.this_update),
+        "next_update": crl.next_update and _der.show_time(crl.next_update),
+        "extensions": {
+            "authority_key_identifier": _hex(crl._authority_key_id),
+            "other": _describe_others(crl._other_extensions),
+        },
+        "revoked": [
+            {
+                "serial": f"{each.serial:#x}",
+                "date": _der.show_time(each.date),
+                "reason": each.reason,
+            }
+            for each in crl.revoked
+        ],
+    }
+
+
+def _describe_extensions(statement: Statement) -> Description:
+    stated = statement.extensions
+    return {
+        "ca": stated.ca,
+        "path_length": stated.path_length,
+        "key_usage": stated.key_usage,
+        "extended_key_usage": stated.extended_key_usage,
+        "alt_names": stated.alt_names,
+        "subject_key_identifier": _hex(statement._key_id),
+        "authority_key_identifier": _hex(statement._authority_key_id),
+        "other": _describe_others(stated.other),
+    }
+
+
+def _describe_others(extensions: Iterable[Extension]) -> list[Description]:
+    return [{"name": e.name, "critical": e.critical, "value": e.value.hex()} for e in extensions]
+
+
+def _describe_signature(item: Signed) -> Description:
+    found: Description = {"algorithm": str(item._algorithm)}
+    with _noting_problem(found):
+        if item._algorithm.family in ("ECDSA", "DSA"):
+            found |= _describe_numbers(item._signature)
+        elif item._algorithm.family == "NSS":
+            found |= lattice.describe_signature(Vector.from_der(item._signature))
+    return found
+
+
+def _hex(value: bytes | None) -> str | None:
+    return None if value is None else value.hex()

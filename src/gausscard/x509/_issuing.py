@@ -1,0 +1,323 @@
+"""Makes requests, certificates and revocation lists. Nothing is signed that lint would fail."""
+
+import dataclasses
+import secrets
+import warnings
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
+from typing import get_args
+
+from gausscard import ntru
+from gausscard._curves.hashes import hash_name
+from gausscard._encoding.parameters import has_asn1_form
+from gausscard._errors import InputError
+from gausscard._keys.pair import KeyPair
+from gausscard._keys.public import PublicKey, require_use
+from gausscard.x509 import _der, _extensions
+from gausscard.x509._extensions import CA_USAGES, Extension, Extensions, encode_extensions
+from gausscard.x509._key_info import KeyInfo, ParameterForm
+from gausscard.x509._lint import key_findings
+from gausscard.x509._lint.findings import Finding, Profile, Signer, check_profile
+from gausscard.x509._lint.signatures import hash_findings
+from gausscard.x509._lint.usage import usage_findings
+from gausscard.x509._names import Name, NameLike
+from gausscard.x509._objects import EXTENSION_REQUEST, Certificate, Request
+from gausscard.x509._revocation import Revocation, RevocationList, encode_revocation
+from gausscard.x509._signatures import ecdsa_algorithm
+
+CA_DAYS, END_ENTITY_DAYS, CRL_DAYS = 3650, 365, 30
+
+_SERIAL_BITS = 159
+_USUAL_USAGES = {
+    "id-ecPublicKey": ("digitalSignature", "keyAgreement"),
+    "id-ecDH": ("keyAgreement",),
+    "id-ecMQV": ("keyAgreement",),
+    "RSA": ("digitalSignature", "keyEncipherment"),
+    "NTRU": ("keyEncipherment", "dataEncipherment"),
+    "NSS": ("digitalSignature",),
+}
+
+
+def create_request(
+    key: KeyPair,
+    subject: NameLike,
+    *,
+    extensions: Extensions | None = None,
+    profile: Profile = "rfc5480",
+    hash: str | None = None,
+    parameters: ParameterForm | None = None,
+    compressed: bool = False,
+) -> Request:
+    """A PKCS #10 request for `key`. The options are those of `Issuer` and its `issue`."""
+    pen = _Pen(key, profile, hash, None)
+    name, info = Name(subject), pen.key_info(key.public_key, parameters, compressed)
+    wanted = encode_extensions(pen.approve(name, info, extensions or Extensions()))
+    attribute = _der.sequence(_der.encode_oid(EXTENSION_REQUEST), _der.set_of([wanted]))
+    version = _der.encode_integer(0)
+    return Request(pen.sign(version, name.to_der(), info.der, _der.tagged(0xA0, attribute)))
+
+
+def self_sign(
+    key: KeyPair,
+    subject: NameLike,
+    *,
+    extensions: Extensions | None = None,
+    serial: int | None = None,
+    not_before: datetime | None = None,
+    not_after: datetime | None = None,
+    days: int | None = None,
+    profile: Profile = "rfc5480",
+    hash: str | None = None,
+    parameters: ParameterForm | None = None,
+    compressed: bool = False,
+) -> Certificate:
+    """A certificate for `key`, signed with it. For the options see `Issuer` and its `issue`."""
+    pen, wanted = _Pen(key, profile, hash, None), extensions or Extensions()
+    name, info = Name(subject), pen.key_info(key.public_key, parameters, compressed)
+    if not name:
+        raise InputError("a self-signed certificate needs a subject")
+    period = _period(not_before, not_after, days, CA_DAYS if wanted.ca else END_ENTITY_DAYS)
+    return pen.certify(serial, name, info.identifier, period, name, info, wanted)
+
+
+class Issuer:
+    """A CA: its key, and the certificate for that key.
+
+    The default `hash` fits the key's strength. `profile` is "rfc5480", or "x9.62", which also
+    allows explicit and inherited parameters. What a profile forbids raises InputError, and what it
+    advises against gives a warning.
+    """
+
+    def __init__(
+        self,
+        key: KeyPair,
+        certificate: Certificate,
+        *,
+        profile: Profile = "rfc5480",
+        hash: str | None = None,
+    ) -> None:
+        own = certificate._key
+        if not own.is_elliptic or (certified := own.elliptic_key(key.curve)) != key.public_key:
+            raise InputError(f"the certificate of {certificate.subject} is for another key")
+        require_use(certified, None)
+        self.key, self.certificate = key, certificate
+        self._pen = _Pen(key, profile, hash, Signer(own, key.curve))
+        self._key_id = certificate._key_id or own.identifier
+
+    def issue(
+        self,
+        key: Request | PublicKey | ntru.PublicKey,
+        subject: NameLike | None = None,
+        *,
+        extensions: Extensions | None = None,
+        serial: int | None = None,
+        not_before: datetime | None = None,
+        not_after: datetime | None = None,
+        days: int | None = None,
+        parameters: ParameterForm | None = None,
+        compressed: bool = False,
+    ) -> Certificate:
+        """A certificate for a bare key, or for a request whose signature is valid.
+
+        A request gives the default `subject` and `extensions`: its alternative names and usages,
+        but never a CA's powers. The default serial is random. Validity starts now and lasts a year,
+        or ten for a CA. `parameters` is by default "named", or "explicit" for a curve with no OID.
+        """
+        if isinstance(key, Request):
+            key.verify()
+            subject = key.subject if subject is None else subject
+            extensions = extensions or grantable(key)
+        elif subject is None:
+            raise InputError("a bare key needs a subject")
+        wanted = extensions or Extensions()
+        name, info = Name(subject), self._pen.key_info(key, parameters, compressed)
+        period = _period(not_before, not_after, days, CA_DAYS if wanted.ca else END_ENTITY_DAYS)
+        ca = self.certificate
+        self._require("keyCertSign", period[0])
+        if not ca._is_ca:
+            raise InputError(f"{ca.subject} is not a CA: its basic constraints do not say so")
+        if wanted.ca and ca.extensions.path_length == 0 and name != ca.subject:
+            raise InputError(f"{ca.subject} has a path length of 0, so it cannot certify a CA")
+        return self._pen.certify(serial, ca.subject, self._key_id, period, name, info, wanted)
+
+    def create_crl(
+        self,
+        revoked: Iterable[Revocation] = (),
+        *,
+        number: int | None = None,
+        this_update: datetime | None = None,
+        next_update: datetime | None = None,
+        days: int | None = None,
+    ) -> RevocationList:
+        """A complete list, by default for 30 days from now.
+
+        Each list needs a higher `number` than the last: the default is the time, in seconds.
+        """
+        period = _period(this_update, next_update, days, CRL_DAYS)
+        self._require("cRLSign", period[0])
+        number = int(period[0].timestamp()) if number is None else number
+        if not 0 <= number < 1 << _SERIAL_BITS:
+            raise InputError("a list's number must not be negative, nor longer than 20 bytes")
+        entries: dict[int, bytes] = {}
+        for entry in revoked:
+            if entry.serial in entries:
+                raise InputError(f"the serial {entry.serial:#x} is listed twice")
+            entries[entry.serial] = encode_revocation(entry)
+        extensions = [
+            _extensions.authority_key_identifier(self._key_id),
+            _extensions.named("cRLNumber", _der.encode_integer(number)),
+        ]
+        der = self._pen.sign(
+            _der.encode_integer(1),
+            self._pen.algorithm,
+            self.certificate.subject.to_der(),
+            *map(_der.encode_time, period),
+            _der.sequence(*entries.values()) if entries else b"",
+            _der.tagged(0xA0, encode_extensions(extensions)),
+        )
+        return RevocationList(der)
+
+    def _require(self, usage: str, start: datetime) -> None:
+        ca = self.certificate
+        if not ca._allows(usage):
+            raise InputError(f"the certificate of {ca.subject} lacks the key usage {usage}")
+        if start > ca.not_after:
+            raise InputError(
+                f"the certificate of {ca.subject} ends at {_der.show_time(ca.not_after)}"
+            )
+
+
+def grantable(request: Request) -> Extensions:
+    """What a request gets by asking."""
+    if request._defects:
+        raise InputError(f"the request is faulty: {request._defects[0]}")
+    asked = request.extensions
+    usages = [usage for usage in asked.key_usage or () if usage not in CA_USAGES]
+    # OCSPSigning would let the holder answer for every certificate of the CA.
+    purposes = [purpose for purpose in asked.extended_key_usage if purpose != "OCSPSigning"]
+    return Extensions(
+        key_usage=usages or None, extended_key_usage=purposes, alt_names=asked.alt_names
+    )
+
+
+class _Pen:
+    """A key that signs under a profile. `signer` is None if it signs for itself."""
+
+    def __init__(self, key: KeyPair, profile: str, hash: str | None, signer: Signer | None) -> None:
+        require_use(key.public_key, None)
+        self._key, self._signer = key, signer
+        self._profile = check_profile(profile)
+        self._hash = hash_name(hash) if hash else key.curve.default_hash
+        self.algorithm = ecdsa_algorithm(self._hash)
+        self._enforce(hash_findings(self._hash, key.curve, self._profile))
+
+    def key_info(
+        self,
+        key: Request | PublicKey | ntru.PublicKey,
+        form: ParameterForm | None,
+        compressed: bool,
+    ) -> KeyInfo:
+        if isinstance(key, Request) and key._key.is_elliptic:
+            key = key.public_key
+        if isinstance(key, PublicKey):
+            return self._elliptic_key_info(key, form, compressed)
+        if form or compressed:
+            raise InputError("only an elliptic-curve key has a choice of parameters and point form")
+        if isinstance(key, Request):
+            return key._key
+        return KeyInfo(dataclasses.replace(key, bare=False).to_der())
+
+    def _elliptic_key_info(self, key: PublicKey, form: str | None, compressed: bool) -> KeyInfo:
+        curve = key.curve
+        if form not in (None, *get_args(ParameterForm)):
+            raise InputError(
+                f"unknown form of parameters {form!r}: use named, explicit or inherited"
+            )
+        if not has_asn1_form(curve):
+            raise InputError(f"X.509 has no form for {curve.field}")
+        if not curve.oid and (form == "named" or self._profile == "rfc5480"):
+            raise InputError(
+                f"{curve} has no OID, and RFC 5480 allows only named curves: "
+                "use the profile x9.62, with explicit parameters"
+            )
+        info = KeyInfo(key.to_der(compressed=compressed, explicit=form == "explicit"))
+        if form != "inherited":
+            return info
+        if self._signer is None or self._signer.curve != curve:
+            raise InputError(f"only an issuer with a key on {curve} can pass these parameters on")
+        return info.inheriting()
+
+    def approve(self, subject: Name, key: KeyInfo, wanted: Extensions) -> list[Extension]:
+        """The extensions to write, once the profile is known to allow all this."""
+        if not subject and (wanted.ca or not wanted.alt_names):
+            raise InputError(
+                "the subject is empty: only an end entity with other names may have none"
+            )
+        if wanted.key_usage is None:
+            is_signing_ca = wanted.ca and key.algorithm != "NTRU"
+            usual = CA_USAGES if is_signing_ca else _USUAL_USAGES.get(key.algorithm)
+            wanted = dataclasses.replace(wanted, key_usage=usual)
+        self._enforce(key_findings(key, self._profile, self._signer))
+        self._enforce(usage_findings(key, wanted, self._profile))
+        for extension in wanted.other:
+            if extension.name in ("keyUsage", "basicConstraints"):
+                raise InputError(f"state {extension.name} by the fields of Extensions")
+        return _extensions.listed_extensions(wanted, has_subject=bool(subject))
+
+    def _enforce(self, findings: Iterable[Finding]) -> None:
+        for finding in findings:
+            if finding.level == "error":
+                raise InputError(f"the profile {self._profile} forbids this: {finding}")
+            if finding.level == "warning":
+                warnings.warn(str(finding), stacklevel=4)
+
+    def certify(
+        self,
+        serial: int | None,
+        issuer: Name,
+        issuer_key_id: bytes,
+        period: tuple[datetime, datetime],
+        subject: Name,
+        key: KeyInfo,
+        wanted: Extensions,
+    ) -> Certificate:
+        if serial is None:
+            serial = 1 << _SERIAL_BITS - 1 | secrets.randbits(_SERIAL_BITS - 1)
+        if not 0 < serial < 1 << _SERIAL_BITS:
+            raise InputError("a serial number must be positive, and at most 20 bytes long")
+        extensions = [
+            *self.approve(subject, key, wanted),
+            _extensions.subject_key_identifier(key.identifier),
+            _extensions.authority_key_identifier(issuer_key_id),
+        ]
+        der = self.sign(
+            _der.tagged(0xA0, _der.encode_integer(2)),
+            _der.encode_integer(serial),
+            self.algorithm,
+            issuer.to_der(),
+            _der.sequence(*map(_der.encode_time, period)),
+            subject.to_der(),
+            key.der,
+            _der.tagged(0xA3, encode_extensions(extensions)),
+        )
+        return Certificate(der)
+
+    def sign(self, *fields: bytes) -> bytes:
+        body = _der.sequence(*fields)
+        signature = self._key.sign(body, hash=self._hash)
+        return _der.sequence(body, self.algorithm, _der.encode_bits(signature))
+
+
+def _period(
+    start: datetime | None, end: datetime | None, days: int | None, usual_days: int
+) -> tuple[datetime, datetime]:
+    if end is not None and days is not None:
+        raise InputError("give either the end of the period or its days, not both")
+    start = _der.as_moment(start or datetime.now(UTC))
+    try:
+        end = _der.as_moment(end or start + timedelta(usual_days if days is None else days))
+    except OverflowError:
+        raise InputError("the period must end by the year 9999") from None
+    if end <= start:
+        raise InputError(f"the period must end after it starts, at {_der.show_time(start)}")
+    return start, end

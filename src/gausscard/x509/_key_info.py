@@ -1,0 +1,61 @@
+"""A SubjectPublicKeyInfo of any algorithm, taken apart but not yet judged."""
+
+import hashlib
+from typing import Literal
+
+from gausscard import ntru
+from gausscard._curves.curve import Curve
+from gausscard._encoding import asn1
+from gausscard._encoding.der import parsing
+from gausscard._errors import InputError
+from gausscard._keys.public import ALGORITHMS, PublicKey, decode_public_key
+from gausscard.ntru._keys import SCHEMES
+from gausscard.x509 import _der
+
+ParameterForm = Literal["named", "explicit", "inherited"]
+
+MAX_KEY_BYTES = 1 << 16
+
+_FORMS: dict[bytes, ParameterForm] = {b"\x06": "named", b"\x30": "explicit", b"\x05": "inherited"}
+
+
+def algorithm_name(oid: str) -> str:
+    return SCHEMES.get(oid) or str(asn1.KeyAlgorithmId.map(oid))
+
+
+def parameter_form(der: bytes) -> ParameterForm | None:
+    return _FORMS.get(der[:1])
+
+
+class KeyInfo:
+    def __init__(self, der: bytes) -> None:
+        if len(der) > MAX_KEY_BYTES:
+            raise InputError(f"the key is larger than the limit of {MAX_KEY_BYTES >> 10} KiB")
+        self.der = der
+        with parsing("public key"):
+            algorithm, bits = _der.items(der)
+            self.oid, self.parameters = _der.decode_algorithm(algorithm)
+            self.value, self.unused_bits = _der.decode_bits(bits)
+        self.algorithm = algorithm_name(self.oid)
+        self.is_elliptic = self.algorithm in ALGORITHMS.values()
+        self.is_restricted = self.is_elliptic and self.algorithm != ALGORITHMS[None]
+        self.is_lattice = self.oid in SCHEMES
+        self.form = parameter_form(self.parameters) if self.is_elliptic else None
+
+    @property
+    def identifier(self) -> bytes:
+        """By the first method of RFC 5280, 4.2.1.2."""
+        return hashlib.sha1(self.value).digest()
+
+    def elliptic_key(self, inherited: Curve | None = None) -> PublicKey:
+        if self.is_lattice:
+            raise InputError(f"the key is an {self.algorithm} key: read it with gausscard.ntru")
+        return decode_public_key(self.der, inherited)
+
+    def lattice_key(self) -> ntru.PublicKey:
+        return ntru.load_public_key(self.der)
+
+    def inheriting(self) -> "KeyInfo":
+        """The same key, with NULL for its parameters."""
+        algorithm = _der.sequence(_der.encode_oid(self.oid), _der.NULL)
+        return KeyInfo(_der.sequence(algorithm, _der.encode_bits(self.value)))
