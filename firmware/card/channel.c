@@ -60,20 +60,19 @@ gc_sw gc_initialize_update(gc_card *card, const gc_command *command, gc_writer *
 
 static gc_sw check_host(gc_channel *channel, const uint8_t header[4], gc_bytes data)
 {
-    uint8_t expected[2 * GC_SCP03_MAC_BYTES];
+
     if (channel->state != GC_CHANNEL_HANDSHAKE) {
         return GC_SW_OUT_OF_ORDER;
     }
     if (header[2] != GC_P1_CHANNEL_LEVEL || header[3] != 0) {
         return GC_SW_WRONG_PARAMETERS;
     }
-    if (data.size != sizeof expected) {
+    if (data.size != (size_t)2 * GC_SCP03_MAC_BYTES) {
         return GC_SW_WRONG_LENGTH;
     }
-    gc_move(expected, channel->session.host_cryptogram, GC_SCP03_MAC_BYTES);
-    gc_scp03_command_mac(expected + GC_SCP03_MAC_BYTES, &channel->session, header,
-                         (gc_bytes){expected, GC_SCP03_MAC_BYTES});
-    return gc_equal(expected, data.data, sizeof expected) ? GC_SW_OK : GC_SW_WRONG_CHANNEL_KEYS;
+    bool authentic = gc_scp03_check_command(&channel->session, header, data) &&
+                     gc_equal(data.data, channel->session.host_cryptogram, GC_SCP03_MAC_BYTES);
+    return authentic ? GC_SW_OK : GC_SW_WRONG_CHANNEL_KEYS;
 }
 
 gc_sw gc_channel_authenticate(gc_card *card, const uint8_t header[4], gc_bytes data)

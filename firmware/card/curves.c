@@ -55,6 +55,9 @@ gc_sw gc_curve_prepare(const gc_curve **curve, const gc_card *card, gc_curve_cho
         return status;
     }
 
+    if (!gc_field_supported(domain.kind)) {
+        return GC_SW_FIELD_UNSUPPORTED;
+    }
     return gc_sw_of(card->port->curve(card->port->context, curve, &domain, choice.id));
 }
 

@@ -81,15 +81,38 @@ void gc_scp03_start(gc_scp03 *session, const gc_scp03_keys *keys, const uint8_t 
                     context);
 }
 
+static void next_chain(uint8_t chain[BLOCK], const gc_scp03 *session, const uint8_t header[4],
+                       gc_bytes data, bool extended)
+{
+    size_t total = data.size + GC_SCP03_MAC_BYTES;
+    const uint8_t lc[] = {0, (uint8_t)(total >> 8), (uint8_t)total};
+    gc_bytes length = extended || total > 0xFF ? (gc_bytes){lc, 3} : (gc_bytes){lc + 2, 1};
+    const gc_bytes parts[] = {{session->chain, BLOCK}, {header, 4}, length, data};
+    authenticate(chain, session->mac, parts, 4);
+}
+
 void gc_scp03_command_mac(uint8_t mac[GC_SCP03_MAC_BYTES], gc_scp03 *session,
                           const uint8_t header[4], gc_bytes data)
 {
-    size_t total = data.size + GC_SCP03_MAC_BYTES;
-    const uint8_t extended[] = {0, (uint8_t)(total >> 8), (uint8_t)total};
-    gc_bytes length = total > 0xFF ? (gc_bytes){extended, 3} : (gc_bytes){extended + 2, 1};
-    const gc_bytes parts[] = {{session->chain, BLOCK}, {header, 4}, length, data};
-    authenticate(session->chain, session->mac, parts, 4);
+    next_chain(session->chain, session, header, data, false);
     gc_move(mac, session->chain, GC_SCP03_MAC_BYTES);
+}
+
+bool gc_scp03_check_command(gc_scp03 *session, const uint8_t header[4], gc_bytes data)
+{
+    if (data.size < GC_SCP03_MAC_BYTES) {
+        return false;
+    }
+    data.size -= GC_SCP03_MAC_BYTES;
+    for (unsigned extended = 0; extended <= 1; extended++) {
+        uint8_t chain[BLOCK];
+        next_chain(chain, session, header, data, extended);
+        if (gc_equal(chain, data.data + data.size, GC_SCP03_MAC_BYTES)) {
+            gc_move(session->chain, chain, BLOCK);
+            return true;
+        }
+    }
+    return false;
 }
 
 static void response_mac(uint8_t mac[GC_SCP03_MAC_BYTES], const gc_scp03 *session, uint16_t status,
@@ -160,14 +183,12 @@ void gc_scp03_wrap_command(gc_scp03 *session, const uint8_t header[4], uint8_t *
 bool gc_scp03_unwrap_command(gc_scp03 *session, const uint8_t header[4], uint8_t *data,
                              size_t *size)
 {
-    if (*size < GC_SCP03_MAC_BYTES) {
+    if (!gc_scp03_check_command(session, header, (gc_bytes){data, *size})) {
         return false;
     }
-    uint8_t mac[GC_SCP03_MAC_BYTES];
-    *size -= sizeof mac;
+    *size -= GC_SCP03_MAC_BYTES;
     session->counter++;
-    gc_scp03_command_mac(mac, session, header, (gc_bytes){data, *size});
-    return gc_equal(mac, data + *size, sizeof mac) && decrypt(session, COMMAND, data, size);
+    return decrypt(session, COMMAND, data, size);
 }
 
 static bool is_protected(uint16_t status)

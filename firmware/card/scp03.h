@@ -46,6 +46,10 @@ void gc_scp03_start(gc_scp03 *session, const gc_scp03_keys *keys, const uint8_t 
 void gc_scp03_command_mac(uint8_t mac[GC_SCP03_MAC_BYTES], gc_scp03 *session,
                           const uint8_t header[4], gc_bytes data);
 
+/* The card's side of that, for data that ends in its C-MAC. A host that sends every length in the
+ * extended form also has it so under the MAC, so either form is accepted. */
+bool gc_scp03_check_command(gc_scp03 *session, const uint8_t header[4], gc_bytes data);
+
 /* The host wraps a command and unwraps its response; the card does the reverse. Each changes
  * `*size`, and unwrapping fails if the message is not authentic. A response is protected if its
  * status is 9000 or a warning (62xx, 63xx); an error has no data and no MAC, and passes as it is.

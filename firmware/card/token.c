@@ -32,7 +32,7 @@ static uint32_t field_kinds(void)
 {
     uint32_t kinds = 0;
     for (gc_field_kind kind = GC_FIELD_PRIME; kind <= GC_FIELD_EXTENSION; kind++) {
-        kinds |= UINT32_C(1) << kind;
+        kinds |= flag_if(gc_field_supported(kind), UINT32_C(1) << kind);
     }
     return kinds;
 }

@@ -23,7 +23,7 @@ typedef enum {
     GC_RECORD_FILLER = 7, /* takes up space, in tests */
     GC_RECORD_PIV_KEY = 8,
     GC_RECORD_PIV_OBJECT = 9,
-    GC_RECORD_KINDS,
+    GC_RECORD_KINDS = 10,
 } gc_record_kind;
 
 /* `data` is word-aligned and lies in flash. Any later write may move it. */
