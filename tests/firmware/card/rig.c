@@ -1,0 +1,299 @@
+#include "rig.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "card/domains.h"
+#include "kernels/named.h"
+
+#define TEXT(literal) ((gc_bytes){(const uint8_t *)(literal), sizeof(literal) - 1})
+
+gc_sim *rig;
+rig_sample rig_samples[48];
+size_t rig_sample_count;
+gc_bytes rig_response;
+const gc_bytes rig_known_key = {(const uint8_t *)"\x01known secret!", 14};
+const gc_scp03_keys rig_channel_keys = {{1}, {2}, {3}};
+
+static gc_port real_port;
+static uint8_t writes[RIG_WORDS];
+
+void rig_fail(const char *condition, const char *file, int line)
+{
+    (void)fprintf(stderr, "%s:%d: %s\n", file, line, condition);
+    abort();
+}
+
+static bool counting_erase(void *context, uint32_t offset)
+{
+    memset(writes + offset / sizeof(uint32_t), 0, real_port.page_bytes / sizeof(uint32_t));
+    return real_port.erase(context, offset);
+}
+
+static bool counting_program(void *context, uint32_t offset, const uint32_t *words, size_t count)
+{
+    uint64_t before = rig->hardware.steps;
+    bool finished = real_port.program(context, offset, words, count);
+    size_t reached = (size_t)(rig->hardware.steps - before);
+    /* A cut that changed no bit left nothing by which the card could know of it. */
+    const uint32_t *flash = (const void *)(real_port.flash + offset);
+    reached += !finished && flash[reached] != UINT32_MAX;
+    for (size_t i = 0; i < reached; i++) {
+        REQUIRE(++writes[offset / sizeof(uint32_t) + i] <= 2);
+    }
+    return finished;
+}
+
+void rig_save(rig_state *state)
+{
+    REQUIRE(rig->card.session_size == 0);
+    state->card = rig->card;
+    state->entropy = rig->hardware.entropy;
+    memcpy(state->flash, real_port.flash, sizeof state->flash);
+    memcpy(state->writes, writes, sizeof writes);
+    memcpy(state->index, real_port.index, rig->card.store.count * sizeof *state->index);
+}
+
+void rig_load(const rig_state *state)
+{
+    rig->card = state->card;
+    rig->hardware.entropy = state->entropy;
+    rig->hardware.removed = false;
+    rig->hardware.steps_to_cut = -1;
+    memcpy(rig->hardware.image.flash, state->flash, sizeof state->flash);
+    memcpy(writes, state->writes, sizeof writes);
+    memcpy(real_port.index, state->index, rig->card.store.count * sizeof *state->index);
+}
+
+bool rig_flash_holds(gc_bytes bytes)
+{
+    return memmem(real_port.flash, RIG_FLASH_BYTES, bytes.data, bytes.size) != NULL;
+}
+
+unsigned rig_transmit(const uint8_t *apdu, size_t size)
+{
+    static uint8_t response[GC_SIM_MAX_RESPONSE_BYTES];
+    size_t count = sizeof response;
+    gc_sim_status status = gc_sim_transmit(rig, apdu, size, response, &count);
+    rig_response = (gc_bytes){response, status == GC_SIM_OK ? count - 2 : 0};
+    return status == GC_SIM_OK ? (unsigned)response[count - 2] << 8 | response[count - 1] : status;
+}
+
+unsigned rig_send(const uint8_t header[4], const uint8_t *data, size_t size)
+{
+    uint8_t apdu[RIG_MAX_DATA_BYTES + GC_SCP03_OVERHEAD_BYTES + 7] = {
+        header[0], header[1], header[2], header[3], 0, (uint8_t)(size >> 8), (uint8_t)size};
+    gc_move(apdu + 7, data, size);
+    return rig_transmit(apdu, 7 + size);
+}
+
+unsigned rig_run(const char *name)
+{
+    const rig_sample *sample = rig_samples;
+    while (strcmp(sample->name, name) != 0) {
+        REQUIRE(++sample < rig_samples + rig_sample_count);
+    }
+    return rig_send(sample->header, sample->data, sample->size);
+}
+
+/* Samples are built through one writer, and run as soon as the next needs their results. */
+static gc_writer data;
+
+static void begin(const char *name, uint8_t instruction, uint8_t p1, uint8_t p2)
+{
+    REQUIRE(rig_sample_count < sizeof rig_samples / sizeof *rig_samples);
+    rig_sample *sample = &rig_samples[rig_sample_count++];
+    *sample = (rig_sample){.name = name, .header = {0, instruction, p1, p2}};
+    data = (gc_writer){sample->data, 0, sizeof sample->data, false};
+}
+
+static void add_bytes(gc_bytes bytes)
+{
+    gc_write_bytes(&data, bytes);
+    REQUIRE(!data.overflowed);
+    rig_samples[rig_sample_count - 1].size = data.size;
+}
+
+static void add(uint32_t tag, gc_bytes value)
+{
+    gc_write_header(&data, tag, value.size);
+    add_bytes(value);
+}
+
+static void add_number(uint32_t tag, uint32_t number)
+{
+    gc_write_number(&data, tag, number, 4);
+    add_bytes(TEXT(""));
+}
+
+static void run_last(void)
+{
+    REQUIRE(rig_run(rig_samples[rig_sample_count - 1].name) == GC_SW_OK);
+}
+
+/* Runs a sample that only sets the card up, and forgets it. */
+static void run_once(void)
+{
+    run_last();
+    rig_sample_count--;
+}
+
+static uint32_t made_handle(void)
+{
+    uint32_t handle = 0;
+    REQUIRE(gc_tlv_number(&handle, gc_tlv_find(rig_response, GC_TAG_KEY), GC_TAG_HANDLE));
+    return handle;
+}
+
+/* The smallest binary curve, for speed. */
+static const gc_named_curve *small_curve(void)
+{
+    const gc_named_curve *curve = gc_named_curves;
+    while (strcmp(curve->name, "sect163k1") != 0) {
+        curve++;
+    }
+    return curve;
+}
+
+static void begin_key(const char *name, uint8_t instruction, gc_bytes label, uint32_t flags)
+{
+    begin(name, instruction, 0, 0);
+    add(GC_TAG_LABEL, label);
+    add_number(GC_TAG_FLAGS, flags);
+    add_number(GC_TAG_CURVE, small_curve()->id);
+}
+
+static void begin_on(const char *name, uint8_t instruction, uint32_t handle)
+{
+    bool signs = instruction == GC_INS_SIGN;
+    begin(name, instruction, signs ? GC_P1_SIGN : 0, signs ? GC_P2_SIGN : 0);
+    add_number(GC_TAG_HANDLE, handle);
+}
+
+static void add_token_samples(void)
+{
+    begin("initialise", GC_INS_INITIALISE, 0, 0);
+    add(GC_TAG_LABEL, TEXT("Token 17"));
+    add(GC_TAG_ADMIN_PIN, TEXT("12345678"));
+    add(GC_TAG_PIN, TEXT("123456"));
+    run_last();
+    begin("log in", GC_INS_VERIFY, 0, GC_P2_USER_PIN);
+    add_bytes(TEXT("123456"));
+    run_last();
+    begin("log in as admin", GC_INS_VERIFY, 0, GC_P2_ADMIN_PIN);
+    add_bytes(TEXT("12345678"));
+    run_last();
+    begin("put backup key", GC_INS_PUT_BACKUP_KEY, 0, 0);
+    add(GC_TAG_BACKUP_KEY, TEXT("thirty-two bytes of a backup key"));
+    run_last();
+
+    begin("wrong PIN", GC_INS_VERIFY, 0, GC_P2_USER_PIN);
+    add_bytes(TEXT("654321"));
+    begin("log out", GC_INS_VERIFY, GC_P1_LOG_OUT, GC_P2_USER_PIN);
+    begin("change PIN", GC_INS_CHANGE_PIN, 0, GC_P2_USER_PIN);
+    add(GC_TAG_PIN, TEXT("123456"));
+    add(GC_TAG_NEW_PIN, TEXT("654321"));
+    begin("set user PIN", GC_INS_SET_USER_PIN, 0, GC_P2_USER_PIN);
+    add(GC_TAG_NEW_PIN, TEXT("123456"));
+    begin("configure", GC_INS_CONFIGURE, 0, 0);
+    add(GC_TAG_LABEL, TEXT("Token 18"));
+    add_number(GC_TAG_CHANNEL_REQUIRED, 0);
+    begin("reset", GC_INS_RESET, 0, 0);
+    begin("remove backup key", GC_INS_PUT_BACKUP_KEY, 0, 0);
+    add(GC_TAG_BACKUP_KEY, TEXT(""));
+    begin("info", GC_INS_GET_INFO, 0, 0);
+    begin("random", GC_INS_RANDOM, 0, 0);
+    begin("list", GC_INS_LIST_KEYS, 0, 0);
+    begin("select", GC_INS_SELECT, GC_P1_SELECT_BY_NAME, 0);
+    add_bytes(TEXT(GC_AID));
+    begin("select PIV", GC_INS_SELECT, GC_P1_SELECT_BY_NAME, 0);
+    add_bytes(TEXT("\xA0\x00\x00\x03\x08"));
+}
+
+static void add_channel_samples(void)
+{
+    const uint8_t *keys[] = {rig_channel_keys.enc, rig_channel_keys.mac, rig_channel_keys.dek};
+    begin("put channel keys", GC_INS_PUT_CHANNEL_KEYS, 0, GC_P2_CHANNEL_KEYS);
+    add_bytes(TEXT("\x01"));
+    for (size_t i = 0; i < 3; i++) {
+        uint8_t check[1 + GC_KEY_CHECK_BYTES] = {GC_KEY_CHECK_BYTES};
+        gc_key_check_value(check + 1, (gc_bytes){keys[i], GC_SCP03_KEY_BYTES});
+        add(0x88, (gc_bytes){keys[i], GC_SCP03_KEY_BYTES});
+        add_bytes((gc_bytes){check, sizeof check});
+    }
+    begin("delete channel keys", GC_INS_DELETE_CHANNEL_KEYS, 0, 0);
+}
+
+static void add_usage_samples(uint32_t known, gc_bytes point)
+{
+    begin_on("sign", GC_INS_SIGN, known);
+    add_number(GC_TAG_HASH, GC_SHA1);
+    add(GC_TAG_DIGEST, TEXT("twenty bytes of hash"));
+    begin_on("ECDH", GC_INS_ECDH, known);
+    add(GC_TAG_POINT, point);
+    begin_on("ECMQV", GC_INS_ECMQV, known);
+    add(GC_TAG_POINT, point);
+    add(GC_TAG_EPHEMERAL_POINT, point);
+    add_number(GC_TAG_EPHEMERAL_HANDLE, 0);
+    begin_on("attest", GC_INS_ATTEST, known);
+    begin_on("get certificate", GC_INS_GET_CERTIFICATE, known);
+    begin("find", GC_INS_GET_KEY, 0, 0);
+    add(GC_TAG_LABEL, TEXT("known"));
+}
+
+static void add_key_samples(void)
+{
+    static const uint8_t certificate[200] = {0x30, 0x81, 197};
+    begin_key("generate device key", GC_INS_GENERATE, TEXT("device"), GC_FLAG_DEVICE);
+    run_last();
+    begin_key("", GC_INS_GENERATE, TEXT("bystander"), 0);
+    run_once();
+    uint32_t bystander = made_handle();
+    begin_key("", GC_INS_IMPORT, TEXT("known"), GC_FLAG_BACKUP);
+    add(GC_TAG_PRIVATE_KEY, rig_known_key);
+    run_once();
+    uint32_t known = made_handle();
+    add_usage_samples(known, gc_tlv_find(gc_tlv_find(rig_response, GC_TAG_KEY), GC_TAG_POINT));
+
+    begin_on("back up", GC_INS_BACK_UP, known);
+    run_last();
+    begin("restore", GC_INS_RESTORE, 0, 0);
+    add(GC_TAG_BACKUP, rig_response);
+    add(GC_TAG_LABEL, TEXT("restored"));
+    begin_on("replace certificate", GC_INS_PUT_CERTIFICATE, known);
+    add(GC_TAG_CERTIFICATE, (gc_bytes){certificate, sizeof certificate});
+    run_last();
+    rig_samples[rig_sample_count - 1].data[100] = 1;
+    begin_on("put certificate", GC_INS_PUT_CERTIFICATE, bystander);
+    add(GC_TAG_CERTIFICATE, (gc_bytes){certificate, sizeof certificate - 1});
+    begin_on("remove certificate", GC_INS_PUT_CERTIFICATE, known);
+    add(GC_TAG_CERTIFICATE, TEXT(""));
+
+    begin_key("generate", GC_INS_GENERATE, TEXT("new"), 0);
+    begin_key("generate session key", GC_INS_GENERATE, TEXT("brief"), GC_FLAG_SESSION);
+    begin("import on a domain", GC_INS_IMPORT, 0, 0);
+    gc_domain_write(&data, &small_curve()->domain, TEXT("seed"));
+    add(GC_TAG_PRIVATE_KEY, TEXT("another secret"));
+    begin_on("rename", GC_INS_UPDATE_KEY, known);
+    add(GC_TAG_LABEL, TEXT("named"));
+    begin_on("delete", GC_INS_DELETE_KEY, known);
+    begin_on("delete device key", GC_INS_DELETE_KEY, GC_HANDLE_DEVICE);
+}
+
+void rig_start(rig_state *blank)
+{
+    REQUIRE(gc_sim_open_memory(&rig, RIG_FLASH_BYTES, "rig") == GC_SIM_OK);
+    real_port = rig->hardware.port;
+    rig->hardware.port.erase = counting_erase;
+    rig->hardware.port.program = counting_program;
+    rig->hardware.image.header.extent = RIG_FLASH_BYTES;
+    const uint32_t *flash = (const void *)real_port.flash;
+    for (size_t i = 0; i < RIG_WORDS; i++) {
+        writes[i] = flash[i] != UINT32_MAX;
+    }
+    rig_save(blank);
+    add_token_samples();
+    add_channel_samples();
+    add_key_samples();
+}

@@ -1,0 +1,74 @@
+/* Runs commands under memcheck with the PIN, an imported key, the backup key and all entropy marked
+ * undefined, so that it reports any branch or address that depends on them. With an argument, it
+ * plants such a branch. */
+#include <stdio.h>
+#include <string.h>
+#include <valgrind/memcheck.h>
+
+#include "rig.h"
+
+static bool (*real_random)(void *context, uint8_t *out, size_t size);
+
+static bool secret_random(void *context, uint8_t *out, size_t size)
+{
+    bool drawn = real_random(context, out, size);
+    (void)VALGRIND_MAKE_MEM_UNDEFINED(out, size);
+    return drawn;
+}
+
+/* In the samples and in the flash alike. */
+static void classify(const void *memory, size_t size, gc_bytes secret)
+{
+    const uint8_t *bytes = memory;
+    VALGRIND_DISABLE_ERROR_REPORTING;
+    for (size_t at = 0; at + secret.size <= size; at++) {
+        if (gc_bytes_equal_var((gc_bytes){bytes + at, secret.size}, secret)) {
+            (void)VALGRIND_MAKE_MEM_UNDEFINED(bytes + at, secret.size);
+        }
+    }
+    VALGRIND_ENABLE_ERROR_REPORTING;
+}
+
+static void classify_everywhere(const char *text)
+{
+    gc_bytes secret = {(const uint8_t *)text, strlen(text)};
+    classify(rig->hardware.image.flash, RIG_FLASH_BYTES, secret);
+    for (size_t i = 0; i < rig_sample_count; i++) {
+        classify(rig_samples[i].data, rig_samples[i].size, secret);
+    }
+}
+
+int main(int count, char **arguments)
+{
+    static const char *const commands[] = {
+        "set user PIN", "log in", "generate", "import on a domain",
+        "sign",         "ECDH",   "ECMQV",    "put backup key",
+        "back up",      "find",   "list",     "rename",
+        "change PIN",   "delete",
+    };
+    static rig_state blank;
+    (void)arguments;
+    rig_start(&blank);
+    real_random = rig->hardware.port.random;
+    rig->hardware.port.random = secret_random;
+    classify_everywhere("12345678");
+    classify_everywhere("123456");
+    classify_everywhere("654321");
+    classify_everywhere("known secret!");
+    classify_everywhere("another secret");
+    classify_everywhere("thirty-two bytes of a backup key");
+    if (count > 1 && rig_samples[1].data[0] == '1') {
+        puts("the PIN starts with 1");
+    }
+
+    /* A store with no erased space left makes the card move its keys, too. */
+    REQUIRE(gc_sim_fill(rig, true) == GC_SIM_OK && rig_run("log in") == GC_SW_OK);
+    REQUIRE(gc_sim_fill(rig, false) == GC_SIM_OK);
+    for (size_t i = 0; i < sizeof commands / sizeof *commands; i++) {
+        REQUIRE(rig_run(commands[i]) == GC_SW_OK);
+    }
+    gc_sim_insert(rig);
+    REQUIRE(rig_run("log in") == GC_SW_WRONG_PIN + GC_DEFAULT_TRIES - 1);
+    gc_sim_close(rig);
+    return 0;
+}

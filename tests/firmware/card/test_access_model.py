@@ -1,0 +1,156 @@
+"""The access rules of docs/card-commands.md as a model, against two handles on one file."""
+
+import contextlib
+from dataclasses import dataclass
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
+
+from support.rawcard import ADMIN, CHIP_FLASH, INS, STATE, SW, USAGE, USER, RawCard, refused
+
+TRIES = 2
+sides = st.sampled_from([0, 0, 1])
+roles = st.sampled_from([USER, USER, ADMIN])
+labels = st.sampled_from([b"a", b"b"])
+mostly_right = st.sampled_from([True, True, True, False])
+
+
+@dataclass
+class Pin:
+    value: bytes | None
+    tries: int = TRIES
+
+
+def expect(status):
+    return contextlib.nullcontext() if status == SW.OK else refused(status)
+
+
+class Access(RuleBasedStateMachine):
+    def __init__(self, cards, path):
+        super().__init__()
+        path.unlink(missing_ok=True)
+        cards[0].control("create", CHIP_FLASH, path)
+        cards[1].control("open", 0, path)
+        self.cards = cards
+        self.pins, self.logins, self.keys, self.handles = {}, set(), {}, []
+        self.initialise(0, b"1234")
+        self.log_in(0, USER, True)
+
+    def login_status(self, side, role):
+        if not self.pins:
+            return SW.NOT_INITIALISED
+        if (side, role) in self.logins:
+            return SW.OK
+        return SW.USER_LOGIN_NEEDED if role == USER else SW.ADMIN_LOGIN_NEEDED
+
+    def end_logins(self, role, *sides):
+        self.logins -= {(side, role) for side in sides}
+
+    def present(self, side, role, right):
+        """The PIN to send, and the status that it must get."""
+        pin = self.pins.get(role)
+        if pin is None:
+            return b"none", SW.NOT_INITIALISED
+        if pin.value is None or pin.tries == 0:
+            return pin.value or b"none", SW.PIN_LOCKED if pin.value else SW.PIN_NOT_SET
+        if right:
+            pin.tries = TRIES
+            return pin.value, SW.OK
+        pin.tries -= 1
+        self.end_logins(role, *([side] if pin.tries else [0, 1]))
+        return pin.value + b"0", SW.WRONG_PIN + pin.tries
+
+    @rule(side=sides, pin=st.sampled_from([b"1234", None]))
+    def initialise(self, side, pin):
+        with expect(SW.ALREADY_INITIALISED if self.pins else SW.OK):
+            self.cards[side].initialise(
+                pin=pin, admin_pin=b"admin", user_tries_max=TRIES, admin_tries_max=TRIES
+            )
+            self.pins = {USER: Pin(pin), ADMIN: Pin(b"admin")}
+
+    @rule(side=sides, role=roles, right=mostly_right)
+    def log_in(self, side, role, right):
+        pin, status = self.present(side, role, right)
+        with expect(status):
+            self.cards[side].exchange(INS.VERIFY, 0, role, pin)
+            self.logins.add((side, role))
+
+    @rule(side=sides, role=st.sampled_from([USER, ADMIN, None]))
+    def log_out_or_lose_power(self, side, role):
+        self.cards[side].log_out(role) if role else self.cards[side].control("cycle")
+        for ended in [role] if role else [USER, ADMIN]:
+            self.end_logins(ended, side)
+
+    @rule(side=sides, role=roles, right=mostly_right, new=st.sampled_from([b"1234", b"5678"]))
+    def change_pin(self, side, role, right, new):
+        pin, status = self.present(side, role, right)
+        with expect(status):
+            self.cards[side].send(INS.CHANGE_PIN, 0, role, pin=pin, new_pin=new)
+            self.pins[role] = Pin(new)
+            self.end_logins(role, 1 - side)
+
+    @rule(side=sides, reset=st.booleans(), log_in=st.booleans())
+    def unblock_or_reset(self, side, reset, log_in):
+        if log_in:
+            self.log_in(side, ADMIN, True)
+        with expect(self.login_status(side, ADMIN)):
+            if reset:
+                self.cards[side].send(INS.RESET)
+                self.pins, self.logins, self.keys = {}, set(), {}
+            else:
+                self.cards[side].send(INS.SET_USER_PIN, 0, USER, new_pin=b"9999")
+                self.pins[USER] = Pin(b"9999")
+                self.end_logins(USER, 0, 1)
+
+    @rule(side=sides, label=labels, usage=st.sampled_from([USAGE.SIGN, USAGE.DERIVE]))
+    def generate(self, side, label, usage):
+        status = self.login_status(side, USER)
+        taken = any(key.label == label for key in self.keys.values())
+        with expect(SW.LABEL_EXISTS if status == SW.OK and taken else status):
+            key = self.cards[side].generate(label, usage=usage)
+            assert key.handle not in [old.handle for old in self.handles]
+            self.keys[key.handle] = key
+            self.handles.append(key)
+
+    @rule(
+        side=sides, age=st.integers(1, 3), ins=st.sampled_from([INS.SIGN, INS.ECDH, INS.DELETE_KEY])
+    )
+    def use(self, side, age, ins):
+        if not self.handles:
+            return
+        card, key = self.cards[side], self.handles[-min(age, len(self.handles))]
+        status = self.login_status(side, USER)
+        needed = {INS.SIGN: USAGE.SIGN, INS.ECDH: USAGE.ECDH}.get(ins, key.usage)
+        if status == SW.OK and key.handle not in self.keys:
+            status = SW.KEY_NOT_FOUND
+        with expect(SW.WRONG_USAGE if status == SW.OK and not key.usage & needed else status):
+            if ins == INS.SIGN:
+                card.sign(key)
+            elif ins == INS.ECDH:
+                card.send(ins, handle=key.handle, point=key.point)
+            else:
+                card.send(ins, handle=key.handle)
+                del self.keys[key.handle]
+
+    @rule(side=sides)
+    def look(self, side):
+        """Not an invariant, because looking would bring a handle up to date after every step."""
+        info = self.cards[side].info()
+        for role, bit in (USER, STATE.USER_LOGGED_IN), (ADMIN, STATE.ADMIN_LOGGED_IN):
+            assert bool(info.state & bit) == ((side, role) in self.logins)
+        tries = [pin.tries for pin in self.pins.values()] or [0, 0]
+        assert [info.user_tries, info.admin_tries] == tries
+        assert self.cards[side].keys() == list(self.keys.values())
+
+    def teardown(self):
+        self.look(0)
+        self.look(1)
+
+
+def test_the_card_follows_the_model(tmp_path):
+    with RawCard() as first, RawCard() as second:
+        run_state_machine_as_test(
+            lambda: Access([first, second], tmp_path / "card.img"),
+            settings=settings(max_examples=60, stateful_step_count=40),
+        )

@@ -1,0 +1,69 @@
+"""Runs the C programs that cut the power, flip bits, fuzz, and watch the secrets."""
+
+import re
+import subprocess
+
+import pytest
+
+from support.cbuild import build
+from support.needs import program
+
+
+def run(*command, **options):
+    result = subprocess.run(command, capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stdout[-2000:] + result.stderr[-4000:]
+    return result.stdout + result.stderr
+
+
+def figure(report, name):
+    return int(re.search(rf"^{name}: (\d+)$", report, re.MULTILINE)[1])
+
+
+@pytest.mark.parametrize(
+    ("layout", "preset", "rewrites"),
+    [
+        ("append", "sanitize", 0),
+        ("grow", "release", 18),
+        ("reclaim", "release", 18),
+        ("full", "release", 11),
+    ],
+)
+def test_power_loss_leaves_the_old_state_or_the_new(layout, preset, rewrites):
+    report = run(build("card-power-loss", preset), layout, "400")
+    assert figure(report, "rewrites") == rewrites
+    assert figure(report, "cuts in recovery") > figure(report, "cuts") > 4000
+    refusals = set(re.findall(r"^(.*): 6A84 after 0 steps", report, re.MULTILINE))
+    adding = {"generate", "generate device key", "import on a domain", "restore", "put certificate"}
+    assert refusals == (adding if layout == "full" else set())
+    assert report.count(": 9000 after") + len(refusals) == 21
+
+
+def test_power_loss_during_the_first_start():
+    assert figure(run(build("card-power-loss"), "manufacture", "1"), "cuts") > 50
+
+
+def test_a_flipped_bit_is_refused_or_harmless():
+    report = run(build("card-flips", "release"))
+    assert figure(report, "refused") + figure(report, "harmless") == 8 * 16384
+
+
+@pytest.mark.parametrize(("target", "runs"), [("commands", 400), ("image", 2000)])
+def test_fuzzing(target, runs, tmp_path):
+    options = ["-seed=1", f"-runs={runs}", "-max_len=120", "-len_control=0"]
+    assert f"Done {runs} runs" in run(build(f"card-fuzz-{target}", "fuzz"), *options, cwd=tmp_path)
+
+
+def memcheck(*arguments):
+    command = [program("valgrind"), "-q", "--error-exitcode=9", build("card-secrets", "valgrind")]
+    return subprocess.run([*command, *arguments], capture_output=True, text=True)
+
+
+def test_no_branch_or_address_depends_on_a_pin_or_a_key():
+    result = memcheck()
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_a_planted_leak_is_found():
+    result = memcheck("leak")
+    assert result.returncode == 9
+    assert "Conditional jump" in result.stderr
