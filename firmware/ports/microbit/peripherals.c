@@ -1,0 +1,74 @@
+#include "ports/microbit/peripherals.h"
+
+#include "ports/microbit/nrf51.h"
+
+enum {
+    TX_PIN = 24,
+    RX_PIN = 25,
+    PIN_INPUT = 0,
+    PIN_OUTPUT = 3,
+    UART_ENABLED = 4,
+    BAUD_115200 = 0x01D7E000,
+    IRQS = 1 << 2 | 1 << 13, /* the UART and the RNG */
+};
+
+/* Interrupts stay masked, so there are no handlers: a pending one only ends the sleep. */
+static void await(volatile uint32_t *peripheral, unsigned event)
+{
+    const uint32_t interrupt = 1U << (event - FIRST_EVENT);
+    peripheral[ENABLE_INTERRUPTS] = interrupt;
+    do {
+        gc_system[SYSTEM_CLEAR_PENDING_IRQS] = IRQS;
+        __asm__ volatile("wfi");
+    } while (!peripheral[event]);
+    peripheral[DISABLE_INTERRUPTS] = interrupt;
+    peripheral[event] = 0;
+}
+
+void gc_peripherals_start(void)
+{
+    __asm__ volatile("cpsid i");
+    gc_system[SYSTEM_ENABLE_IRQS] = IRQS;
+
+    /* The internal oscillator is too coarse for a baud rate. */
+    gc_clock[CLOCK_START_CRYSTAL] = 1;
+    while (!gc_clock[CLOCK_CRYSTAL_STARTED]) {
+    }
+
+    gc_gpio[GPIO_SET] = 1U << TX_PIN;
+    gc_gpio[GPIO_CONFIGURE_PIN + TX_PIN] = PIN_OUTPUT;
+    gc_gpio[GPIO_CONFIGURE_PIN + RX_PIN] = PIN_INPUT;
+    gc_uart[UART_TX_PIN] = TX_PIN;
+    gc_uart[UART_RX_PIN] = RX_PIN;
+    gc_uart[UART_BAUD_RATE] = BAUD_115200;
+    gc_uart[UART_ENABLE] = UART_ENABLED;
+    gc_uart[UART_START_TX] = 1;
+    gc_uart[UART_START_RX] = 1;
+
+    gc_rng[RNG_CORRECT_BIAS] = 1;
+}
+
+uint8_t gc_uart_read(void)
+{
+    await(gc_uart, UART_RX_READY);
+    return (uint8_t)gc_uart[UART_RX_DATA];
+}
+
+void gc_uart_write(uint8_t byte)
+{
+    gc_uart[UART_TX_DATA] = byte;
+    while (!gc_uart[UART_TX_READY]) {
+    }
+    gc_uart[UART_TX_READY] = 0;
+}
+
+void gc_rng_read(uint8_t *samples, size_t count)
+{
+    gc_rng[RNG_READY] = 0;
+    gc_rng[RNG_START] = 1;
+    for (size_t i = 0; i < count; i++) {
+        await(gc_rng, RNG_READY);
+        samples[i] = (uint8_t)gc_rng[RNG_VALUE];
+    }
+    gc_rng[RNG_STOP] = 1;
+}

@@ -1,0 +1,84 @@
+"""The firmware, running in QEMU with its UART on a pseudo-terminal."""
+
+import json
+import os
+import subprocess
+import tempfile
+import time
+import tty
+from pathlib import Path
+
+from support.cbuild import build
+from support.needs import program
+
+STORE, STORE_BYTES = 0x20000, 0x20000
+RAM, RAM_BYTES = 0x20000000, 0x4000
+
+
+def symbols(image):
+    listing = subprocess.check_output([program("arm-none-eabi-nm"), image], text=True)
+    return {name: int(address, 16) for address, _, name in map(str.split, listing.splitlines())}
+
+
+class Microbit:
+    """`store` is the flash that holds the keys, as `read` gave it. `uri` names the token."""
+
+    def __init__(self, store=None, image=None):
+        self.image = image or build("gausscard.elf", "microbit")
+        self.folder = tempfile.TemporaryDirectory()
+        self.file = Path(self.folder.name, "memory")
+        command = [program("qemu-system-arm"), "-M", "microbit", "-nodefaults", "-display", "none"]
+        command += ["-icount", "shift=0,sleep=off", "-serial", "pty", "-qmp", "stdio"]
+        command += ["-device", f"loader,file={self.image.with_suffix('.hex')}"]
+        if store:
+            self.file.write_bytes(store)
+            command += ["-device", f"loader,file={self.file},addr={STORE},force-raw=on"]
+        pipe = subprocess.PIPE
+        self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True)
+        self.monitor("qmp_capabilities")
+        devices = [device["filename"] for device in self.monitor("query-chardev")]
+        self.port = next(name for name in devices if name.startswith("pty:")).removeprefix("pty:")
+        self.uri = f"serial:{self.port}"
+
+        # QEMU takes up to a second to notice a terminal being opened, so it is kept open.
+        self.terminal = os.open(self.port, os.O_RDWR | os.O_NOCTTY)
+        tty.setraw(self.terminal)
+
+    def monitor(self, command, **arguments):
+        request = json.dumps({"execute": command, "arguments": arguments})
+        print(request, file=self.process.stdin, flush=True)
+        for line in self.process.stdout:
+            if line.startswith(('{"return"', '{"error"')):
+                return json.loads(line)["return"]
+        raise AssertionError("QEMU has ended")
+
+    def read(self, address, size):
+        self.monitor("memsave", val=address, size=size, filename=str(self.file))
+        return self.file.read_bytes()
+
+    def reset(self):
+        """Presses the button. QEMU loads `store` again, if there was one."""
+        self.monitor("system_reset")
+
+    def instructions(self):
+        """All that were executed, once the processor has gone to sleep."""
+        before, count = None, self.monitor("query-replay")["icount"]
+        while count != before:
+            time.sleep(0.02)
+            before, count = count, self.monitor("query-replay")["icount"]
+        return count
+
+    def memory_use(self):
+        """Bytes of variables, and of stack at its deepest since the last reset."""
+        address = symbols(self.image)
+        peak = int.from_bytes(self.read(address["gc_stack_peak"], 4), "little")
+        return address["gc_variables_end"] - address["gc_variables"], peak
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.communicate()
+        os.close(self.terminal)
+        self.folder.cleanup()
