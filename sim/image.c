@@ -328,7 +328,7 @@ gc_sim_status gc_image_create_file(gc_image *image, const char *path)
     free(temporary);
     if (!created) {
         errno = error;
-        return error == EEXIST ? GC_SIM_EXISTS : GC_SIM_SYSTEM;
+        return error == EEXIST ? GC_SIM_EXISTS : status_of_errno();
     }
     image->path = realpath(path, NULL);
     return image->path != NULL ? GC_SIM_OK : GC_SIM_SYSTEM;

@@ -3,12 +3,13 @@
 import contextlib
 import re
 import subprocess
-import tomllib
+from dataclasses import astuple
 from types import SimpleNamespace
 
 import pytest
 
 from support.cbuild import build
+from support.domains import NAMED
 from support.needs import ROOT
 
 PIN, ADMIN_PIN = b"123456", b"12345678"
@@ -26,10 +27,7 @@ INS, TAG, SW, STATE, FLAG, USAGE, ORIGIN = (
 )
 SIM = constants("sim/sim.h", "GC_SIM_")
 USER, ADMIN = 0x81, 0x82
-CURVES = {
-    curve["name"]: curve["id"]
-    for curve in tomllib.loads((ROOT / "firmware/kernels/curves.toml").read_text())["curve"]
-}
+CURVES = {name: domain.id for name, domain in NAMED.items()}
 TAG_NAMES = {tag: name.lower() for name, tag in vars(TAG).items()}
 BYTE_STRINGS = {"label", "id", "point", "serial", "domain", "key", "statement", "signature"}
 BYTE_STRINGS |= {"challenge", "backup_key_check", "private_key"}
@@ -48,6 +46,25 @@ def encode(**objects):
             length = bytes([size]) if size < 128 else b"\x82" + size.to_bytes(2)
             encoded += bytes([getattr(TAG, name.upper())]) + length + value
     return encoded
+
+
+def encode_domain(domain, **changes):
+    """The value of GC_TAG_DOMAIN, with some objects changed."""
+    names = [
+        "field_kind",
+        "degree",
+        "basis_type",
+        "prime",
+        "polynomial",
+        "a",
+        "b",
+        "gx",
+        "gy",
+        "order",
+        "cofactor",
+    ]
+    objects = {name: number or None for name, number in zip(names, astuple(domain), strict=False)}
+    return encode(**objects | changes)
 
 
 def split(data):

@@ -5,8 +5,19 @@ from cryptography.hazmat.primitives import hashes, keywrap
 from cryptography.hazmat.primitives.asymmetric import ec, utils
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
-from support.rawcard import CURVES, FLAG, INS, ORIGIN, SW, USAGE, decode, encode, refused
-from support.rawdomains import NAMED, encode_domain
+from support.domains import NAMED
+from support.rawcard import (
+    CURVES,
+    FLAG,
+    INS,
+    ORIGIN,
+    SW,
+    USAGE,
+    decode,
+    encode,
+    encode_domain,
+    refused,
+)
 
 BACKUP_KEY = bytes(range(32))
 CHECK_VALUE = Cipher(algorithms.AES(BACKUP_KEY), modes.ECB()).encryptor().update(b"\1" * 16)[:3]

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from support.cbuild import build
-from support.needs import program
+from support.valgrind import LEAK_FOUND, memcheck
 
 
 def run(*command, **options):
@@ -53,17 +53,17 @@ def test_fuzzing(target, runs, tmp_path):
     assert f"Done {runs} runs" in run(build(f"card-fuzz-{target}", "fuzz"), *options, cwd=tmp_path)
 
 
-def memcheck(*arguments):
-    command = [program("valgrind"), "-q", "--error-exitcode=9", build("card-secrets", "valgrind")]
+def watch(*arguments):
+    command = [*memcheck(), build("card-secrets", "valgrind")]
     return subprocess.run([*command, *arguments], capture_output=True, text=True)
 
 
 def test_no_branch_or_address_depends_on_a_pin_or_a_key():
-    result = memcheck()
+    result = watch()
     assert (result.returncode, result.stderr) == (0, "")
 
 
 def test_a_planted_leak_is_found():
-    result = memcheck("leak")
-    assert result.returncode == 9
+    result = watch("leak")
+    assert result.returncode == LEAK_FOUND
     assert "Conditional jump" in result.stderr

@@ -4,10 +4,11 @@ import hashlib
 
 import pytest
 
-from support.rawcard import FLAG, INS, SW, USAGE, constants, refused
-from support.rawdomains import NAMED, encode_domain, vectors
+from support.domains import NAMED, UNNAMED, own_vectors
+from support.kernels import HASHES
+from support.rawcard import FLAG, INS, SW, USAGE, constants, encode_domain, refused
 
-NORMAL = {name: cases[0] for name, cases in vectors("normal-basis.json").items()}
+NORMAL = {name: cases[0] for name, cases in own_vectors("normal-basis.json").items()}
 CHECK = constants("firmware/kernels/check.h", "GC_CHECK_")
 unhex = bytes.fromhex
 
@@ -18,8 +19,7 @@ def import_key(card, number, curve, **objects):
 
 def check_signature(card, key, ecdsa):
     digest = hashlib.new(ecdsa["hash"], ecdsa["message"].encode()).digest()
-    hash_id = 1 + ["sha1", "sha224", "sha256", "sha384", "sha512"].index(ecdsa["hash"])
-    signature = card.sign(key, digest, hash=hash_id, options=1)
+    signature = card.sign(key, digest, hash=HASHES[ecdsa["hash"]], options=1)
     half = len(signature) // 2
     assert int.from_bytes(signature[:half]) == int(ecdsa["r"], 16)
     assert int.from_bytes(signature[half:]) == int(ecdsa["s"], 16)
@@ -139,9 +139,9 @@ def test_what_is_no_ephemeral_key(card):
     assert card.keys() == [key, stored]
 
 
-@pytest.mark.parametrize("curve", vectors("other-fields.json"), ids=lambda curve: curve["name"])
+@pytest.mark.parametrize("curve", own_vectors("other-fields.json"), ids=lambda curve: curve["name"])
 def test_explicit_domains(card, curve):
-    domain = encode_domain(curve, seed=b"kept")
+    domain = encode_domain(UNNAMED[curve["name"]], seed=b"kept")
     key = import_key(card, curve["d"], None, domain=domain)
     size = len(key.point) // 2
 
