@@ -3,24 +3,30 @@
 #include "kernels/keys.h"
 #include "kernels/secret.h"
 
-static void digest_residue(gc_number *e, gc_bytes digest, const gc_curve *curve)
+/* Scalars here are integers below n. Only a factor is made a residue, since its product with an
+ * integer is an integer again. */
+static void residue(gc_number *r, const gc_number *integer, const gc_modulus *n)
+{
+    gc_mod_multiply(r, integer, &n->r_squared, n);
+}
+
+static void digest_scalar(gc_number *e, gc_bytes digest, const gc_curve *curve)
 {
     gc_scalar_leftmost(e, digest, curve);
-    gc_mod_from_integer(e, e, &curve->order);
+    gc_mod_multiply(e, e, &curve->order.one, &curve->order);
 }
 
-/* With a cofactor, x can exceed n many times over. */
-static void x_residue(gc_number *r, const gc_point *point, const gc_curve *curve)
+/* With a cofactor, x can exceed n many times over, and even have more limbs. */
+static void x_scalar(gc_number *r, const gc_point *point, const gc_curve *curve)
 {
+    const gc_modulus *n = &curve->order;
     gc_point_x_integer(r, point, curve);
-    gc_mod_from_integer(r, r, &curve->order);
-}
-
-static void encode_residue(uint8_t *bytes, const gc_number *residue, const gc_curve *curve)
-{
-    gc_number integer;
-    gc_mod_to_integer(&integer, residue, &curve->order);
-    gc_number_encode(bytes, curve->scalar_size, &integer);
+    if (curve->field.size <= n->limbs * sizeof(gc_limb)) {
+        gc_mod_multiply(r, r, &n->one, n);
+    } else {
+        gc_mod_from_integer(r, r, n);
+        gc_mod_to_integer(r, r, n);
+    }
 }
 
 gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
@@ -34,12 +40,12 @@ gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], co
     }
     /* s = (e + r d) / k */
     gc_number r, s, t;
-    x_residue(&r, &commitment, curve);
-    gc_mod_from_integer(&s, d, n);
-    gc_mod_multiply(&s, &s, &r, n);
-    digest_residue(&t, digest, curve);
+    x_scalar(&r, &commitment, curve);
+    residue(&t, &r, n);
+    gc_mod_multiply(&s, d, &t, n);
+    digest_scalar(&t, digest, curve);
     gc_mod_add(&s, &s, &t, n);
-    gc_mod_from_integer(&t, k, n);
+    residue(&t, k, n);
     gc_mod_invert(&t, &t, n);
     gc_mod_multiply(&s, &s, &t, n);
     gc_wipe(&t, sizeof t);
@@ -47,8 +53,8 @@ gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], co
     if (gc_reveal(gc_limbs_are_zero(r.limb, n->limbs) | gc_limbs_are_zero(s.limb, n->limbs))) {
         return GC_BAD_SCALAR;
     }
-    encode_residue(signature, &r, curve);
-    encode_residue(signature + curve->scalar_size, &s, curve);
+    gc_number_encode(signature, curve->scalar_size, &r);
+    gc_number_encode(signature + curve->scalar_size, curve->scalar_size, &s);
     GC_DECLASSIFY(signature, 2 * curve->scalar_size);
     return GC_OK;
 }
@@ -60,8 +66,8 @@ static void seed_nonces(gc_drbg *drbg, const gc_number *d, gc_bytes digest,
     uint8_t key_and_digest[2 * GC_MAX_SCALAR_BYTES];
     gc_number e;
     gc_number_encode(key_and_digest, size, d);
-    digest_residue(&e, digest, curve);
-    encode_residue(key_and_digest + size, &e, curve);
+    digest_scalar(&e, digest, curve);
+    gc_number_encode(key_and_digest + size, size, &e);
     const gc_bytes seed[] = {{key_and_digest, 2 * size}, entropy};
     gc_drbg_init(drbg, hash, seed, 2);
     gc_wipe(key_and_digest, sizeof key_and_digest);
@@ -108,14 +114,12 @@ gc_status gc_ecdsa_verify_var(gc_bytes signature, gc_bytes public_key, gc_bytes 
         return GC_BAD_SIGNATURE;
     }
     /* u = e / s and v = r / s */
-    gc_mod_from_integer(&r, &r, n);
-    gc_mod_from_integer(&s, &s, n);
+    residue(&s, &s, n);
     gc_mod_invert(&s, &s, n);
-    digest_residue(&u, digest, curve);
+    digest_scalar(&u, digest, curve);
     gc_mod_multiply(&u, &u, &s, n);
-    gc_mod_multiply(&v, &r, &s, n);
-    gc_mod_to_integer(&u, &u, n);
-    gc_mod_to_integer(&v, &v, n);
+    v = r; /* for its zeros beyond the limbs of n */
+    gc_mod_multiply(&v, &v, &s, n);
 
     gc_point sum = {.at_infinity = gc_limbs_are_zero(u.limb, GC_LIMBS)};
     if (!sum.at_infinity) {
@@ -126,6 +130,6 @@ gc_status gc_ecdsa_verify_var(gc_bytes signature, gc_bytes public_key, gc_bytes 
     if (sum.at_infinity) {
         return GC_BAD_SIGNATURE;
     }
-    x_residue(&v, &sum, curve);
+    x_scalar(&v, &sum, curve);
     return gc_limbs_equal(v.limb, r.limb, n->limbs) ? GC_OK : GC_BAD_SIGNATURE;
 }

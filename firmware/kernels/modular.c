@@ -58,13 +58,15 @@ void gc_mod_power(gc_number *r, const gc_number *a, const gc_number *exponent, c
 void gc_mod_from_integer(gc_number *r, const gc_number *integer, const gc_modulus *m)
 {
     /* Horner's rule in base R. */
-    gc_number sum = {{0}};
-    for (size_t i = (GC_LIMBS + m->limbs - 1) / m->limbs; i-- > 0;) {
-        gc_number digit = {{0}};
+    gc_number sum = {{0}}, digit;
+    const size_t digits = (GC_LIMBS + m->limbs - 1) / m->limbs;
+    for (size_t i = digits; i-- > 0;) {
+        if (i + 1 < digits) {
+            gc_mod_multiply(&sum, &sum, &m->r_squared, m);
+        }
         gc_limbs_shift_right(digit.limb, m->limbs, integer->limb, GC_LIMBS,
                              i * m->limbs * GC_LIMB_BITS);
         gc_mod_multiply(&digit, &digit, &m->r_squared, m);
-        gc_mod_multiply(&sum, &sum, &m->r_squared, m);
         gc_mod_add(&sum, &sum, &digit, m);
     }
     *r = sum;

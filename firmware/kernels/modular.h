@@ -20,6 +20,8 @@ void gc_modulus_init(gc_modulus *m, const gc_number *value);
 
 void gc_mod_add(gc_number *r, const gc_number *a, const gc_number *b, const gc_modulus *m);
 void gc_mod_subtract(gc_number *r, const gc_number *a, const gc_number *b, const gc_modulus *m);
+
+/* r = a b / R. So if `a` is not a residue but an integer below R, then r is an integer too. */
 void gc_mod_multiply(gc_number *r, const gc_number *a, const gc_number *b, const gc_modulus *m);
 
 /* The exponent is a public integer. */

@@ -64,12 +64,20 @@ static void sha1_compress(gc_hash_state *state, const uint8_t *block)
     sum[0] += a, sum[1] += b, sum[2] += c, sum[3] += d, sum[4] += e;
 }
 
+/* Unrolled, the rounds neither move their variables nor index the schedule. */
+#if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__) && defined(NDEBUG)
+#define UNROLL_ROUNDS _Pragma("GCC unroll 80")
+#else
+#define UNROLL_ROUNDS
+#endif
+
 /* SHA-256 and SHA-512 are one algorithm, at two word sizes and with other rotations. */
 #define SHA2_COMPRESS(word, sum, rounds, load, constant, sigma0, sigma1, sum0, sum1)               \
     word w[16];                                                                                    \
     word a = (sum)[0], b = (sum)[1], c = (sum)[2], d = (sum)[3];                                   \
     word e = (sum)[4], f = (sum)[5], g = (sum)[6], h = (sum)[7];                                   \
-    for (size_t i = 0; i < (rounds); i++) {                                                        \
+    UNROLL_ROUNDS for (size_t i = 0; i < (rounds); i++)                                            \
+    {                                                                                              \
         if (i < 16) {                                                                              \
             w[i] = load(block + sizeof(word) * i);                                                 \
         } else {                                                                                   \
