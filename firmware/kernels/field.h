@@ -60,9 +60,12 @@ struct gc_field {
             size_t terms; /* of `exponents`; 0 if f is too dense to reduce by shifts */
         } polynomial;
         struct {
-            gc_number low;                  /* f - t^m */
-            gc_number tail;                 /* the same, shifted until t^m is at a limb's edge */
-            const struct gc_basis_map *map; /* where this stands in for a normal basis */
+            gc_number low;        /* f - t^m */
+            gc_number tail;       /* the same, shifted until t^m is at a limb's edge */
+            gc_number reciprocal; /* of that shifted f, for Barrett's reduction */
+            gc_number traces;     /* bit i is the trace of t^i */
+            const struct gc_binary_routines *routines;
+            const struct gc_fast_tables *tables; /* or null */
         } fast;
         struct {
             uint32_t prime; /* T m + 1 */

@@ -2,9 +2,10 @@
 
 #include "kernels/secret.h"
 
-static size_t digit_count(const gc_curve *curve)
+size_t gc_comb_digit_count(const gc_curve *curve)
 {
-    return (curve->order.bits + GC_COMB_BITS - 1) / GC_COMB_BITS;
+    const size_t count = (curve->order.bits + GC_COMB_BITS - 1) / GC_COMB_BITS;
+    return gc_field_is_binary(&curve->field) ? count + count % 2 : count;
 }
 
 /* An odd number below 2^L is the sum of +-2^j for j < L, where the plus signs are the bits of
@@ -15,7 +16,7 @@ void gc_comb_recode(gc_comb_digits *digits, const gc_number *k, const gc_curve *
     gc_number signs;
     gc_limbs_subtract(signs.limb, curve->order.value.limb, k->limb, GC_LIMBS);
     gc_limbs_copy_if(signs.limb, k->limb, ~gc_mask(is_even), GC_LIMBS);
-    digits->count = digit_count(curve);
+    digits->count = gc_comb_digit_count(curve);
     gc_xor_bit(signs.limb, digits->count * GC_COMB_BITS, 1);
 
     for (size_t i = 0; i < digits->count; i++) {
@@ -29,31 +30,17 @@ void gc_comb_recode(gc_comb_digits *digits, const gc_number *k, const gc_curve *
     gc_wipe(&signs, sizeof signs);
 }
 
-static void store(gc_limb *entry, const gc_point *point, const gc_field *f)
+void gc_comb_invert_row(gc_number z[GC_COMB_ENTRIES], const gc_field *field)
 {
-    gc_number second = point->y;
-    if (gc_field_is_binary(f)) {
-        gc_invert(&second, &point->x, f);
-        gc_mul(&second, &second, &point->y, f);
-        gc_add(&second, &second, &point->x, f);
+    gc_number before[GC_COMB_ENTRIES], rest = field->one;
+    for (size_t i = 0; i < GC_COMB_ENTRIES; i++) {
+        before[i] = rest;
+        gc_mul(&rest, &rest, &z[i], field);
     }
-    gc_copy(entry, point->x.limb, f->limbs * sizeof *entry);
-    gc_copy(entry + f->limbs, second.limb, f->limbs * sizeof *entry);
-}
-
-void gc_comb_fill_var(gc_limb *table, const gc_curve *curve)
-{
-    gc_point first = curve->base;
-    for (size_t row = 0; row < digit_count(curve); row++) {
-        gc_point twice;
-        gc_point multiple = first;
-        gc_point_add_var(&twice, &first, &first, curve);
-        for (size_t i = 0; i < GC_COMB_ENTRIES; i++, table += 2 * curve->field.limbs) {
-            if (i > 0) {
-                gc_point_add_var(&multiple, &multiple, &twice, curve);
-            }
-            store(table, &multiple, &curve->field);
-        }
-        gc_point_add_var(&first, &multiple, &first, curve);
+    gc_invert(&rest, &rest, field);
+    for (size_t i = GC_COMB_ENTRIES; i-- > 0;) {
+        gc_mul(&before[i], &before[i], &rest, field);
+        gc_mul(&rest, &rest, &z[i], field);
+        z[i] = before[i];
     }
 }

@@ -11,9 +11,11 @@
 
 enum {
     GC_COMB_BITS = 5,
-    GC_COMB_ENTRIES = 16, /* in a row: P, 3P, ... 31P, each as two coordinates side by side */
-    GC_COMB_MAX_DIGITS = GC_MAX_FIELD_BITS / GC_COMB_BITS + 1,
-    GC_COMB_MAX_LIMBS = GC_COMB_MAX_DIGITS * GC_COMB_ENTRIES * 2 * GC_LIMBS_FOR(GC_MAX_FIELD_BITS),
+    GC_COMB_ENTRIES = 16,    /* in a row: P, 3P, ... 31P */
+    GC_COMB_LEAST_BITS = 32, /* of n, so that those arguments hold with room to spare */
+    GC_COMB_MAX_DIGITS = 2 * (GC_MAX_FIELD_BITS / (2 * GC_COMB_BITS) + 1),
+    /* Coordinates are padded to 128 bits, and the table starts at a cache line. */
+    GC_COMB_MAX_LIMBS = GC_LIMBS_FOR(GC_COMB_MAX_DIGITS * GC_COMB_ENTRIES * 2 * 640 + 512),
 };
 
 /* Secret, but for the count. The digits' sum is k itself: n - k has its signs reversed. */
@@ -23,26 +25,13 @@ typedef struct {
     uint8_t negative[GC_COMB_MAX_DIGITS]; /* 0 or 1 */
 } gc_comb_digits;
 
+/* On a binary curve it is even. */
+size_t gc_comb_digit_count(const gc_curve *curve);
+
 /* For k in 1 .. n - 1. */
 void gc_comb_recode(gc_comb_digits *digits, const gc_number *k, const gc_curve *curve);
 
-/* Row i has the odd multiples of 32^i G: as (x, y) or, on a binary curve, (x, x + y / x). */
-void gc_comb_fill_var(gc_limb *table, const gc_curve *curve);
-
-/* Copies an entry of `width` limbs, having read the whole row. */
-static inline void gc_comb_select(gc_limb *restrict r, const gc_limb *restrict row, gc_limb entry,
-                                  size_t width)
-{
-    for (size_t j = 0; j < width; j++) {
-        r[j] = 0;
-    }
-    for (gc_limb i = 0; i < GC_COMB_ENTRIES; i++) {
-        const gc_limb chosen = gc_mask_if_zero(i ^ entry);
-#pragma GCC unroll 18
-        for (size_t j = 0; j < width; j++) {
-            r[j] |= row[i * width + j] & chosen;
-        }
-    }
-}
+/* Inverts the Z of a whole row with one inversion (Montgomery's trick). None is 0. */
+void gc_comb_invert_row(gc_number z[GC_COMB_ENTRIES], const gc_field *field);
 
 #endif

@@ -15,9 +15,14 @@ typedef enum {
     GC_BACKEND_VCLMUL,   /* VPCLMULQDQ and the SHA extensions */
 } gc_backend;
 
+enum {
+    GC_FROBENIUS_MATRICES = 2
+};
+
 /* Only what a curve needs is touched. */
-typedef struct {
+typedef struct gc_fast_tables {
     gc_basis_map map;
+    gc_matrix frobenius[GC_FROBENIUS_MATRICES]; /* each does a long run of squarings */
     gc_limb base_table[GC_COMB_MAX_LIMBS];
 } gc_fast_tables;
 
@@ -27,8 +32,9 @@ gc_backend gc_best_backend(void);
 /* As gc_curve_init, with a back end no better than the best. Where a field has no faster form, the
  * curve is portable.
  *
- * `tables` must outlive the curve, and is for sound domains only. Filling it takes milliseconds.
- * If it is null, signing is slower and a normal basis is portable. */
+ * `tables` must outlive the curve. Filling it takes milliseconds, or tens of them for a normal
+ * basis that no named curve has. If it is null, signing is slower and a normal basis is portable.
+ */
 gc_status gc_fast_curve_init(gc_curve *curve, const gc_domain *domain, gc_backend backend,
                              gc_fast_tables *tables);
 

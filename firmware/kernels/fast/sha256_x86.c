@@ -1,7 +1,7 @@
-/* SHA-256's compression function with the x86 SHA extensions. */
+#include "kernels/fast/sha256_x86.h"
+
 #include <immintrin.h>
 
-#include "kernels/fast/shape.h"
 #include "kernels/sha.h"
 
 static __m128i load(const void *from)

@@ -1,6 +1,8 @@
-#include "kernels/fast/jacobian.h"
-
+/* Products on prime curves. The formulas are not complete: they rely on the digits of comb.h.
+ * A row has the first limb of every entry's x, then the second, and so on through x and y. */
 #include "kernels/fast/comb.h"
+#include "kernels/fast/prime/prime.h"
+#include "kernels/fast/unroll.h"
 #include "kernels/secret.h"
 
 static const gc_number ZERO = {{0}};
@@ -16,11 +18,12 @@ static void double_times(jacobian *p, size_t count, const gc_number *a, const gc
     const bool a_is_zero = gc_is_zero(a, f);
     gc_number w = ZERO, slope, s, u, t;
     if (!a_is_zero) {
-        f->methods.square(&w, &p->z, 2, f);
+        gc_mul(&w, &p->z, &p->z, f);
+        gc_mul(&w, &w, &w, f);
         gc_mul(&w, &w, a, f);
     }
     while (count-- > 0) {
-        gc_sqr(&t, &p->x, f);
+        gc_mul(&t, &p->x, &p->x, f);
         gc_add(&slope, &t, &t, f);
         gc_add(&slope, &slope, &t, f);
         gc_add(&slope, &slope, &w, f); /* 3 X^2 + W */
@@ -31,7 +34,7 @@ static void double_times(jacobian *p, size_t count, const gc_number *a, const gc
         gc_mul(&s, &t, &p->x, f); /* 4 X Y^2 */
         gc_mul(&u, &u, &t, f);    /* 8 Y^4 */
 
-        gc_sqr(&p->x, &slope, f);
+        gc_mul(&p->x, &slope, &slope, f);
         gc_sub(&p->x, &p->x, &s, f);
         gc_sub(&p->x, &p->x, &s, f);
         gc_sub(&s, &s, &p->x, f);
@@ -48,7 +51,7 @@ static void double_times(jacobian *p, size_t count, const gc_number *a, const gc
 static void add_affine(jacobian *p, const jacobian *q, const gc_field *f)
 {
     gc_number run, rise, cube, v, t;
-    gc_sqr(&t, &p->z, f);
+    gc_mul(&t, &p->z, &p->z, f);
     gc_mul(&run, &q->x, &t, f);
     gc_mul(&t, &t, &p->z, f);
     gc_mul(&rise, &q->y, &t, f);
@@ -56,10 +59,10 @@ static void add_affine(jacobian *p, const jacobian *q, const gc_field *f)
     gc_sub(&rise, &rise, &p->y, f);
 
     gc_mul(&p->z, &p->z, &run, f);
-    gc_sqr(&t, &run, f);
+    gc_mul(&t, &run, &run, f);
     gc_mul(&cube, &t, &run, f);
     gc_mul(&v, &t, &p->x, f);
-    gc_sqr(&p->x, &rise, f);
+    gc_mul(&p->x, &rise, &rise, f);
     gc_sub(&p->x, &p->x, &cube, f);
     gc_sub(&p->x, &p->x, &v, f);
     gc_sub(&p->x, &p->x, &v, f);
@@ -74,20 +77,34 @@ static void scale(gc_number *x, gc_number *y, const jacobian *p, const gc_number
                   const gc_field *f)
 {
     gc_number power;
-    gc_sqr(&power, u, f);
+    gc_mul(&power, u, u, f);
     gc_mul(x, &p->x, &power, f);
     gc_mul(&power, &power, u, f);
     gc_mul(y, &p->y, &power, f);
 }
 
+/* Reads a coordinate of every entry, and keeps that of one. */
+static void select_coordinate(gc_number *r, const gc_limb *first, const gc_limb *chosen, size_t n)
+{
+    for (size_t j = 0; j < n; j++) {
+        gc_limb limb = 0;
+        UNROLLED_FOR (entry, GC_COMB_ENTRIES) {
+            limb |= first[j * GC_COMB_ENTRIES + (size_t)entry] & chosen[entry];
+        }
+        r->limb[j] = limb;
+    }
+}
+
 static void look_up(jacobian *term, const gc_limb *row, const gc_comb_digits *digits, size_t i,
                     const gc_field *f)
 {
-    gc_limb entry[2 * GC_LIMBS];
+    gc_limb chosen[GC_COMB_ENTRIES];
     gc_number minus_y;
-    gc_comb_select(entry, row, digits->entry[i], 2 * f->limbs);
-    gc_copy(term->x.limb, entry, f->limbs * sizeof *entry);
-    gc_copy(term->y.limb, entry + f->limbs, f->limbs * sizeof *entry);
+    for (gc_limb entry = 0; entry < GC_COMB_ENTRIES; entry++) {
+        chosen[entry] = gc_mask_if_zero(entry ^ digits->entry[i]);
+    }
+    select_coordinate(&term->x, row, chosen, f->limbs);
+    select_coordinate(&term->y, row + f->limbs * GC_COMB_ENTRIES, chosen, f->limbs);
     gc_sub(&minus_y, &ZERO, &term->y, f);
     gc_limbs_copy_if(term->y.limb, minus_y.limb, gc_mask(digits->negative[i]), f->limbs);
     term->z = f->one;
@@ -107,7 +124,7 @@ static void to_affine(gc_point *r, jacobian *sum, jacobian *last, const gc_curve
     r->at_infinity = 0;
 }
 
-void gc_jacobian_multiply_base(gc_point *r, const gc_number *k, const gc_curve *curve)
+static void multiply_base(gc_point *r, const gc_number *k, const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
     const gc_limb *table = curve->fast.base_table;
@@ -130,32 +147,30 @@ static void fill_row(gc_limb *row, const gc_point *point, const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
     jacobian multiple[GC_COMB_ENTRIES];
-    gc_number product[GC_COMB_ENTRIES]; /* of the Z so far */
+    gc_number inverse[GC_COMB_ENTRIES], x, y;
     jacobian twice = multiple[0] = (jacobian){point->x, point->y, f->one};
 
     double_times(&twice, 1, &curve->a, f);
     scale(&multiple[0].x, &multiple[0].y, &multiple[0], &twice.z, f);
-    product[0] = f->one;
-    for (size_t i = 1; i < GC_COMB_ENTRIES; i++) {
-        multiple[i] = multiple[i - 1];
-        add_affine(&multiple[i], &twice, f);
-        gc_mul(&product[i], &product[i - 1], &multiple[i].z, f);
+    for (size_t i = 0; i < GC_COMB_ENTRIES; i++) {
+        if (i > 0) {
+            multiple[i] = multiple[i - 1];
+            add_affine(&multiple[i], &twice, f);
+        }
+        gc_mul(&inverse[i], &multiple[i].z, &twice.z, f);
     }
-
-    gc_number inverse, u, x, y;
-    gc_mul(&inverse, &product[GC_COMB_ENTRIES - 1], &twice.z, f);
-    gc_invert(&inverse, &inverse, f);
-    for (size_t i = GC_COMB_ENTRIES; i-- > 0;) {
-        gc_mul(&u, &inverse, &product[i > 0 ? i - 1 : 0], f);
-        gc_mul(&inverse, &inverse, &multiple[i].z, f);
-        scale(&x, &y, &multiple[i], &u, f);
-        gc_copy(row + 2 * i * f->limbs, x.limb, f->limbs * sizeof *row);
-        gc_copy(row + (2 * i + 1) * f->limbs, y.limb, f->limbs * sizeof *row);
+    gc_comb_invert_row(inverse, f);
+    for (size_t i = 0; i < GC_COMB_ENTRIES; i++) {
+        scale(&x, &y, &multiple[i], &inverse[i], f);
+        for (size_t j = 0; j < f->limbs; j++) {
+            row[j * GC_COMB_ENTRIES + i] = x.limb[j];
+            row[(f->limbs + j) * GC_COMB_ENTRIES + i] = y.limb[j];
+        }
     }
 }
 
-void gc_jacobian_multiply(gc_point *r, const gc_number *k, const gc_point *point,
-                          const gc_curve *curve)
+static void multiply_member(gc_point *r, const gc_number *k, const gc_point *point,
+                            const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
     gc_limb row[GC_COMB_ENTRIES * 2 * GC_LIMBS];
@@ -172,4 +187,27 @@ void gc_jacobian_multiply(gc_point *r, const gc_number *k, const gc_point *point
     }
     to_affine(r, &sum, &term, curve);
     gc_wipe(&digits, sizeof digits);
+}
+
+/* Row i is for 32^i G. */
+static void fill_table_var(gc_limb *table, const gc_curve *curve)
+{
+    const gc_field *f = &curve->field;
+    gc_point first = curve->base;
+    for (size_t i = 0; i < gc_comb_digit_count(curve); i++) {
+        fill_row(table + i * GC_COMB_ENTRIES * 2 * f->limbs, &first, curve);
+        jacobian next = {first.x, first.y, f->one};
+        double_times(&next, GC_COMB_BITS, &curve->a, f);
+        gc_invert(&next.z, &next.z, f);
+        scale(&first.x, &first.y, &next, &next.z, f);
+    }
+}
+
+void gc_prime_accelerate_curve(gc_curve *curve, gc_limb *base_table)
+{
+    curve->group.multiply_member = multiply_member;
+    if (base_table) {
+        fill_table_var(base_table, curve);
+        curve->group.multiply_base = multiply_base;
+    }
 }

@@ -1,0 +1,225 @@
+#include "kernels/fast/binary/binary.h"
+
+#include "kernels/check.h"
+#include "kernels/fast/binary/lambda.h"
+#include "kernels/fast/binary/routines.h"
+#include "kernels/named.h"
+
+static bool fits(gc_binary_shape shape, const gc_number *low, size_t degree)
+{
+    const size_t room = 64 * (size_t)shape.words;
+    if (shape.fold == GC_FOLD_TRINOMIAL) {
+        gc_number terms = {{1}};
+        gc_xor_bit(terms.limb, (size_t)shape.middle, 1);
+        return degree == (size_t)shape.degree && gc_limbs_equal(terms.limb, low->limb, GC_LIMBS);
+    }
+    if (shape.fold == GC_FOLD_WORD) {
+        return 64 * GC_LIMBS_FOR(degree) == room && room - degree + gc_number_bits_var(low) <= 64;
+    }
+    return degree <= room;
+}
+
+/* t^(128 words) / F by long division, less the leading term. */
+static void find_reciprocal(gc_field *field, size_t words)
+{
+    gc_number remainder = field->fast.tail;
+    field->fast.reciprocal = (gc_number){{0}};
+    for (size_t i = 64 * words; i-- > 0;) {
+        const gc_limb top = gc_limbs_add(remainder.limb, remainder.limb, remainder.limb, words);
+        gc_xor_bit(field->fast.reciprocal.limb, i, top);
+        for (size_t j = 0; j < words; j++) {
+            remainder.limb[j] ^= field->fast.tail.limb[j] * top;
+        }
+    }
+}
+
+static void attach_routines(gc_field *field, gc_backend backend)
+{
+    const gc_binary_routines *const *candidate = gc_clmul_routines;
+#ifdef __x86_64__
+    candidate = backend == GC_BACKEND_VCLMUL ? gc_vclmul_routines : candidate;
+#else
+    (void)backend;
+#endif
+    const gc_number low = field->polynomial.low;
+    while (!fits((*candidate)->shape, &low, field->degree)) {
+        candidate++;
+    }
+    const gc_binary_routines *routines = *candidate;
+    const size_t words = (size_t)routines->shape.words;
+    field->fast.routines = routines;
+    field->fast.tables = NULL;
+    field->fast.low = low;
+    field->fast.tail = (gc_number){{0}};
+    gc_limbs_xor_shifted(field->fast.tail.limb, words, low.limb, words, 64 * words - field->degree);
+    if (routines->shape.fold == GC_FOLD_BARRETT) {
+        find_reciprocal(field, words);
+    }
+    field->methods.add = field->methods.subtract = routines->add;
+    field->methods.multiply = routines->multiply;
+    field->methods.square = routines->square;
+}
+
+/* The longest runs of squarings in an inversion or a half-trace, or nearly. */
+static size_t frobenius_span(size_t matrix, const gc_field *field)
+{
+    return (field->degree - 1) >> (matrix + 1);
+}
+
+static void square_by_tables(gc_number *r, const gc_number *a, size_t count, const gc_field *field)
+{
+    for (size_t i = 0; i < GC_FROBENIUS_MATRICES && count > 1; i++) {
+        if (count >= frobenius_span(i, field)) {
+            count -= frobenius_span(i, field);
+            field->fast.routines->convert(r, a, &field->fast.tables->frobenius[i], field->degree);
+            a = r;
+        }
+    }
+    field->fast.routines->square(r, a, count, field);
+}
+
+static gc_limb trace(const gc_number *a, const gc_field *field)
+{
+    gc_limb terms = 0;
+    for (size_t i = 0; i < field->limbs; i++) {
+        terms ^= a->limb[i] & field->fast.traces.limb[i];
+    }
+    return gc_parity(terms);
+}
+
+/* The traces of the powers of t are the power sums of f's roots, which Newton's identities give:
+ * s_i = i e_i + e_1 s_(i-1) + ... + e_(i-1) s_1, where e_j is the coefficient of t^(m-j). */
+static void find_traces(gc_field *field)
+{
+    const size_t m = field->degree;
+    gc_number earlier = {{0}}; /* s_(i-j) at bit m - j */
+    field->fast.traces = (gc_number){{m % 2}};
+    for (size_t i = 1; i < m; i++) {
+        gc_limb terms = i & gc_bit(field->fast.low.limb, m - i);
+        for (size_t j = 0; j < field->limbs; j++) {
+            terms ^= earlier.limb[j] & field->fast.low.limb[j];
+        }
+        gc_xor_bit(field->fast.traces.limb, i, gc_parity(terms));
+        gc_xor_bit(earlier.limb, m, gc_parity(terms));
+        gc_limbs_shift_right(earlier.limb, GC_LIMBS, earlier.limb, GC_LIMBS, 1);
+    }
+}
+
+static void attach_tables(gc_field *field, gc_fast_tables *tables)
+{
+    /* Squaring respects products, so the image of t^i is the i-th power of the image of t. */
+    for (size_t matrix = 0; matrix < GC_FROBENIUS_MATRICES; matrix++) {
+        gc_number image = {{2}}, power = field->one;
+        field->methods.square(&image, &image, frobenius_span(matrix, field), field);
+        for (size_t i = 0; i < field->degree; i++) {
+            tables->frobenius[matrix].row[i] = power;
+            gc_mul(&power, &power, &image, field);
+        }
+    }
+    find_traces(field);
+    field->fast.tables = tables;
+    field->methods.square = square_by_tables;
+    field->methods.sign_var = trace;
+}
+
+static void polynomial_field(gc_field *field, size_t degree, gc_bytes low, gc_backend backend)
+{
+    const gc_domain domain = {
+        .kind = GC_FIELD_POLYNOMIAL, .degree = (uint16_t)degree, .polynomial = low};
+    gc_field_init(field, &domain);
+    attach_routines(field, backend);
+}
+
+/* A polynomial basis of the same field, and the normal basis's generator in it. */
+static void find_twin(gc_field *twin, gc_number *generator, const gc_field *normal,
+                      gc_backend backend, gc_basis_map *workspace)
+{
+    const gc_named_basis *named = gc_named_basis_of((unsigned)normal->degree, normal->normal.type);
+    if (named) {
+        polynomial_field(twin, normal->degree, named->polynomial, backend);
+        gc_number_decode(generator, named->generator);
+        return;
+    }
+    /* For every degree that we take, some irreducible t^m + low has low below 2^16. */
+    for (unsigned low = 3;; low += 2) {
+        if (gc_parity(low) == 0) { /* or else t + 1 divides it */
+            const uint8_t bytes[] = {(uint8_t)(low >> 8), (uint8_t)low};
+            polynomial_field(twin, normal->degree, (gc_bytes){bytes, sizeof bytes}, backend);
+            if (gc_verdict_is_sound(gc_field_check_var(twin))) {
+                break;
+            }
+        }
+    }
+    gc_basis_find_generator_var(generator, normal, twin, workspace);
+}
+
+static void from_normal(gc_number *r, const gc_number *a, const gc_field *field)
+{
+    field->fast.routines->convert(r, a, &field->fast.tables->map.to_polynomial, field->degree);
+}
+
+static void to_normal(gc_number *r, const gc_number *a, const gc_field *field)
+{
+    field->fast.routines->convert(r, a, &field->fast.tables->map.to_normal, field->degree);
+}
+
+bool gc_binary_accelerate_field(gc_field *field, gc_backend backend, gc_fast_tables *tables)
+{
+    if (field->kind == GC_FIELD_POLYNOMIAL) {
+        attach_routines(field, backend);
+    } else if (tables && field->normal.root) {
+        gc_field twin;
+        gc_number generator;
+        find_twin(&twin, &generator, field, backend, &tables->map);
+        gc_basis_map_init(&tables->map, &generator, &twin);
+        twin.kind = GC_FIELD_NORMAL;
+        twin.methods.from_integer = from_normal;
+        twin.methods.to_integer = to_normal;
+        *field = twin;
+    } else {
+        return false;
+    }
+    if (tables) {
+        attach_tables(field, tables);
+    }
+    return true;
+}
+
+static void climb(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
+                  const gc_curve *curve)
+{
+    curve->field.fast.routines->climb(ladder, k, bits, x, curve);
+}
+
+/* A point of order n doubles to infinity only by a fault. The ladder would then start afresh, and
+ * end on the curve at a multiple by the low bits of k, so it is made to end at infinity instead. */
+static void climb_member(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
+                         const gc_curve *curve)
+{
+    const gc_limb collapsed = curve->field.fast.routines->climb(ladder, k, bits, x, curve);
+    gc_limbs_copy_if(ladder->z[0].limb, (gc_number){{0}}.limb, collapsed, curve->field.limbs);
+}
+
+static void multiply(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
+                     const gc_curve *curve)
+{
+    gc_binary_multiply_by(climb, r, k, bits, point, curve);
+}
+
+static void multiply_member(gc_point *r, const gc_number *k, const gc_point *point,
+                            const gc_curve *curve)
+{
+    gc_binary_multiply_by(climb_member, r, k, curve->order.bits, point, curve);
+}
+
+void gc_binary_accelerate_curve(gc_curve *curve, gc_limb *base_table)
+{
+    const gc_field *f = &curve->field;
+    f->methods.square(&curve->fast.root_b, &curve->b, f->degree - 2, f);
+    curve->group.multiply = multiply;
+    curve->group.multiply_member = multiply_member;
+    if (base_table) {
+        gc_lambda_fill_var(base_table, curve);
+        curve->group.multiply_base = gc_lambda_multiply_base;
+    }
+}

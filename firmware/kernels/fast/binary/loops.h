@@ -1,0 +1,171 @@
+/* The loops of scalar multiplication. See vector.h, and routines.h for their contracts. */
+#ifndef GC_KERNELS_FAST_BINARY_LOOPS_H
+#define GC_KERNELS_FAST_BINARY_LOOPS_H
+
+#include "kernels/fast/binary/element.h"
+
+/* Inlining pays where operands can then stay in registers. */
+INLINE bool stays_in_registers(variant v)
+{
+    return PARTS == 1 && v.shape.fold != GC_FOLD_BARRETT;
+}
+
+INLINE void ladder_multiply(pair *r, const pair *a, const pair *b, variant v, const gc_field *field)
+{
+    stays_in_registers(v) ? multiply(r, a, b, v.shape, field) : v.multiply(r, a, b, field);
+}
+
+INLINE void ladder_square(pair *r, const pair *a, variant v, const gc_field *field)
+{
+    stays_in_registers(v) ? square(r, a, v, field) : v.square(r, a, field);
+}
+
+/* The step of Lopez and Dahab, with c the fourth root of b, in three products and two squares:
+ *
+ *     sum:     Z = (X0 Z1 + X1 Z0)^2      X = x Z + (X0 Z1) (X1 Z0)
+ *     double:  Z = (X Z)^2                X = (X + c Z)^4
+ *
+ * The sum is the same in either order, so a bit of k only chooses which point is doubled. `sum` is
+ * (X | Z), `doubled` is (Z | X) and `constants` is (x | c), which spares most moves across lanes.
+ */
+INLINE void ladder_step(pair *sum, pair *doubled, gc_limb double_the_sum, const pair *constants,
+                        variant v, const gc_field *field)
+{
+    const ptrdiff_t n = gc_blocks_of(v.shape);
+    pair chosen, turned, cross, crossed, own, squares, left, right;
+
+    swap(&turned, doubled, n);
+    choose(&chosen, &turned, sum, double_the_sum, n); /* (X | Z) */
+    swap(&turned, &chosen, n);
+    blend(&right, &turned, constants, n);
+    ladder_multiply(&cross, sum, doubled, v, field);  /* (X0 Z1 | Z0 X1) */
+    ladder_multiply(&own, &chosen, &right, v, field); /* (X Z | c Z) */
+
+    swap(&crossed, &cross, n);
+    blend(&left, &cross, &own, n);
+    blend(&right, &crossed, &turned, n);
+    add(&squares, &left, &right, n);
+    ladder_square(&squares, &squares, v, field); /* (Z of the sum | (X + c Z)^2) */
+
+    blend(&left, &squares, &cross, n);
+    blend(&right, constants, &crossed, n);
+    blend(&own, &own, &squares, n);
+    ladder_multiply(&left, &left, &right, v, field); /* the two terms of X of the sum */
+    ladder_square(doubled, &own, v, field);
+
+    blend(&right, &squares, &left, n);
+    swap(&right, &right, n);
+    add(&left, &left, &right, n);
+    blend(sum, &left, &right, n);
+}
+
+INLINE void store_both(gc_number *first, gc_number *second, const pair *a, variant v,
+                       const gc_field *field)
+{
+    pair turned;
+    swap(&turned, a, gc_blocks_of(v.shape));
+    v.store(first, a, field);
+    v.store(second, &turned, field);
+}
+
+/* A mask in the first word: the first of the pair has no bit set. */
+INLINE vector is_blank(const pair *a, ptrdiff_t blocks)
+{
+    vector any = ZERO;
+    UNROLLED_FOR (i, blocks) {
+        any |= a->block[i][0];
+    }
+    return (vector)((any | WORDS(any, 1, any, 0)) == 0);
+}
+
+INLINE gc_limb climb(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
+                     variant v, const gc_curve *curve)
+{
+    const gc_field *f = &curve->field;
+    const ptrdiff_t n = gc_blocks_of(v.shape);
+    pair constants, sum, doubled, ends[2];
+    load(&constants, x, &curve->fast.root_b, v.shape, f);
+    load(&sum, x, &f->one, v.shape, f);
+    load(&doubled, &(gc_number){{0}}, &f->one, v.shape, f);
+
+    /* After a bit of 0, `doubled` is the lower multiple. After a 1 it is the higher. */
+    gc_limb previous = 0, started = 0;
+    vector collapsed = ZERO;
+    for (size_t i = bits; i-- > 0;) {
+        const gc_limb bit = gc_mask(gc_bit(k->limb, i));
+        ladder_step(&sum, &doubled, bit ^ previous, &constants, v, f);
+        previous = bit;
+        started |= bit;
+        collapsed |= is_blank(&doubled, n) & started;
+    }
+    swap(&doubled, &doubled, n);
+    choose(&ends[0], &doubled, &sum, previous, n);
+    choose(&ends[1], &sum, &doubled, previous, n);
+    for (size_t i = 0; i < 2; i++) {
+        store_both(&ladder->x[i], &ladder->z[i], &ends[i], v, f);
+    }
+    return collapsed[0];
+}
+
+/* Reads all of row i, and keeps in each lane the x and lambda of that lane's digit. */
+INLINE void look_up(pair *x, pair *lambda, const gc_limb *table, const gc_comb_digits *digits,
+                    size_t i, ptrdiff_t blocks)
+{
+    const size_t upper = i + digits->count / 2;
+    const gc_limb *row = table + i * GC_COMB_ENTRIES * 8 * (size_t)blocks;
+    signed_vector wanted[PARTS], negative[PARTS];
+    spread(wanted, digits->entry[i], digits->entry[upper]);
+    spread(negative, -digits->negative[i], -digits->negative[upper]);
+    UNROLLED_FOR (part, PARTS) {
+        vector found[2 * MAX_BLOCKS];
+        UNROLLED_FOR (j, 2 * blocks) {
+            found[j] = ZERO;
+        }
+        found[blocks] = low_word((vector)negative[part] & 1); /* -(x, l) is (x, l + 1) */
+        for (ptrdiff_t entry = 0; entry < GC_COMB_ENTRIES; entry++, wanted[part] -= 1) {
+            const vector mask = (vector)(wanted[part] == 0);
+            UNROLLED_FOR (j, 2 * blocks) {
+                found[j] ^= mask & load_vector(row + 4 * (2 * blocks * entry + j) + 2 * part);
+            }
+        }
+        UNROLLED_FOR (j, blocks) {
+            x->block[j][part] = found[j];
+            lambda->block[j][part] = found[blocks + j];
+        }
+    }
+}
+
+/* Each step is the addition of lambda.c, with Z = 1 in the second point. */
+INLINE void comb(gc_lambda_point sums[2], const gc_comb_digits *digits, variant v,
+                 const gc_curve *curve)
+{
+    const gc_field *f = &curve->field;
+    const ptrdiff_t n = gc_blocks_of(v.shape);
+    pair x, l, z, a, b, xz, ab;
+    look_up(&x, &l, curve->fast.base_table, digits, 0, n);
+    load(&z, &f->one, &f->one, v.shape, f);
+    for (size_t i = 1; i < digits->count / 2; i++) {
+        look_up(&xz, &a, curve->fast.base_table, digits, i, n);
+        v.multiply(&xz, &xz, &z, f);
+        v.multiply(&a, &a, &z, f);
+        add(&b, &xz, &x, n);
+        v.square(&b, &b, f);
+        add(&a, &a, &l, n);
+        add(&l, &l, &z, n);
+
+        v.multiply(&xz, &xz, &a, f);
+        v.multiply(&ab, &a, &b, f);
+        v.multiply(&x, &x, &a, f);
+        add(&b, &b, &xz, n);
+        v.square(&b, &b, f);
+        v.multiply(&z, &z, &ab, f);
+        v.multiply(&l, &l, &ab, f);
+        v.multiply(&x, &x, &xz, f);
+        add(&l, &l, &b, n);
+    }
+    store_both(&sums[0].x, &sums[1].x, &x, v, f);
+    store_both(&sums[0].l, &sums[1].l, &l, v, f);
+    store_both(&sums[0].z, &sums[1].z, &z, v, f);
+}
+
+#endif

@@ -1,0 +1,9 @@
+/* The routines for PCLMULQDQ and SSE4.1: a register holds a block of one lane. */
+#include <wmmintrin.h>
+
+#define ROUTINES gc_clmul_routines
+#define VECTOR_LANES 1
+#include "kernels/fast/binary/vector.h"
+
+#define CLMUL(a, i, b, j) ((vector)_mm_clmulepi64_si128((__m128i)(a), (__m128i)(b), (i) | (j) << 4))
+#include "kernels/fast/binary/shapes.h"

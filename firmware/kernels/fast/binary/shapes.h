@@ -1,0 +1,85 @@
+/* The templates, compiled for each shape of field and listed as ROUTINES. See vector.h. */
+#ifndef GC_KERNELS_FAST_BINARY_SHAPES_H
+#define GC_KERNELS_FAST_BINARY_SHAPES_H
+
+#include "kernels/fast/binary/loops.h"
+
+/* A name, and the members of its gc_binary_shape. The named curves need all but the last three. */
+/* clang-format off */
+#define EACH_SHAPE(apply)                                                                          \
+    apply(word_3, GC_FOLD_WORD, 3, 0, 0)                                                           \
+    apply(word_4, GC_FOLD_WORD, 4, 0, 0)                                                           \
+    apply(word_5, GC_FOLD_WORD, 5, 0, 0)                                                           \
+    apply(word_9, GC_FOLD_WORD, 9, 0, 0)                                                           \
+    apply(trinomial_193, GC_FOLD_TRINOMIAL, 4, 193, 15)                                            \
+    apply(trinomial_233, GC_FOLD_TRINOMIAL, 4, 233, 74)                                            \
+    apply(trinomial_239, GC_FOLD_TRINOMIAL, 4, 239, 158)                                           \
+    apply(trinomial_359, GC_FOLD_TRINOMIAL, 6, 359, 68)                                            \
+    apply(trinomial_409, GC_FOLD_TRINOMIAL, 7, 409, 87)                                            \
+    apply(trinomial_431, GC_FOLD_TRINOMIAL, 7, 431, 120)                                           \
+    apply(barrett_4, GC_FOLD_BARRETT, 4, 0, 0)                                                     \
+    apply(barrett_6, GC_FOLD_BARRETT, 6, 0, 0)                                                     \
+    apply(barrett_10, GC_FOLD_BARRETT, 10, 0, 0)
+/* clang-format on */
+
+#define SHARED static __attribute__((noinline)) void
+#define VARIANT(name, ...)                                                                         \
+    ((variant){{__VA_ARGS__}, name##_pair_product, name##_pair_square, name##_pair_store})
+
+#define DEFINE_SHAPE(name, ...) DEFINE_VARIANT(name, VARIANT(name, __VA_ARGS__), __VA_ARGS__)
+#define DEFINE_VARIANT(name, v, ...)                                                               \
+    SHARED name##_pair_store(gc_number *r, const pair *a, const gc_field *f);                      \
+    SHARED name##_pair_product(pair *r, const pair *a, const pair *b, const gc_field *f)           \
+    {                                                                                              \
+        multiply(r, a, b, (gc_binary_shape){__VA_ARGS__}, f);                                      \
+    }                                                                                              \
+    SHARED name##_pair_square(pair *r, const pair *a, const gc_field *f)                           \
+    {                                                                                              \
+        square(r, a, v, f);                                                                        \
+    }                                                                                              \
+    SHARED name##_pair_store(gc_number *r, const pair *a, const gc_field *f)                       \
+    {                                                                                              \
+        store(r, a, v, f);                                                                         \
+    }                                                                                              \
+    static void name##_add(gc_number *r, const gc_number *a, const gc_number *b,                   \
+                           const gc_field *f)                                                      \
+    {                                                                                              \
+        (void)f;                                                                                   \
+        add_elements(r, a, b, v);                                                                  \
+    }                                                                                              \
+    static void name##_multiply(gc_number *r, const gc_number *a, const gc_number *b,              \
+                                const gc_field *f)                                                 \
+    {                                                                                              \
+        multiply_elements(r, a, b, v, f);                                                          \
+    }                                                                                              \
+    static void name##_square(gc_number *r, const gc_number *a, size_t count, const gc_field *f)   \
+    {                                                                                              \
+        square_element(r, a, count, v, f);                                                         \
+    }                                                                                              \
+    static void name##_convert(gc_number *r, const gc_number *a, const gc_matrix *matrix,          \
+                               size_t degree)                                                      \
+    {                                                                                              \
+        convert_element(r, a, matrix, degree, v);                                                  \
+    }                                                                                              \
+    static gc_limb name##_climb(gc_ladder *ladder, const gc_number *k, size_t bits,                \
+                                const gc_number *x, const gc_curve *curve)                         \
+    {                                                                                              \
+        return climb(ladder, k, bits, x, v, curve);                                                \
+    }                                                                                              \
+    static void name##_comb(gc_lambda_point sums[2], const gc_comb_digits *digits,                 \
+                            const gc_curve *curve)                                                 \
+    {                                                                                              \
+        comb(sums, digits, v, curve);                                                              \
+    }                                                                                              \
+    static const gc_binary_routines name##_routines = {                                            \
+        {__VA_ARGS__},  name##_add,   name##_multiply, name##_square,                              \
+        name##_convert, name##_climb, name##_comb,                                                 \
+    };
+
+#define LIST_SHAPE(name, ...) &name##_routines,
+
+EACH_SHAPE(DEFINE_SHAPE)
+
+const gc_binary_routines *const ROUTINES[] = {EACH_SHAPE(LIST_SHAPE)};
+
+#endif
