@@ -5,8 +5,13 @@
 #include "kernels/curve.h"
 #include "kernels/named.h"
 
-/* A named curve gets its tables on first use, and is kept for the life of the process. Any other
- * is made in `scratch`. Null if gc_curve_init would refuse the domain. */
+enum {
+    GC_KEPT_DOMAINS = 32
+};
+
+/* A curve gets its tables on first use, and is kept for the life of the process: any named curve,
+ * and the first GC_KEPT_DOMAINS explicit domains, which are known by value. A further one is made
+ * in `scratch` at each call, and is slower. Null if gc_curve_init would refuse the domain. */
 const gc_curve *gc_desktop_curve(gc_curve *scratch, const gc_named_curve *named,
                                  const gc_domain *domain);
 
