@@ -1,5 +1,0 @@
-find_package(OpenSSL 3 QUIET COMPONENTS Crypto)
-if(OpenSSL_FOUND AND NOT CMAKE_CROSSCOMPILING)
-  add_executable(bench-kernels kernels.c)
-  target_link_libraries(bench-kernels gc_kernels OpenSSL::Crypto)
-endif()

@@ -1,0 +1,174 @@
+"""ECDSA and ECDH in the kernels, beside OpenSSL.
+
+Example: python -m bench.kernels --write
+"""
+
+import argparse
+import platform
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from bench._chart import bar_chart
+from bench._programs import ROOT, output_of, run_program
+from bench._table import table
+
+OPERATIONS = ("sign", "verify", "ECDH")
+ROUNDS = 25
+PAGE = ROOT / "docs" / "performance.md"
+
+NIST_TARGETS = {"sign": 20.0, "verify": 12.0, "ECDH": 12.0}
+NIST_BINARY = (
+    *("sect163k1", "sect163r2", "sect233k1", "sect233r1", "sect283k1", "sect283r1"),
+    *("sect409k1", "sect409r1", "sect571k1", "sect571r1"),
+)
+PRIME_TARGETS = {"secp256r1": 0.4} | dict.fromkeys(
+    ("secp384r1", "secp256k1", "brainpoolP256r1", "brainpoolP384r1", "brainpoolP512r1"), 1.0
+)
+# X9.62's normal-basis curves have no twin: each gets the named curve of its m and nearest cofactor.
+TWINS = {f"{name}-gnb": name for name in NIST_BINARY} | {
+    "c2onb191v4": "c2tnb191v1",
+    "c2onb191v5": "c2tnb191v2",
+    "c2onb239v4": "c2tnb239v1",
+}
+TWIN_LIMIT = 1.25
+SPEED_NAMES = {"sect163k1": "k163", "sect283k1": "k283", "secp256r1": "p256"}
+
+
+@dataclass(frozen=True)
+class Contest:
+    """Our `curve` must be `targets` times as fast as OpenSSL's `peer`."""
+
+    curve: str
+    peer: str
+    targets: Mapping[str, float]
+
+
+CONTESTS = (
+    *(Contest(name, name, NIST_TARGETS) for name in NIST_BINARY),
+    Contest("sect283k1", "secp256r1", dict.fromkeys(OPERATIONS, 1.0)),
+    Contest("c2onb239v4", "sect233r1", dict.fromkeys(OPERATIONS, 2.0)),
+    *(Contest(name, name, dict.fromkeys(OPERATIONS, at)) for name, at in PRIME_TARGETS.items()),
+)
+
+
+@dataclass(frozen=True)
+class Times:
+    """Microseconds, by curve and operation."""
+
+    ours: dict[tuple[str, str], float]
+    openssl: dict[tuple[str, str], float]
+
+    def speedup(self, contest: Contest, operation: str) -> float:
+        return self.openssl[contest.peer, operation] / self.ours[contest.curve, operation]
+
+
+def measure(backend: str, rounds: int) -> Times:
+    curves = dict.fromkeys([*(contest.curve for contest in CONTESTS), *TWINS, *TWINS.values()])
+    times = Times({}, {})
+    for curve, operation, ours, openssl in run_program("bench_speed", backend, rounds, *curves):
+        times.ours[curve, operation] = float(ours)
+        times.openssl[curve, operation] = float(openssl)
+    return times
+
+
+def _ratio(value: float, met: bool) -> str:
+    return f"{value:.{1 if value >= 10 else 2}f}x" + ("" if met else " MISSED")
+
+
+def against_openssl(times: Times) -> str:
+    def cells(contest: Contest) -> Iterator[str]:
+        yield contest.curve
+        yield "the same" if contest.peer == contest.curve else contest.peer
+        for operation, target in contest.targets.items():
+            ours, theirs = (
+                times.ours[contest.curve, operation],
+                times.openssl[contest.peer, operation],
+            )
+            yield f"{ours:.1f} / {theirs:.0f}"
+            yield _ratio(theirs / ours, theirs / ours >= target)
+        yield ", ".join(f"{target:g}x" for target in contest.targets.values())
+
+    columns = (column for name in OPERATIONS for column in (f"{name}, µs", "speed"))
+    heading = ("Our curve", "OpenSSL's", *columns, "Targets")
+    return table(heading, (list(cells(contest)) for contest in CONTESTS), text_columns=2)
+
+
+def against_twins(times: Times) -> str:
+    def cells(curve: str, twin: str) -> Iterator[str]:
+        yield from (curve, twin)
+        for operation in OPERATIONS:
+            ratio = times.ours[curve, operation] / times.ours[twin, operation]
+            yield f"{times.ours[curve, operation]:.1f}"
+            yield _ratio(ratio, ratio <= TWIN_LIMIT)
+        yield f"{times.ours[curve, 'first'] / 1000:.1f} / {times.ours[twin, 'first'] / 1000:.1f}"
+
+    columns = (column for name in OPERATIONS for column in (f"{name}, µs", "time"))
+    heading = ("Normal basis", "Polynomial basis", *columns, "First use, ms")
+    return table(heading, (list(cells(*pair)) for pair in TWINS.items()), text_columns=2)
+
+
+def against_speed_command(times: Times) -> str:
+    """Shows that this benchmark does not slow OpenSSL down."""
+    rows = []
+    for curve, name in SPEED_NAMES.items():
+        output = output_of(
+            "openssl", "speed", "-mr", "-seconds", "1", f"ecdsa{name}", f"ecdh{name}"
+        )
+        fields = {line[:3]: line.split(":")[3:] for line in output.splitlines()}
+        rates = (*fields["+F4"], fields["+F5"][0])
+        pairs = zip(OPERATIONS, map(float, rates), strict=True)
+        rows.append([curve, *(f"{times.openssl[curve, o]:.0f} / {1e6 / r:.0f}" for o, r in pairs)])
+    return table(("OpenSSL's curve", *(f"{name}, µs" for name in OPERATIONS)), rows)
+
+
+def _processor() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    text = cpuinfo.read_text() if cpuinfo.exists() else ""
+    found = re.search(r"cpu family\s*: (\d+)\nmodel\s*: (\d+)\nmodel name\s*: (.*)", text)
+    return found.expand(r"\3 (family \1, model \2)") if found else platform.machine()
+
+
+def report(times: Times, backend: str) -> str:
+    openssl = " ".join(output_of("openssl", "version").split()[:2])
+    return "\n\n".join(
+        [
+            f"Measured on {_processor()}, {backend} back end, beside {openssl}.",
+            "Our time / OpenSSL's, and how many times as fast we are:",
+            against_openssl(times),
+            f"Normal bases, whose target is at most {TWIN_LIMIT}x the polynomial basis' time:",
+            against_twins(times),
+            "OpenSSL's time in this benchmark / in `openssl speed`:",
+            against_speed_command(times),
+        ]
+    )
+
+
+def write_page(text: str, times: Times) -> None:
+    start, end = "<!-- bench.kernels -->", "<!-- /bench.kernels -->"
+    before, _, rest = PAGE.read_text().partition(start)
+    PAGE.write_text(f"{before}{start}\n{text}\n{end}{rest.partition(end)[2]}")
+    groups = {
+        contest.curve: [times.speedup(contest, operation) for operation in NIST_TARGETS]
+        for contest in CONTESTS
+        if contest.targets is NIST_TARGETS
+    }
+    chart = bar_chart("Speed on the NIST binary curves, OpenSSL = 1x", NIST_TARGETS, groups)
+    PAGE.with_suffix(".svg").write_text(chart)
+
+
+def run(backend: str = "best", rounds: int = ROUNDS, write: bool = False) -> None:
+    times = measure(backend, rounds)
+    text = report(times, backend)
+    print(text)
+    if write:
+        write_page(text, times)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--backend", default="best", help="portable, scalar, clmul or vclmul")
+    parser.add_argument("--rounds", type=int, default=ROUNDS)
+    parser.add_argument("--write", action="store_true", help="refresh docs/performance.md")
+    run(**vars(parser.parse_args()))
