@@ -10,6 +10,7 @@ so that not even a secret's length shows. Other lines, and what follows a #, are
 """
 
 import collections
+import io
 import re
 from contextlib import AbstractContextManager
 from typing import NamedTuple, TextIO
@@ -30,13 +31,15 @@ _FORMS = {
 }
 
 
-class Tracer(Transport):
-    """`keep_results` shows what the card answers even if it is secret. Commands stay masked."""
+class Recording(io.StringIO):
+    """A trace that keeps what the card answers even where it is secret. Commands stay masked."""
 
-    def __init__(self, transport: Transport, output: TextIO, *, keep_results: bool = False) -> None:
+
+class Tracer(Transport):
+    def __init__(self, transport: Transport, output: TextIO) -> None:
         super().__init__()
         self.max_apdu = transport.max_apdu
-        self._transport, self._output, self._keep_results = transport, output, keep_results
+        self._transport, self._output = transport, output
         self._decoder = Decoder()
         self._write(f"gausscard trace {VERSION}, commands up to {self.max_apdu} bytes")
 
@@ -49,7 +52,7 @@ class Tracer(Transport):
             self._write(f"! {' '.join(str(error).split())}")
             raise
         meaning, is_public = self._decoder.response(response)
-        data = response[:-2].hex() if is_public or self._keep_results else "*"
+        data = response[:-2].hex() if is_public or isinstance(self._output, Recording) else "*"
         self._write_apdu("<", data, response[-2:].hex(), meaning)
         return response
 
@@ -96,7 +99,7 @@ class Replay(Transport):
         if answer.mark == "!":
             raise TokenError(answer.text)
         if answer.text.startswith("*"):
-            remedy = "record it with gausscard.testing.record(keep_results=True)"
+            remedy = "record it with gausscard.testing.record"
             raise self._problem(answer, f"this secret result was masked: {remedy}")
         response = bytes.fromhex(answer.text)
         self._decoder.response(response)

@@ -2,5 +2,6 @@
 
 from gausscard.testing._card import SimulatedCard
 from gausscard.testing._pcscd import Pcscd, Reader, Unavailable, private_pcscd
+from gausscard.testing._record import record
 
-__all__ = ["Pcscd", "Reader", "SimulatedCard", "Unavailable", "private_pcscd"]
+__all__ = ["Pcscd", "Reader", "SimulatedCard", "Unavailable", "private_pcscd", "record"]

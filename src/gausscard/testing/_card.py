@@ -12,6 +12,7 @@ from gausscard._tokens.base import Token
 from gausscard._tokens.connect import open_card
 from gausscard._transports.base import Transport
 from gausscard._transports.simulator import Simulator
+from gausscard._transports.trace import Tracer
 from gausscard._transports.vpcd import Card
 
 
@@ -64,8 +65,6 @@ class SimulatedCard(Card):
         """A token on this card. As in a reader, all of them share one login."""
         transport: Transport = _Contacts(self)
         if trace:
-            from gausscard._transports.trace import Tracer
-
             transport = Tracer(transport, trace)
         token = open_card(transport)
         if login:
