@@ -1,0 +1,18 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c link/*.c)
+add_library(gc_host OBJECT ${sources})
+target_compile_definitions(gc_host PRIVATE _POSIX_C_SOURCE=200809L)
+target_link_libraries(gc_host PUBLIC gc_sim ${CMAKE_DL_LIBS})
+
+add_library(gausscard-pkcs11 MODULE)
+target_link_libraries(gausscard-pkcs11 PRIVATE gc_host)
+set_target_properties(gausscard-pkcs11 PROPERTIES
+  PREFIX "" SUFFIX .so LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  # Fork handlers and the curves' tables outlast dlclose. Our function list must point at our own
+  # functions, even in a process that has loaded another module's.
+  target_link_options(gausscard-pkcs11 PRIVATE LINKER:-z,nodelete LINKER:-Bsymbolic)
+endif()
+
+if(SKBUILD)
+  install(TARGETS gausscard-pkcs11 DESTINATION gausscard)
+endif()

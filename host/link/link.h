@@ -1,0 +1,38 @@
+/* Whole commands to our card: chaining, GET RESPONSE and the secure channel, over any reader. */
+#ifndef GC_HOST_LINK_LINK_H
+#define GC_HOST_LINK_LINK_H
+
+#include "card/protocol.h"
+#include "card/scp03.h"
+#include "host/link/reader.h"
+
+enum {
+    GC_LINK_MESSAGE_BYTES = 8448 /* the largest certificate that any card holds, and its wrapping */
+};
+
+typedef struct {
+    const gc_reader_methods *reader;
+    void *connection; /* null while there is none */
+    bool is_secure;
+    gc_scp03 channel;
+    uint8_t message[GC_LINK_MESSAGE_BYTES + GC_SCP03_OVERHEAD_BYTES];
+    size_t used; /* how much of the message may hold secrets */
+} gc_link;
+
+typedef struct {
+    uint8_t instruction, p1, p2;
+} gc_instruction;
+
+/* Connects, and selects our application. With a master key, or null, opens the secure channel. */
+CK_RV gc_link_open(gc_link *link, const char *name, const uint8_t *master_key);
+void gc_link_close(gc_link *link, bool inherited);
+
+/* Wipes the last exchange, and gives a writer for the next command's data. */
+gc_writer gc_link_start(gc_link *link);
+
+/* Sends what was written, once. The reply is valid until the next start. Any status word counts as
+ * success here; a failure closes the link. */
+CK_RV gc_link_send(gc_bytes *reply, uint16_t *status, gc_link *link, gc_instruction command,
+                   const gc_writer *data);
+
+#endif
