@@ -65,10 +65,7 @@ class CardToken(Token):
         base.check_pin_length(old)
         base.check_pin_length(new)
         request = tlv(lib.GC_TAG_PIN, encode_pin(old)) + tlv(lib.GC_TAG_NEW_PIN, encode_pin(new))
-        with self.exclusive():
-            self._present(lib.GC_INS_CHANGE_PIN, request, admin)
-            if admin or not self._logged_in:
-                self._log_out(admin)
+        self._present(lib.GC_INS_CHANGE_PIN, request, admin)
 
     def unblock_pin(self, admin_pin: str, new: str) -> None:
         base.check_pin_length(new)

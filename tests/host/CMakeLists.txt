@@ -1,0 +1,11 @@
+add_executable(module-rules rules.c)
+target_compile_definitions(module-rules PRIVATE _POSIX_C_SOURCE=200809L)
+target_link_libraries(module-rules gc_host)
+
+if(GAUSSCARD_FUZZ)
+  foreach(name der replies)
+    add_executable(fuzz-module-${name} fuzz_${name}.c)
+    target_link_libraries(fuzz-module-${name} gc_host)
+    target_link_options(fuzz-module-${name} PRIVATE -fsanitize=fuzzer)
+  endforeach()
+endif()
