@@ -9,29 +9,20 @@
 
 void gc_copy(void *to, const void *from, size_t size)
 {
-    uint8_t *restrict target = to;
-    const uint8_t *restrict source = from;
-    for (size_t i = 0; i < size; i++) {
-        target[i] = source[i];
+    if (size > 0) {
+        __builtin_memcpy(to, from, size);
     }
 }
 
 void gc_wipe(void *memory, size_t size)
 {
-#ifdef __GNUC__
-    uint8_t *bytes = memory;
-#else
-    volatile uint8_t *bytes = memory;
-#endif
-    for (size_t i = 0; i < size; i++) {
-        bytes[i] = 0;
+    if (size > 0) {
+        __builtin_memset(memory, 0, size);
     }
-#ifdef __GNUC__
     __asm__ volatile("" : : "r"(memory) : "memory");
-#endif
 }
 
-void gc_wipe_stack(void)
+__attribute__((noinline)) void gc_wipe_stack(void)
 {
     uint8_t stack[GC_WIPED_STACK_BYTES];
     gc_wipe(stack, sizeof stack);

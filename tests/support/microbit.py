@@ -12,7 +12,7 @@ from support.cbuild import build
 from support.needs import program
 
 STORE, STORE_BYTES = 0x20000, 0x20000
-RAM, RAM_BYTES = 0x20000000, 0x4000
+RAM, RAM_BUDGET = 0x20000000, 14 * 1024
 
 
 def symbols(image):
@@ -34,7 +34,7 @@ class Microbit:
             self.file.write_bytes(store)
             command += ["-device", f"loader,file={self.file},addr={STORE},force-raw=on"]
         pipe = subprocess.PIPE
-        self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True)
+        self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, text=True)
         self.monitor("qmp_capabilities")
         devices = [device["filename"] for device in self.monitor("query-chardev")]
         self.port = next(name for name in devices if name.startswith("pty:")).removeprefix("pty:")
@@ -50,7 +50,7 @@ class Microbit:
         for line in self.process.stdout:
             if line.startswith(('{"return"', '{"error"')):
                 return json.loads(line)["return"]
-        raise AssertionError("QEMU has ended")
+        raise AssertionError(f"QEMU has ended: {self.process.stderr.read()}")
 
     def read(self, address, size):
         self.monitor("memsave", val=address, size=size, filename=str(self.file))
