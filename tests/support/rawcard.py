@@ -50,19 +50,8 @@ def encode(**objects):
 
 def encode_domain(domain, **changes):
     """The value of GC_TAG_DOMAIN, with some objects changed."""
-    names = [
-        "field_kind",
-        "degree",
-        "basis_type",
-        "prime",
-        "polynomial",
-        "a",
-        "b",
-        "gx",
-        "gy",
-        "order",
-        "cofactor",
-    ]
+    names = ["field_kind", "degree", "basis_type", "prime", "polynomial"]
+    names += ["a", "b", "gx", "gy", "order", "cofactor"]
     objects = {name: number or None for name, number in zip(names, astuple(domain), strict=False)}
     return encode(**objects | changes)
 

@@ -98,12 +98,12 @@ int main(void)
     char *line = NULL;
     size_t capacity = 0;
     while (getline(&line, &capacity, stdin) > 0) {
-        char *text = line + strcspn(line, " ");
-        *text = 0;
-        int64_t number = strtoimax(text + 1, &text, 10);
-        text[strcspn(text, "\n")] = 0;
+        char *rest = line;
+        const char *word = strsep(&rest, " ");
+        int64_t number = strtoimax(strsep(&rest, " "), NULL, 10);
+        const char *text = strsep(&rest, "\n");
         output_size = 0;
-        printf("%d ", (int)run(line, number, text + 1));
+        printf("%d ", (int)run(word, number, text));
         for (size_t i = 0; i < output_size; i++) {
             putchar_unlocked("0123456789abcdef"[output[i] >> 4]);
             putchar_unlocked("0123456789abcdef"[output[i] & 15]);

@@ -18,7 +18,7 @@ static void seal_block(uint32_t *block)
 {
     const uint32_t *end = block + GC_MIN_BLOCK_BYTES / GC_WORD_BYTES;
     block[GC_BLOCK_CHECKED_WORDS] = gc_checksum(GC_CHECKSUM_START, block, GC_BLOCK_CHECKED_WORDS);
-    uint32_t *record = block + sizeof(gc_block_header) / GC_WORD_BYTES;
+    uint32_t *record = (void *)((gc_block_header *)(void *)block + 1);
     while (record < end && *record != GC_ERASED) {
         gc_record_header *header = (void *)record;
         uint32_t *next = record + gc_record_footprint(header) / GC_WORD_BYTES;

@@ -53,7 +53,7 @@ void rig_load(const rig_state *state);
 /* These return the status word, or else a gc_sim_status. */
 unsigned rig_transmit(const uint8_t *apdu, size_t size);
 unsigned rig_send(const uint8_t header[4], const uint8_t *data, size_t size);
-unsigned rig_run(const char *sample);
+unsigned rig_run(const char *name);
 
 bool rig_flash_holds(gc_bytes bytes);
 
