@@ -8,10 +8,9 @@ from asn1crypto.core import (
     ObjectIdentifier,
     OctetString,
     Sequence,
-    SetOf,
 )
 
-from gausscard._encoding.asn1 import OPTIONAL, HashAlgorithm
+from gausscard._encoding.asn1 import HashAlgorithm
 
 EESS1 = "1.3.6.1.4.1.8342.1.1"
 
@@ -117,19 +116,3 @@ class Parameters(Choice):
         ("explicit", Sequence),
         ("external", Null),
     ]
-
-
-class KeyId(Integer):
-    """The one alternative of NTRUKeyExtension and NSSKeyExtension."""
-
-    implicit = 0
-
-
-class KeyExtensions(SetOf):
-    _child_spec = Any
-
-
-class PublicKey(Sequence):
-    """NTRUPublicKey and NSSPublicKey."""
-
-    _fields = [("vector", PublicVector), ("extensions", KeyExtensions, OPTIONAL)]

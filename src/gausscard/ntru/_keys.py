@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from asn1crypto import core
+from asn1crypto import core, parser
 
 from gausscard._encoding import asn1
 from gausscard._encoding.der import Kind, choose, members, parsing
@@ -25,7 +25,7 @@ from gausscard.ntru._vectors import Vector, small_integer
 OIDS: dict[Scheme, str] = {"NTRU": f"{_asn1.EESS1}.1.1", "NSS": f"{_asn1.EESS1}.1.2"}
 SCHEMES = {oid: scheme for scheme, oid in OIDS.items()}
 
-_KEY_ID_TAG = b"\x80"
+_SEQUENCE, _SET, _KEY_ID = 0x30, 0x31, 0x80
 
 
 @dataclass(frozen=True)
@@ -67,11 +67,10 @@ class PublicKey:
     def _encode_value(self) -> bytes:
         if self.bare:
             return bytes(core.OctetString(self.vector.data).dump())
-        extensions = [*(_asn1.KeyId(id).dump() for id in self.key_ids), *self.other_extensions]
-        key = {"vector": _asn1.PublicVector.load(self.vector.to_der())}
-        if extensions:
-            key["extensions"] = _asn1.KeyExtensions(contents=b"".join(sorted(extensions)))
-        return bytes(_asn1.PublicKey(key).dump())
+        ids = [core.Integer(id, implicit=0).dump() for id in self.key_ids]
+        extensions = b"".join(sorted([*ids, *self.other_extensions]))
+        fields = self.vector.to_der() + (extensions and core.Set(contents=extensions).dump())
+        return bytes(core.Sequence(contents=fields).dump())
 
 
 def decode_value(scheme: Scheme, parameters: Parameters, der: bytes) -> PublicKey:
@@ -80,12 +79,22 @@ def decode_value(scheme: Scheme, parameters: Parameters, der: bytes) -> PublicKe
         if der.startswith(b"\x04"):
             vector = Vector(core.OctetString.load(der, strict=True).native, packed=True)
             return PublicKey(scheme, parameters, vector, bare=True)
-        key = _asn1.PublicKey.load(der, strict=True)
-        extensions = [each.dump() for each in key["extensions"]]
-        ids = [_asn1.KeyId.load(each) for each in extensions if each.startswith(_KEY_ID_TAG)]
-        others = tuple(each for each in extensions if not each.startswith(_KEY_ID_TAG))
-        vector = Vector.from_der(members(der)[0])
+        first, *rest = members(der)
+        if der[0] != _SEQUENCE or [each[0] for each in rest] not in ([], [_SET]):
+            raise ValueError("it is not a SEQUENCE of a vector and a SET of extensions")
+        extensions = _extensions(rest[0]) if rest else []
+        ids = [core.Integer.load(each, implicit=0) for each in extensions if each[0] == _KEY_ID]
+        others = tuple(each for each in extensions if each[0] != _KEY_ID)
+        vector = Vector.from_der(first)
         return PublicKey(scheme, parameters, vector, tuple(map(small_integer, ids)), others)
+
+
+def _extensions(der: bytes) -> list[bytes]:
+    """asn1crypto cannot keep a CHOICE's unknown alternatives, so they are told apart by tag."""
+    found = members(der)
+    if b"".join(found) != parser.parse(der)[4]:
+        raise InputError(f"the key has more than the limit of {len(found)} extensions")
+    return found
 
 
 def load_public_key(data: bytes) -> PublicKey:

@@ -87,6 +87,8 @@ class Vector:
         if not self.packed:
             width = 8
         elif q is None:
+            if count < 8:
+                raise InputError("so short a packed vector cannot be read without its modulus q")
             width = min(max(8 * len(self.data) // count, 1), _MAX_WIDTH)
         else:
             width = _width(q)

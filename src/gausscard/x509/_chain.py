@@ -168,6 +168,8 @@ def _check_revocation(
 ) -> bool:
     """Whether there was a list to check."""
     lists = [crl for crl in crls if issuer._could_sign(crl.issuer, crl._authority_key_id)]
+    if not lists and any(crl.issuer == issuer.subject for crl in crls):
+        raise VerificationError(f"the revocation list of {issuer.subject} is from another key")
     for crl in lists:
         with _blaming(f"the revocation list of {crl.issuer}"):
             crl._verify(issuer._key, curve)

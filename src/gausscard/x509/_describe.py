@@ -14,7 +14,7 @@ from gausscard._curves.curve import Curve
 from gausscard._encoding import asn1, jsonform
 from gausscard._encoding.der import Kind, kind_of, members, parsing
 from gausscard._encoding.parameters import decode_parameters
-from gausscard._encoding.pem import Block, armor, read_blocks
+from gausscard._encoding.pem import Block, armor, as_text, read_blocks
 from gausscard._encoding.signatures import signature_of_file
 from gausscard._errors import InputError, InvalidSignature
 from gausscard._files import check_size
@@ -33,12 +33,12 @@ from gausscard.x509._objects import MAX_FILE_BYTES, Certificate, Request, Signed
 from gausscard.x509._revocation import RevocationList
 from gausscard.x509._signatures import signature_numbers
 
-# Two integers any longer are an RSA key or DH parameters, and no signature.
-_MAX_SIGNATURE_BYTES = 160
+# The DER of r or s on the largest curve.
+_MAX_NUMBER_BYTES = 75
 
 
 def describe(data: bytes) -> list[Description]:
-    """One description for each object in a file. None holds a secret."""
+    """A description, with no secret, of each object in a file. Empty for another format."""
     if (document := jsonform.parse_document(check_size(data, MAX_FILE_BYTES))) is not None:
         return [_describe_document(document, data)]
     blocks = _blocks(data)
@@ -62,7 +62,9 @@ def _blocks(data: bytes) -> list[Block]:
         with contextlib.suppress(ValueError):
             if der[:1] in (b"\x30", b"\x80", b"\x81") and parser.parse(der, strict=True):
                 return [Block(der)]
-        raise
+        if "-----BEGIN" in as_text(data):
+            raise
+        return []
 
 
 @contextlib.contextmanager
@@ -85,14 +87,20 @@ def _describe(block: Block, first: Block) -> Description:
             _add_parameters(found, block.der, None)
         return found
     if kind is Kind.ENCRYPTED_KEY:
-        return {"type": "encrypted private key", "encryption": _encryption(block)}
+        return _describe_encrypted_key(block)
     if kind in (Kind.SEC1_KEY, Kind.PKCS8_KEY):
         return _describe_private_key(kind, block, first)
-    if kind is Kind.SIGNATURE and len(block.der) <= _MAX_SIGNATURE_BYTES:
+    if kind is Kind.SIGNATURE and _could_be_signature(block):
         return {"type": "ECDSA signature"} | _describe_numbers(block.der)
     if block.label:
         return {"type": "unknown", "label": block.label, "bytes": len(block.der)}
     raise InputError("this is DER, but not of any kind that gausscard knows")
+
+
+def _could_be_signature(block: Block) -> bool:
+    """An RSA public key and DH parameters are two integers as well."""
+    is_short = max(map(len, members(block.der))) <= _MAX_NUMBER_BYTES
+    return is_short and "SIGNATURE" in (block.label or "SIGNATURE")
 
 
 def _describe_numbers(signature: bytes) -> Description:
@@ -172,19 +180,22 @@ def _describe_private_key(kind: Kind, block: Block, first: Block) -> Description
     return found
 
 
-def _encryption(block: Block) -> str:
+def _describe_encrypted_key(block: Block) -> Description:
+    """Or a DigestInfo, which has the same shape."""
+    found: Description = {"type": "encrypted private key"}
     if "DEK-Info" in block.headers:
-        return block.headers["DEK-Info"].partition(",")[0]
+        return found | {"encryption": block.headers["DEK-Info"].partition(",")[0]}
     with parsing("encrypted key"):
-        # A DigestInfo has the same shape.
-        oid, _ = _der.decode_algorithm(members(block.der)[0])
+        algorithm, value = members(block.der)
+        oid, _ = _der.decode_algorithm(algorithm)
         if (hash := algos.DigestAlgorithmId.map(oid)) != oid:
-            raise InputError(f"this is a digest of {hash}, and not a key")
+            return {"type": "digest", "hash": hash, "value": _der.contents(value, 0x04).hex()}
         scheme = asn1.EncryptedPrivateKeyInfo.load(block.der)["algorithm"]
-        if (name := scheme["algorithm"].native) != "pbes2":
-            return str(name)
-        parts = ("encryption_scheme", "key_derivation_func")
-        return " with ".join(scheme["parameters"][part]["algorithm"].native for part in parts)
+        names = [scheme["algorithm"].native]
+        if names == ["pbes2"]:
+            parts = ("encryption_scheme", "key_derivation_func")
+            names = [scheme["parameters"][part]["algorithm"].native for part in parts]
+    return found | {"encryption": " with ".join(names)}
 
 
 def _describe_document(document: jsonform.Document, data: bytes) -> Description:

@@ -7,6 +7,7 @@ from gausscard import ntru
 from gausscard._curves.curve import Curve
 from gausscard._encoding import asn1
 from gausscard._encoding.der import parsing
+from gausscard._encoding.parameters import decode_parameters
 from gausscard._errors import InputError
 from gausscard._keys.public import ALGORITHMS, PublicKey, decode_public_key
 from gausscard.ntru._keys import SCHEMES
@@ -50,7 +51,23 @@ class KeyInfo:
     def elliptic_key(self, inherited: Curve | None = None) -> PublicKey:
         if self.is_lattice:
             raise InputError(f"the key is an {self.algorithm} key: read it with gausscard.ntru")
+        if self.is_elliptic:
+            self._check_point_shape(decode_parameters(self.parameters, inherited))
         return decode_public_key(self.der, inherited)
+
+    def _check_point_shape(self, curve: Curve) -> None:
+        """Says more than point validation would of the mistakes that certificates have."""
+        point, size = self.value, curve.field.size
+        if self.unused_bits:
+            raise InputError("invalid point: it is not a whole number of bytes")
+        if len(point) in (1 + size, 1 + 2 * size) or len(point) < 3:
+            return
+        if any(point == _der.tagged(0x04, point[start:]) for start in (2, 3)):
+            raise InputError("invalid point: it is wrapped in an OCTET STRING, and must be bare")
+        raise InputError(
+            f"invalid point: it has {len(point)} bytes, "
+            f"and one on {curve} has {1 + 2 * size}, or {1 + size} if compressed"
+        )
 
     def lattice_key(self) -> ntru.PublicKey:
         return ntru.load_public_key(self.der)

@@ -208,6 +208,8 @@ def _previous_list(session: Session, path: str, authority: x509.Issuer) -> x509.
         previous._verify(ca._key, authority.key.curve)
     except InvalidSignature:
         raise InputError(f"{path} was not signed with this key of {ca.subject}") from None
+    if previous._unknown_critical:
+        raise InputError(f"{path} has critical extensions, which a list of ours would lose")
     return previous
 
 

@@ -6,10 +6,9 @@ import click
 from gausscard._cli.output import json_option, print_json, printable
 from gausscard._cli.session import Session
 from gausscard._errors import InputError
-from gausscard._files import MEBIBYTE
-from gausscard.x509 import _describe
-
-_LIMIT = 64 * MEBIBYTE
+from gausscard.x509._describe import describe as describe_x509
+from gausscard.xmldsig._describe import describe as describe_xml
+from gausscard.xmldsig._document import MAX_BYTES
 
 
 @click.command()
@@ -27,7 +26,7 @@ def command(session: Session, file: str, as_json: bool) -> None:
     Example:
       gausscard inspect signing.crt
     """
-    found = session.load(file, _recognise, _LIMIT)
+    found = session.load(file, _recognise, MAX_BYTES)
     if as_json:
         print_json(found)
     else:
@@ -35,12 +34,13 @@ def command(session: Session, file: str, as_json: bool) -> None:
 
 
 def _recognise(data: bytes) -> list[dict[str, object]]:
-    try:
-        return _describe.describe(data)
-    except InputError as error:
-        if str(error) != "not PEM, DER or base64":
-            raise
-    raise InputError("not PEM, DER, base64, JSON, XML or OpenPGP data of a kind that we know")
+    if found := describe_xml(data):
+        return [found]
+    if several := describe_x509(data):
+        return several
+    raise InputError(
+        "not PEM, DER, base64, JSON, XML or OpenPGP (a raw signature has no form to know it by)"
+    )
 
 
 def _lines(fields: Mapping[str, object]) -> Iterator[str]:

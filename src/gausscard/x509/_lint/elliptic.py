@@ -10,7 +10,6 @@ from gausscard._encoding import asn1
 from gausscard._encoding.der import parsing
 from gausscard._encoding.parameters import decode_parameters
 from gausscard._errors import InputError
-from gausscard._keys.public import PublicKey
 from gausscard.x509 import _der
 from gausscard.x509._key_info import KeyInfo, parameter_form
 from gausscard.x509._lint.findings import DOCUMENTS, DRAFT, RFC, Finding, Profile, Signer
@@ -32,7 +31,7 @@ def elliptic_findings(key: KeyInfo, profile: Profile, signer: Signer | None) -> 
         yield Finding("error", document, "2.2", problem)
     elif curve:
         try:
-            PublicKey(curve, key.value)
+            key.elliptic_key(curve)
         except InputError as error:
             yield Finding("error", document, "4" if profile == "rfc5480" else "2.2", str(error))
 
