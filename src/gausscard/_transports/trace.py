@@ -25,6 +25,7 @@ VERSION = 1
 MAX_TRACE_BYTES = 16 * MEBIBYTE
 
 _TITLE = re.compile(r"gausscard trace (\d{1,9})(?:, commands up to (\d{1,9}) bytes)?", re.ASCII)
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # as in the log of a CI job
 _FORMS = {
     ">": re.compile(r"[0-9a-f]{8}(?:\*|(?:[0-9a-f]{2})*+)"),
     "<": re.compile(r"\*[0-9a-f]{4}|(?:[0-9a-f]{2}){2,}+"),
@@ -85,7 +86,7 @@ class Replay(Transport):
         self._decoder = Decoder()
         data = read_file(path, MAX_TRACE_BYTES)
         with naming(path):
-            self.max_apdu, lines = _parse(as_text(data))
+            self.max_apdu, lines = _parse(_COLOUR.sub("", as_text(data)))
         self._lines = collections.deque(lines)
 
     def transmit(self, apdu: bytes) -> bytes:

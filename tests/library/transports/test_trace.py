@@ -137,7 +137,8 @@ def test_standard_error_replays(encoding, card, folder):
     cli("key", "generate", "signing", "--curve", "sect283k1")
     recorded = cli("--trace", "sign", "signing", "-", "-o", "-", stdin=b"message")
     card.unlink()
-    (folder / "trace").write_text(f"a note\n{recorded.errors}", encoding, newline="\r\n")
+    text = "a note\n" + recorded.errors.replace("> ", "\x1b[31m>\x1b[0m ")
+    (folder / "trace").write_text(text, encoding, newline="\r\n")
     replay = ["--token", "replay:trace", "sign", "signing", "-", "-o", "-"]
     assert cli(*replay, stdin=b"message", pin="any PIN").output == recorded.output
     attempt(*replay, stdin=b"other").assert_error(3, "another command was sent: SIGN")

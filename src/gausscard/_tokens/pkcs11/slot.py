@@ -53,10 +53,12 @@ class Slot:
 
     @property
     def session(self) -> Any:
+        """Known to be alive: python-pkcs11 prints a traceback if a search cannot begin."""
+        token = self.token()  # this is what makes a module look at its reader
         if self._session is None:
-            token = self.token()
             may_write = not token.flags & TokenFlag.WRITE_PROTECTED
             self._session = token.open(rw=may_write, attribute_mapper=Mapper())
+        self.module.call("C_GetSessionInfo", self._session.handle, (ctypes.c_ulong * 4)())
         return self._session
 
     @cached_property
@@ -128,15 +130,9 @@ class Slot:
         with self._presenting(admin=True):
             self.module.call("C_InitToken", self._slot.slot_id, *_sized(admin_pin), padded)
 
-    def check(self) -> None:
-        """Raises if the token has gone."""
-        self.module.call("C_GetSessionInfo", self.session.handle, (ctypes.c_ulong * 4)())
-
     def _is_alive(self) -> bool:
         with contextlib.suppress(pkcs11.PKCS11Error):
-            if self._session is not None:
-                self.check()
-            return True
+            return self._session is None or bool(self.session)
         return False
 
     def _log_in(self, pin: str, *, admin: bool) -> None:
