@@ -1,12 +1,13 @@
 """Certificates for tests, among them ones that issuing would refuse."""
 
+import json
 from pathlib import Path
 
 import cryptography_vectors
 
 from gausscard import PrivateKey, x509
 from gausscard.x509 import _der
-from support.cli import openssl
+from support.cli import cli, openssl
 
 CA = x509.Extensions(ca=True)
 PUBLISHED = Path(cryptography_vectors.__file__).parent / "x509"
@@ -46,6 +47,10 @@ def algorithm(oid, parameters=b""):
 
 def key_info(oid, parameters, value):
     return _der.sequence(algorithm(oid, parameters), _der.encode_bits(value))
+
+
+def inspected(data):
+    return json.loads(cli("inspect", "-", "--json", stdin=data).text)
 
 
 def generated(folder, configuration):

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 
 from gausscard import InputError, ntru
 from gausscard.ntru._parameters import encode_parameters
-from gausscard.x509._describe import describe
-from support.certificates import generated
+from support.certificates import generated, inspected
 from support.lattices import NSS, NTRU, VECTOR
 from support.needs import vector_path
 
@@ -122,7 +121,7 @@ def test_signature_values(description, packed, folder):
     der = from_openssl(folder, description)
     assert ntru.Vector.from_coefficients([1, 2, 3, 4, 127], 128, packed=packed).to_der() == der
     assert ntru.Vector.from_der(der).coefficients(5, 128) == [1, 2, 3, 4, 127]
-    assert describe(der)[0]["type"] == "NSS signature"
+    assert inspected(der)[0]["type"] == "NSS signature"
 
 
 @given(st.integers(2, 65536), st.data())
@@ -159,7 +158,7 @@ def test_inspect_knows_the_types_that_stand_alone(folder):
         (encode_parameters("ees251sp1"), "NSS parameters"),
         (from_openssl(folder, [PACKED]), "NTRU or NSS key value"),
     ]:
-        assert describe(der)[0]["type"] == type
+        assert inspected(der)[0]["type"] == type
 
 
 def test_the_published_certificate():
@@ -170,4 +169,4 @@ def test_the_published_certificate():
     assert (len(coefficients), coefficients[:2]) == (401, [0b11011000011, 0b11011111000])
     # h = 3g/f, where g has one more 1 than -1, and f(1) = 1. So this checks every coefficient.
     assert sum(coefficients) % 2048 == 3
-    assert describe(data)[0]["key"]["vector"] == key.vector.data.hex()
+    assert inspected(data)[0]["key"]["vector"] == key.vector.data.hex()

@@ -12,7 +12,7 @@ from gausscard import Error, InputError, PrivateKey, x509
 from gausscard.x509 import _der
 from gausscard.x509._describe import describe
 from support import lattices
-from support.certificates import PUBLISHED, authority, forged, key_info, leaf
+from support.certificates import PUBLISHED, authority, forged, inspected, key_info, leaf
 from support.cli import attempt, cli, openssl
 from support.mutations import mutations
 from support.needs import OWN_VECTORS, vector_json, vector_names, vector_path
@@ -31,10 +31,6 @@ PROBLEMS = {
     },
     **{f"openssl/wap-wsg-idm-ecid-wtls{n}-explicit.1": SMALL for n in (1, 8)},
 }
-
-
-def inspected(data):
-    return json.loads(cli("inspect", "-", "--json", stdin=data).text)
 
 
 def openssl_point(kind, data):
@@ -151,7 +147,11 @@ def test_an_rsa_key_is_not_taken_for_a_signature():
     attempt("inspect", "-", stdin=der).assert_error(2, "not of any kind")
 
 
-def test_xml_is_handed_to_its_reader():
+def test_xml_and_openpgp_are_handed_to_their_readers(card):
+    cli("key", "generate", "mail", "--curve", "P-256")
+    exported = cli("pgp", "export", "mail", "--user-id", "Token 17").output
+    assert "OpenPGP" in inspected(exported)[0]["type"]
+    assert "Token 17" in cli("inspect", "-", stdin=exported).text
     attempt("inspect", "-", stdin=b"<a/>").assert_error(2, "holds neither a signature")
 
 

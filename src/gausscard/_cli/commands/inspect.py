@@ -6,6 +6,7 @@ import click
 from gausscard._cli.output import json_option, print_json, printable
 from gausscard._cli.session import Session
 from gausscard._errors import InputError
+from gausscard.openpgp._describe import describe as describe_openpgp
 from gausscard.x509._describe import describe as describe_x509
 from gausscard.xmldsig._describe import describe as describe_xml
 from gausscard.xmldsig._document import MAX_BYTES
@@ -16,9 +17,9 @@ from gausscard.xmldsig._document import MAX_BYTES
 @json_option
 @click.pass_obj
 def command(session: Session, file: str, as_json: bool) -> None:
-    """Explain a key, curve, certificate, request, CRL or signature, an NTRU or NSS object, signed
-    XML, or OpenPGP data.
+    """Explain a key, certificate, signature or other file.
 
+    It may also hold a curve, a request, a CRL, an NTRU or NSS object, signed XML or OpenPGP data.
     No secret is shown. An object that cannot be used is shown with its problem. The JSON is a list,
     with one member for each object in the file.
 
@@ -34,7 +35,7 @@ def command(session: Session, file: str, as_json: bool) -> None:
 
 
 def _recognise(data: bytes) -> list[dict[str, object]]:
-    if found := describe_xml(data):
+    if found := describe_xml(data) or describe_openpgp(data):
         return [found]
     if several := describe_x509(data):
         return several
