@@ -87,15 +87,9 @@ class Canonicalization:
             listed.set("PrefixList", " ".join(self.prefixes))
 
     def __call__(self, nodes: Nodes) -> bytes:
-        parser = new_parser()
-        # lxml passes on only the listed prefixes that its parser has met as names.
-        etree.fromstring(b"<x xmlns:x='#default'/>", parser)
-        # Only a whole document is canonicalised: lxml gets a subtree's context wrong.
-        root = nodes.copy(parser)
-        root.attrib.update(self._inherited(nodes.element))
         try:
             return etree.tostring(
-                root.getroottree(),
+                self._as_document(nodes).getroottree(),
                 method="c14n",
                 exclusive=self.kind == "exclusive",
                 with_comments=self.comments and nodes.comments,
@@ -105,6 +99,17 @@ class Canonicalization:
             raise InputError(
                 "the document has no canonical form: each namespace must be an absolute URI"
             ) from None
+
+    def _as_document(self, nodes: Nodes) -> Element:
+        """lxml gets a subtree's context wrong, so it is only ever given a whole document."""
+        if nodes.whole and nodes.omitted is None and not self.prefixes:
+            return nodes.element
+        parser = new_parser()
+        # lxml passes on only the listed prefixes that its parser has met as names.
+        etree.fromstring(b"<x xmlns:x='#default'/>", parser)
+        root = nodes.copy(parser)
+        root.attrib.update(self._inherited(nodes.element))
+        return root
 
     def _inherited(self, element: Element) -> dict[str, str]:
         """The xml: attributes that the element takes from its nearest ancestors."""
