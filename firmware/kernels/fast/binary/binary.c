@@ -130,6 +130,32 @@ static void polynomial_field(gc_field *field, size_t degree, gc_bytes low, gc_ba
     attach_routines(field, backend);
 }
 
+/* A named curve's polynomial has routines of its own. Failing that, every degree that we take has
+ * an irreducible t^m + low with low below 2^12. */
+static void any_polynomial_field(gc_field *field, size_t degree, gc_backend backend)
+{
+    for (size_t i = 0; i < gc_named_curve_count; i++) {
+        const gc_domain *named = &gc_named_curves[i].domain;
+        if (named->kind == GC_FIELD_POLYNOMIAL && named->degree == degree) {
+            polynomial_field(field, degree, named->polynomial, backend);
+            return;
+        }
+    }
+    for (unsigned low = 3;; low += 2) {
+        if (gc_parity(low) == 1) { /* t + 1 is a factor */
+            continue;
+        }
+        const uint8_t bytes[] = {(uint8_t)(low >> 8), (uint8_t)low};
+        const gc_number t = {{2}};
+        gc_number power;
+        polynomial_field(field, degree, (gc_bytes){bytes, sizeof bytes}, backend);
+        field->methods.square(&power, &t, degree, field); /* the quick half of the check */
+        if (gc_are_equal(&power, &t, field) && gc_verdict_is_sound(gc_field_check_var(field))) {
+            return;
+        }
+    }
+}
+
 /* A polynomial basis of the same field, and the normal basis's generator in it. */
 static void find_twin(gc_field *twin, gc_number *generator, const gc_field *normal,
                       gc_backend backend, gc_basis_map *workspace)
@@ -138,19 +164,10 @@ static void find_twin(gc_field *twin, gc_number *generator, const gc_field *norm
     if (named) {
         polynomial_field(twin, normal->degree, named->polynomial, backend);
         gc_number_decode(generator, named->generator);
-        return;
+    } else {
+        any_polynomial_field(twin, normal->degree, backend);
+        gc_basis_find_generator_var(generator, normal, twin, workspace);
     }
-    /* For every degree that we take, some irreducible t^m + low has low below 2^16. */
-    for (unsigned low = 3;; low += 2) {
-        if (gc_parity(low) == 0) { /* or else t + 1 divides it */
-            const uint8_t bytes[] = {(uint8_t)(low >> 8), (uint8_t)low};
-            polynomial_field(twin, normal->degree, (gc_bytes){bytes, sizeof bytes}, backend);
-            if (gc_verdict_is_sound(gc_field_check_var(twin))) {
-                break;
-            }
-        }
-    }
-    gc_basis_find_generator_var(generator, normal, twin, workspace);
 }
 
 static void from_normal(gc_number *r, const gc_number *a, const gc_field *field)
