@@ -64,8 +64,9 @@ static void sha1_compress(gc_hash_state *state, const uint8_t *block)
     sum[0] += a, sum[1] += b, sum[2] += c, sum[3] += d, sum[4] += e;
 }
 
-/* Unrolled, the rounds neither move their variables nor index the schedule. */
-#if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__) && defined(NDEBUG)
+/* Unrolled, the rounds neither move their variables nor index the schedule. That takes tens of
+ * kilobytes, so it is for desktops. */
+#if defined(__GNUC__) && UINTPTR_MAX > UINT32_MAX && defined(NDEBUG)
 #define UNROLL_ROUNDS _Pragma("GCC unroll 80")
 #else
 #define UNROLL_ROUNDS
