@@ -1,0 +1,5 @@
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  add_executable(kernel-trace trace.c)
+  target_compile_definitions(kernel-trace PRIVATE _GNU_SOURCE)
+  target_link_libraries(kernel-trace gc_kernels)
+endif()
