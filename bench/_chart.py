@@ -26,13 +26,12 @@ def bar_chart(
     def level(value: float) -> float:
         return HEIGHT - BOTTOM - value / highest * (HEIGHT - TOP - BOTTOM)
 
-    x: float
     parts = [_box(0, 0, WIDTH, HEIGHT, "#fff"), _text(LEFT, 22, title, "start", 15)]
     for index, (name, colour) in enumerate(zip(targets, COLOURS, strict=True)):
-        x = LEFT + 80 * index
-        parts += [_box(x, 33, 10, 10, colour), _text(x + 15, 42, name, "start")]
-    x = LEFT + 80 * len(targets)
-    parts += [_box(x, 37, 14, 2, "#000"), _text(x + 19, 42, "target", "start")]
+        key = LEFT + 80 * index
+        parts += [_box(key, 33, 10, 10, colour), _text(key + 15, 42, name, "start")]
+    key = LEFT + 80 * len(targets)
+    parts += [_box(key, 37, 14, 2, "#000"), _text(key + 19, 42, "target", "start")]
     for value in range(0, highest + 1, GRID_STEP):
         parts.append(_box(LEFT, level(value), WIDTH - LEFT - RIGHT, 1, "#ddd"))
         parts.append(_text(LEFT - 6, level(value) + 4, f"{value}x", "end"))

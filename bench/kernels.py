@@ -73,7 +73,7 @@ def measure(backend: str, rounds: int) -> Times:
     return times
 
 
-def _ratio(value: float, met: bool) -> str:
+def _ratio(value: float, met: bool = True) -> str:
     return f"{value:.{1 if value >= 10 else 2}f}x" + ("" if met else " MISSED")
 
 
@@ -130,7 +130,18 @@ def _processor() -> str:
     return found.expand(r"\3 (family \1, model \2)") if found else platform.machine()
 
 
-def report(times: Times, backend: str) -> str:
+def slower_back_ends(names: list[str], rounds: int) -> str:
+    rows = []
+    for backend in reversed(names):
+        lines = run_program("bench_speed", backend, max(rounds // 3, 1), *SPEED_NAMES)
+        ratios = {(c, o): float(theirs) / float(ours) for c, o, ours, theirs in lines}
+        rows += [[backend, c, *(_ratio(ratios[c, o]) for o in OPERATIONS)] for c in SPEED_NAMES]
+    return table(("Back end", "Curve", *OPERATIONS), rows, text_columns=2)
+
+
+def report(times: Times, backend: str, rounds: int) -> str:
+    backends = [line[0] for line in run_program("bench_speed")]
+    backend = backends[-1] if backend == "best" else backend
     openssl = " ".join(output_of("openssl", "version").split()[:2])
     return "\n\n".join(
         [
@@ -139,6 +150,8 @@ def report(times: Times, backend: str) -> str:
             against_openssl(times),
             f"Normal bases, whose target is at most {TWIN_LIMIT}x the polynomial basis' time:",
             against_twins(times),
+            "The slower back ends, as times OpenSSL's speed:",
+            slower_back_ends(backends[:-1], rounds),
             "OpenSSL's time in this benchmark / in `openssl speed`:",
             against_speed_command(times),
         ]
@@ -160,7 +173,7 @@ def write_page(text: str, times: Times) -> None:
 
 def run(backend: str = "best", rounds: int = ROUNDS, write: bool = False) -> None:
     times = measure(backend, rounds)
-    text = report(times, backend)
+    text = report(times, backend, rounds)
     print(text)
     if write:
         write_page(text, times)

@@ -1,14 +1,15 @@
 """Looks for timing that depends on a secret scalar, on the CPU's best back end.
 
 valgrind proves more, but cannot run every instruction set. This is the fixed-against-random test of
-Reparaz, Balasch and Verbauwhede ("Dude, is my code constant time?", 2017).
+Reparaz, Balasch and Verbauwhede ("Dude, is my code constant time?", 2017), on neighbouring pairs of
+calls, so that a drift in the machine's speed cancels.
 
-Example: python -m bench.timing --samples 1000000
+Example: python -m bench.timing --pairs 100000
 """
 
 import argparse
 import math
-from statistics import fmean, variance
+from statistics import fmean, stdev
 
 from bench._programs import run_program
 from bench._table import table
@@ -18,43 +19,31 @@ CURVES = (
     *("sect163k1", "sect233r1", "sect283k1", "sect409k1", "sect571r1"),
     *("c2onb239v4", "sect283k1-gnb", "secp256r1", "secp384r1"),
 )
-SAMPLES = 20_000
+PAIRS = 10_000
 THRESHOLD = 4.5
-# Interrupts add a long tail that would drown a small difference, so it is cut at several points.
+# Interrupts add long tails that would drown a small difference, so they are cut at several points.
 QUANTILES = (0.5, 0.75, 0.9, 0.99)
 
 
-def compare(fixed: list[float], random: list[float]) -> tuple[float, float]:
-    """Welch's t, and the difference of the means."""
-    difference = fmean(fixed) - fmean(random)
-    error = math.sqrt(variance(fixed) / len(fixed) + variance(random) / len(random))
-    return difference / error, difference
-
-
-def strongest_difference(samples: list[tuple[str, float]]) -> tuple[float, float]:
-    ordered = sorted(samples, key=lambda sample: sample[1])
-    results = []
-    for quantile in QUANTILES:
-        kept = ordered[: int(quantile * len(ordered))]
-        fixed = [time for kind, time in kept if kind == "fixed"]
-        random = [time for kind, time in kept if kind == "random"]
-        # A class can be missing from the quickest samples only if the other is far quicker.
-        if min(len(fixed), len(random)) > 1:
-            results.append(compare(fixed, random))
+def strongest_difference(differences: list[float]) -> tuple[float, float]:
+    """Student's t and the mean, for the cut that gives the largest t."""
+    ordered = sorted(differences, key=abs)
+    cuts = (ordered[: int(quantile * len(ordered))] for quantile in QUANTILES)
+    results = ((fmean(cut) / (stdev(cut) or 1) * math.sqrt(len(cut)), fmean(cut)) for cut in cuts)
     return max(results, key=lambda result: abs(result[0]))
 
 
-def run(backend: str = "best", samples: int = SAMPLES) -> None:
+def run(backend: str = "best", pairs: int = PAIRS) -> None:
     cases = [(curve, operation) for curve in CURVES for operation in ("sign", "ECDH")]
     rows = []
     for curve, operation in [*cases, ("sect283k1", "control")]:
-        lines = run_program("bench_leakage", backend, curve, operation, samples)
-        t, difference = strongest_difference([(kind, float(time)) for kind, time in lines])
+        lines = run_program("bench_leakage", backend, curve, operation, pairs)
+        t, difference = strongest_difference([float(line[0]) for line in lines])
         verdict = "differs" if abs(t) > THRESHOLD else "no difference"
         rows.append([curve, operation, verdict, f"{difference:+.1f}", f"{t:+.1f}"])
-    print(f"Scalar 1 against random scalars, {samples} calls each, {backend} back end.")
+    print(f"The scalar 1 against random scalars, in {pairs} pairs of calls, {backend} back end.")
     print(
-        f"|t| above {THRESHOLD} is a difference. The control leaks on purpose, and must differ.\n"
+        f"|t| above {THRESHOLD} is a difference. The control leaks on purpose, and must show one."
     )
     print(table(("Curve", "Operation", "Verdict", "ns", "t"), rows, text_columns=3))
 
@@ -62,5 +51,5 @@ def run(backend: str = "best", samples: int = SAMPLES) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--backend", default="best", help="portable, scalar, clmul or vclmul")
-    parser.add_argument("--samples", type=int, default=SAMPLES)
+    parser.add_argument("--pairs", type=int, default=PAIRS)
     run(**vars(parser.parse_args()))

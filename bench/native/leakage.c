@@ -1,8 +1,9 @@
-/* bench_leakage BACKEND CURVE OPERATION SAMPLES
+/* bench_leakage BACKEND CURVE OPERATION PAIRS
  *
- * Times single calls whose secret scalar is, by the toss of a coin, 1 or random, and prints
- * "CLASS NANOSECONDS" for each. The operation is "sign" (the scalar is both key and nonce), "ECDH",
- * or "control": signing, and then a loop that counts the scalar's bits, and so leaks.
+ * Times pairs of calls, one with the secret scalar 1 and one with a random scalar, in random order,
+ * and prints for each pair how many nanoseconds longer the first kind took. The operation is "sign"
+ * (the scalar is both key and nonce), "ECDH", or "control": signing, and then a leak of one field
+ * product for each limb of the scalar that is not 0.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -38,38 +39,42 @@ static gc_status control(subject *s, const uint8_t *scalar)
     const gc_status status = sign(s, scalar);
     gc_number k;
     gc_number_decode(&k, (gc_bytes){scalar, s->curve.scalar_size});
-    return gc_number_bits_var(&k) > 0 ? status : GC_BAD_SCALAR;
+    gc_number product = s->curve.base.x;
+    for (size_t i = 0; i < GC_LIMBS; i++) {
+        if (k.limb[i] != 0) {
+            gc_mul(&product, &product, &product, &s->curve.field);
+        }
+    }
+    return status;
 }
 
-static void draw(sample *drawn, const gc_curve *curve)
+static void draw_pair(sample pair[2], const gc_curve *curve)
 {
     uint8_t coin;
     random_bytes(&coin, 1);
-    drawn->fixed = coin & 1;
-    if (drawn->fixed) {
-        drawn->scalar[curve->scalar_size - 1] = 1;
-    } else {
-        random_key(drawn->scalar, curve);
-    }
+    sample *fixed = &pair[coin % 2];
+    fixed->fixed = true;
+    fixed->scalar[curve->scalar_size - 1] = 1;
+    random_key(pair[1 - coin % 2].scalar, curve);
 }
 
 int main(int argc, char **argv)
 {
-    require(argc == 5, "run without BACKEND CURVE OPERATION SAMPLES");
+    require(argc == 5, "run without BACKEND CURVE OPERATION PAIRS");
     timed *call = strcmp(argv[3], operation_names[SIGN]) == 0     ? sign
                   : strcmp(argv[3], operation_names[DERIVE]) == 0 ? derive
                                                                   : control;
     require(call != control || strcmp(argv[3], "control") == 0, "time that operation");
-    size_t count = strtoul(argv[4], NULL, 10);
-    require(count > 0 && count <= 100000000, "take that many samples");
+    size_t count = 2 * strtoul(argv[4], NULL, 10);
+    require(count >= 2 && count <= 100000000, "take that many samples");
     sample *samples = calloc(count, sizeof *samples);
     require(samples != NULL, "allocate");
 
     static subject s;
     subject_init(&s, argv[2], argv[1]);
     /* All inputs are drawn beforehand, so that the work between calls is the same for both. */
-    for (size_t i = 0; i < count; i++) {
-        draw(&samples[i], &s.curve);
+    for (size_t i = 0; i + 1 < count; i += 2) {
+        draw_pair(&samples[i], &s.curve);
     }
     for (size_t i = 0; i < count; i++) {
         double start = nanoseconds(CLOCK_MONOTONIC);
@@ -77,8 +82,9 @@ int main(int argc, char **argv)
         samples[i].time = nanoseconds(CLOCK_MONOTONIC) - start;
         require(status == GC_OK, argv[3]);
     }
-    for (size_t i = 0; i < count; i++) {
-        printf("%s %.0f\n", samples[i].fixed ? "fixed" : "random", samples[i].time);
+    for (size_t i = 0; i + 1 < count; i += 2) {
+        double difference = samples[i].time - samples[i + 1].time;
+        printf("%.0f\n", samples[i].fixed ? difference : -difference);
     }
     free(samples);
     return EXIT_SUCCESS;

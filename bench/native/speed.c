@@ -3,6 +3,8 @@
  * Prints "CURVE OPERATION OURS OPENSSL" in microseconds of CPU time, with 0 where OpenSSL lacks the
  * curve. The operation "first" is preparing the curve, making a key and signing once.
  *
+ * With no arguments, it lists the back ends that this processor has.
+ *
  * Each round gives every curve, operation and library one short turn, so that a slow spell of the
  * machine hits them all alike. The quickest turn counts.
  */
@@ -13,8 +15,10 @@
 
 static const double TURN_NANOSECONDS = 1e6;
 
-/* An ECDSA nonce is sometimes drawn again, so a turn needs a few calls to show the mean. */
-static const unsigned LEAST_CALLS = 2;
+/* On some curves half of all nonces are drawn again. With fewer signatures in a turn, the quickest
+ * turn would be a lucky one. */
+static const unsigned LEAST_SIGNATURES = 200;
+static const double LONGEST_TURN_NANOSECONDS = 2e7;
 
 typedef enum {
     OURS,
@@ -48,7 +52,12 @@ static void take_turn(contest *c, operation which, side who)
     double *best = &c->best[which][who];
     double warming = time_calls(c, which, who, 1);
     double expected = *best > 0 ? *best : warming;
-    double each = time_calls(c, which, who, LEAST_CALLS + (unsigned)(TURN_NANOSECONDS / expected));
+    unsigned calls = 1 + (unsigned)(TURN_NANOSECONDS / expected);
+    if (who == OURS && which == SIGN && calls < LEAST_SIGNATURES &&
+        expected * LEAST_SIGNATURES < LONGEST_TURN_NANOSECONDS) {
+        calls = LEAST_SIGNATURES;
+    }
+    double each = time_calls(c, which, who, calls);
     if (*best == 0 || each < *best) {
         *best = each;
     }
@@ -56,6 +65,12 @@ static void take_turn(contest *c, operation which, side who)
 
 int main(int argc, char **argv)
 {
+    if (argc == 1) {
+        for (gc_backend backend = GC_BACKEND_PORTABLE; backend <= gc_best_backend(); backend++) {
+            puts(backend_names[backend]);
+        }
+        return EXIT_SUCCESS;
+    }
     require(argc > 3 && argc < 3 + UINT8_MAX, "run without BACKEND ROUNDS CURVE...");
     char **names = argv + 3;
     size_t count = (size_t)argc - 3;

@@ -9,6 +9,7 @@
 #include "kernels/named.h"
 
 const char *const operation_names[OPERATIONS] = {"sign", "verify", "ECDH"};
+const char *const backend_names[] = {"portable", "scalar", "clmul", "vclmul"};
 
 void random_bytes(uint8_t *out, size_t size)
 {
@@ -31,10 +32,9 @@ double nanoseconds(clockid_t clock)
 
 static gc_backend find_backend(const char *name)
 {
-    static const char *const NAMES[] = {"portable", "scalar", "clmul", "vclmul"};
     const gc_backend best = gc_best_backend();
     for (gc_backend backend = GC_BACKEND_PORTABLE; backend <= best; backend++) {
-        if (strcmp(name, NAMES[backend]) == 0) {
+        if (strcmp(name, backend_names[backend]) == 0) {
             return backend;
         }
     }

@@ -26,7 +26,7 @@ typedef struct {
     uint8_t secret[GC_MAX_FIELD_BYTES];
 } subject;
 
-extern const char *const operation_names[OPERATIONS];
+extern const char *const operation_names[OPERATIONS], *const backend_names[];
 
 /* Ends the program with a message unless the condition holds. */
 static inline void require(bool condition, const char *what)
@@ -41,7 +41,7 @@ void random_bytes(uint8_t *out, size_t size);
 void random_key(uint8_t *out, const gc_curve *curve);
 double nanoseconds(clockid_t clock);
 
-/* `backend` is "best", or a gc_backend in lower case. The hash is the one that fits the curve's
+/* `backend` is "best", or one of backend_names. The hash is the one that fits the curve's
  * strength. */
 void subject_init(subject *s, const char *curve, const char *backend);
 
