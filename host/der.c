@@ -57,7 +57,7 @@ static bool take_small(uint16_t *number, gc_bytes *rest, unsigned limit)
     if (!take_natural(&value, rest) || value.size > 2) {
         return false;
     }
-    *number = value.size == 1 ? value.data[0] : (uint16_t)(value.data[0] << 8 | value.data[1]);
+    *number = (uint16_t)(value.size == 1 ? value.data[0] : value.data[0] << 8 | value.data[1]);
     return *number >= 1 && *number <= limit;
 }
 

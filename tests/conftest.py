@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import settings
 
+import support.pcscd  # noqa: F401 (it turns PC/SC away from the developer's own readers)
 from support.needs import NO_VECTORS
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

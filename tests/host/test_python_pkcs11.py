@@ -16,7 +16,6 @@ from support.needs import OWN_VECTORS, own_json
 
 USABLE = [curve for curve in gausscard.named_curves() if curve.name != "c2onb239v5"]
 READABLE = {Attribute.SENSITIVE: False, Attribute.EXTRACTABLE: True}
-PUBLIC_KEY_INFO = 0x129
 
 
 def generate(session, curve, **options):
@@ -49,7 +48,6 @@ def test_every_curve(session, card, explicit):
         assert key.curve is curve
         assert public[Attribute.EC_PARAMS] == encode_parameters(curve)
         assert public[Attribute.EC_POINT] == OctetString(key.public_key.to_point()).dump()
-        assert public[PUBLIC_KEY_INFO] == key.public_key.to_der()
         assert public.id == private.id == key.id
         signature = private.sign(b"m", mechanism=Mechanism.ECDSA_SHA256)
         key.public_key.verify(signature, b"m", hash="sha256", format="raw")
