@@ -16,7 +16,7 @@ import click
 from gausscard import _files
 from gausscard._curves.curve import Curve
 from gausscard._curves.registry import find_curve, get_curve
-from gausscard._encoding.pem import as_text
+from gausscard._encoding.hexadecimal import from_hex, raw_or_hex
 from gausscard._errors import InputError
 from gausscard._keys.loading import load_curve, load_private_key, load_public_key
 from gausscard._keys.private import PrivateKey
@@ -50,16 +50,16 @@ def admin_pin() -> str:
     return secret("GAUSSCARD_ADMIN_PIN", "admin PIN")
 
 
+def ca_pin() -> str:
+    return secret("GAUSSCARD_CA_PIN", "CA token's PIN")
+
+
 def key_password() -> bytes:
     return os.fsencode(secret("GAUSSCARD_KEY_PASSWORD", "key's password"))
 
 
-def from_hex(text: str, what: str) -> bytes:
-    """Allows 0x, colons and white space. The text may be secret, so no error shows it."""
-    try:
-        return bytes.fromhex(re.sub(r"^\s*0x|[:\s]", "", text))
-    except ValueError:
-        raise InputError(f"{what} must be whole bytes in hexadecimal") from None
+def channel_key() -> bytes | None:
+    return from_hex(os.environ.get("GAUSSCARD_CHANNEL_KEY", ""), "GAUSSCARD_CHANNEL_KEY") or None
 
 
 class Session:
@@ -79,11 +79,14 @@ class Session:
         pin = user_pin() if self.uri == "sim:" and not create else None
         token = context.with_resource(connect(self.uri, pin=pin, create=create, trace=self.trace))
         context.with_resource(token.exclusive())
+        if key := channel_key():
+            token.open_channel(key)
         return token
 
     def logged_in(self) -> Token:
         token = self.token()
-        token.login(user_pin())
+        if not re.match(r"(?i)pkcs11:.*[?&]pin-(source|value)=", self.uri or ""):
+            token.login(user_pin())
         return token
 
     def key(self, label: str) -> Key:
@@ -120,17 +123,7 @@ class Session:
         return get_curve(name_or_path)
 
     def raw_or_hex(self, path: str, size: int, what: str) -> bytes:
-        """A file of exactly `size` bytes, or of that many in hexadecimal."""
-
-        def parse(data: bytes) -> bytes:
-            # Hexadecimal for half as many bytes is a mistake, and not a key of printable bytes.
-            is_raw = len(data) == size and not re.fullmatch(rb"[0-9a-fA-F\s]*", data)
-            with contextlib.suppress(InputError):
-                if len(value := data if is_raw else from_hex(as_text(data), what)) == size:
-                    return value
-            raise InputError(f"{what} must be {size} bytes, raw or in hexadecimal")
-
-        return self.load(path, parse)
+        return self.load(path, lambda data: raw_or_hex(data, size, what))
 
     @contextlib.contextmanager
     def output(self, path: str, *, private: bool = False) -> Iterator[BinaryIO]:

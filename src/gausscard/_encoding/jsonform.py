@@ -56,9 +56,9 @@ def dump_document(document: Document) -> bytes:
 
 
 def parse_document(data: bytes) -> Document | None:
-    """None unless the file is meant to be a JSON object of ours."""
+    """None unless the file is meant to be a JSON object."""
     text = as_text(data).strip()
-    if not text.startswith("{") or "-----BEGIN" in text:
+    if not text.startswith("{"):
         return None
     try:
         document: Document = json.loads(text)

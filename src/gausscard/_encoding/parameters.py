@@ -13,6 +13,8 @@ from gausscard._encoding import asn1
 from gausscard._encoding.der import parsing
 from gausscard._errors import InputError
 
+MAX_BYTES = 4096
+
 # SpecifiedCurve's versions, by what the seed makes: (the curve, the base point).
 _VERSIONS = {1: (True, False), 2: (True, True), 3: (False, True)}
 
@@ -67,6 +69,8 @@ def decode_parameters(der: bytes, inherited: Curve | None = None) -> Curve:
     """The curve that ECParameters state, not yet checked. NULL stands for `inherited`."""
     if not der:
         raise InputError("the key has no curve parameters")
+    if len(der) > MAX_BYTES:
+        raise InputError(f"the curve parameters are larger than the limit of {MAX_BYTES} bytes")
     with parsing("curve parameters"):
         parameters = asn1.ECParameters.load(der, strict=True)
         if parameters.name == "named":

@@ -6,7 +6,7 @@ from gausscard._curves.curve import Curve
 from gausscard._encoding import asn1, jsonform
 from gausscard._encoding.der import Kind, choose, kind_of, members, parsing
 from gausscard._encoding.parameters import decode_parameters
-from gausscard._encoding.pem import Block, read_blocks
+from gausscard._encoding.pem import Block, as_text, read_blocks
 from gausscard._errors import InputError
 from gausscard._files import MEBIBYTE, check_size
 from gausscard._keys.private import PrivateKey, decode_pkcs8, decode_sec1, matching
@@ -55,7 +55,9 @@ def load_any(data: bytes, password: Password = None) -> Curve | PublicKey | Priv
 
 
 def _document(data: bytes) -> jsonform.Document | None:
-    return jsonform.parse_document(check_size(data, MEBIBYTE))
+    """Another program's JSON may hold PEM, and is read as that."""
+    is_armored = "-----BEGIN" in as_text(check_size(data, MEBIBYTE))
+    return None if is_armored else jsonform.parse_document(data)
 
 
 def _load(

@@ -15,6 +15,8 @@ from gausscard._errors import InputError, InvalidSignature
 
 Restriction = Literal["ecdh", "ecmqv"]
 
+_MAX_OID_BYTES = 64
+
 ALGORITHMS: dict[Restriction | None, str] = {
     None: "id-ecPublicKey",
     "ecdh": "id-ecDH",
@@ -122,6 +124,8 @@ def encode_algorithm(key: PublicKey, explicit: bool) -> asn1.KeyAlgorithm:
 
 
 def decode_restriction(algorithm: asn1.KeyAlgorithm) -> Restriction | None:
+    if len(algorithm["algorithm"].contents) > _MAX_OID_BYTES:
+        raise InputError("the key's algorithm is unknown, and its OID absurdly long")
     name = algorithm["algorithm"].native
     for restriction, known in ALGORITHMS.items():
         if name == known:

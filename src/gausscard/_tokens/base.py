@@ -6,7 +6,7 @@ import unicodedata
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 from gausscard._curves.checks import validated
 from gausscard._curves.curve import Curve
@@ -20,10 +20,13 @@ from gausscard._errors import (
     WeakCurveWarning,
 )
 from gausscard._keys.private import PrivateKey
+from gausscard._keys.public import PublicKey
 from gausscard._native import lib
-from gausscard._tokens.key import ANY_USAGE, RESTRICTIONS, Key, Usage
+from gausscard._tokens.key import ANY_USAGE, NO_ATTESTATION, RESTRICTIONS, Key, Usage
 
 LEAST_STRENGTH = 112
+
+_NO_CHANNEL = "this token has no secure channel"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +50,8 @@ class TokenInfo:
     """What a token tells without a PIN. None is what this kind of token does not tell.
 
     `features` are among: ecmqv, channel, attestation, backup, piv. `fields` are the kinds of field
-    that it is known to support.
+    that it is known to support. `channel` is whether it has a secure channel, and demands it.
+    `backup_key` is that key's check value.
     """
 
     label: str
@@ -61,6 +65,8 @@ class TokenInfo:
     free_bytes: int | None = None
     features: tuple[str, ...] = ()
     fields: tuple[str, ...] = ()
+    channel: Literal["available", "required"] | None = None
+    backup_key: str | None = None
 
 
 class Token(abc.ABC):
@@ -140,11 +146,7 @@ class Token(abc.ABC):
         may_back_up: bool = False,
     ) -> Key:
         """As `generate`, for a key from elsewhere. A restricted key stays restricted."""
-        restriction = private_key.public_key.restriction
-        allowed = next((use for use in RESTRICTIONS if RESTRICTIONS[use] == restriction), ANY_USAGE)
-        usage = allowed if usage is None else _as_usage(usage)
-        if usage not in allowed:
-            raise InputError(f"the key is restricted to {allowed}, so its usage cannot be {usage}")
+        usage = permitted_usage(private_key, usage)
         key = self._create(clean_label(label), private_key, usage, id, may_back_up)
         _warn_if_weak(key.curve)
         return key
@@ -160,6 +162,36 @@ class Token(abc.ABC):
     def restore(self, backup: bytes, label: str | None = None) -> Key:
         """Takes in what `Key.back_up` gave on a token with the same backup key."""
         raise NotSupported("this token cannot restore keys")
+
+    def open_channel(self, key: bytes) -> None:
+        """Sends all further commands through SCP03. `key` is the master key, of 16 bytes."""
+        raise NotSupported(_NO_CHANNEL)
+
+    def set_channel_key(self, admin_pin: str | None, key: bytes | None) -> None:
+        """Gives the card its own keys, derived from this master key, and opens the channel anew.
+
+        A card's first keys cross the wire in the clear; later ones need the channel to be open. A
+        blank card needs no PIN. With no key, the channel is removed.
+        """
+        raise NotSupported(_NO_CHANNEL)
+
+    def require_channel(self, admin_pin: str, required: bool = True) -> None:
+        """Has the card refuse PINs and private keys outside the channel, which must be open."""
+        raise NotSupported(_NO_CHANNEL)
+
+    def _device_key(self, admin_pin: str) -> PublicKey:
+        """The key that signs attestations, which is made if need be."""
+        raise NotSupported(NO_ATTESTATION)
+
+    def _device_certificate(self) -> bytes | None:
+        raise NotSupported(NO_ATTESTATION)
+
+    def _store_device_certificate(self, admin_pin: str, der: bytes) -> None:
+        raise NotSupported(NO_ATTESTATION)
+
+    def _check_initialization(self, label: str, policy: PinPolicy | None) -> None:
+        """Raises what `initialize` would for these, so that a token is not reset in vain."""
+        clean_label(label, lib.GC_MAX_TOKEN_LABEL_BYTES)
 
     @abc.abstractmethod
     def _initialize(self, label: str, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
@@ -219,6 +251,16 @@ def key_not_found(label: str) -> KeyNotFound:
 
 def key_exists(label: str) -> KeyExists:
     return KeyExists(f"the token already has a key {label!r}: choose another label, or delete it")
+
+
+def permitted_usage(private_key: PrivateKey, usage: Usage | str | None) -> Usage:
+    """The usage that an imported key gets: by default, all that its restriction allows."""
+    restriction = private_key.public_key.restriction
+    allowed = next((use for use in RESTRICTIONS if RESTRICTIONS[use] == restriction), ANY_USAGE)
+    usage = allowed if usage is None else _as_usage(usage)
+    if usage not in allowed:
+        raise InputError(f"the key is restricted to {allowed}, so its usage cannot be {usage}")
+    return usage
 
 
 def _as_usage(usage: Usage | str) -> Usage:

@@ -12,6 +12,7 @@ from gausscard._tokens.card.token import CardToken
 from gausscard._transports.base import Transport
 from gausscard._transports.simulator import Simulator
 
+_SCHEMES = ("sim:", "pcsc:", "serial:", "pkcs11:", "replay:")
 _FORMS = "sim:PATH, pcsc:[READER], serial:PORT or an RFC 7512 pkcs11: URI"
 
 
@@ -19,13 +20,15 @@ def connect(
     uri: str | None = None,
     *,
     pin: str | None = None,
+    channel_key: bytes | None = None,
     create: bool = False,
     trace: TextIO | None = None,
 ) -> Token:
     """Opens a token, and logs in if there is a `pin`. The default URI is GAUSSCARD_TOKEN.
 
     "sim:" alone is a fresh card in memory; given a `pin`, it comes initialised, with that as both
-    its PINs. `create` makes a simulator's file if there is none. `trace` receives the card's
+    its PINs. With a `channel_key`, everything goes through the secure channel.
+    `create` makes a simulator's file if there is none. `trace` receives the card's
     commands, decoded and with secrets masked.
     """
     uri = uri or os.environ.get("GAUSSCARD_TOKEN")
@@ -35,7 +38,7 @@ def connect(
         if uri.lower().startswith("pkcs11:"):
             from gausscard._tokens.pkcs11 import open_token
 
-            token: Token = open_token(uri)
+            token: Token = open_token(uri, create=create)
         else:
             transport = open_transport(uri, create=create)
             on_failure.callback(transport.close)
@@ -45,6 +48,8 @@ def connect(
                 transport = Tracer(transport, trace)
             token = open_card(transport)
         on_failure.callback(token.close)
+        if channel_key is not None:
+            token.open_channel(channel_key)
         if pin is not None:
             if uri.lower() == "sim:":
                 token.initialize("memory", pin=pin, admin_pin=pin)
@@ -60,24 +65,31 @@ def simulator_path(uri: str) -> Path | None:
 
 
 def open_transport(uri: str, *, create: bool = False) -> Transport:
-    scheme, colon, rest = uri.partition(":")
-    match scheme.lower() + colon:
-        case "sim:":
+    check_uri(uri)
+    scheme, _, rest = uri.partition(":")
+    match scheme.lower():
+        case "sim":
             return Simulator(simulator_path(uri), create=create)
-        case "pcsc:":
+        case "pcsc":
             from gausscard._transports.pcsc import PcscTransport
 
             return PcscTransport(rest)
-        case "serial:":
+        case "serial":
             from gausscard._transports.serial import SerialTransport
 
             return SerialTransport(rest)
-        case "replay:":
+        case "replay":
             from gausscard._transports.trace import Replay
 
             return Replay(rest)
-    # What follows an unknown scheme is not shown: a mistyped pkcs11: URI may hold a PIN.
-    raise InputError(f"the token {scheme + colon!r} is not one of {_FORMS}")
+    raise InputError("a PKCS#11 token has no card commands to carry")
+
+
+def check_uri(uri: str) -> None:
+    scheme, colon, _ = uri.partition(":")
+    if scheme.lower() + colon not in _SCHEMES:
+        # What follows the scheme is not shown: a mistyped pkcs11: URI may hold a PIN.
+        raise InputError(f"the token {scheme + colon!r} is not one of {_FORMS}")
 
 
 def open_card(transport: Transport) -> Token:

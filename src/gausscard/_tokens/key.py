@@ -40,6 +40,7 @@ class Usage(enum.Flag):
 
 
 ANY_USAGE = Usage.SIGN | Usage.DERIVE
+NO_ATTESTATION = "this token cannot attest to keys"
 
 # A key for one agreement alone is a restricted key (RFC 5480, 2.1.2).
 RESTRICTIONS: dict[Usage, Restriction] = {Usage.ECDH: "ecdh", Usage.ECMQV: "ecmqv"}
@@ -90,6 +91,10 @@ class Key(KeyPair):
     def answer_mqv(self, peer: PublicKey, peer_ephemeral: PublicKey) -> bytes:
         """The secret of one-pass ECMQV, as the responder, who has no ephemeral key."""
         raise NotSupported("this token has no ECMQV")
+
+    def attest(self, challenge: bytes = b"") -> bytes:
+        """The card's signed statement about this key, for `attestation.verify_attestation`."""
+        raise NotSupported(NO_ATTESTATION)
 
     def back_up(self) -> bytes:
         """The key and its attributes, wrapped under the token's backup key."""

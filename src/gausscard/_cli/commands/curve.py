@@ -5,11 +5,12 @@ import click
 
 from gausscard._cli import options
 from gausscard._cli.output import json_option, print_fields, print_table
-from gausscard._cli.session import Session, from_hex
+from gausscard._cli.session import Session
 from gausscard._curves import seeds
 from gausscard._curves.checks import check_curve, failures, validated
 from gausscard._curves.curve import Curve
 from gausscard._curves.registry import defect_of, named_curves
+from gausscard._encoding.hexadecimal import from_hex
 from gausscard._encoding.jsonform import curve_document
 from gausscard._errors import InputError, VerificationError
 

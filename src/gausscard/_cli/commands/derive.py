@@ -2,7 +2,8 @@ import click
 
 from gausscard._cli import options
 from gausscard._cli.output import note
-from gausscard._cli.session import Session, from_hex
+from gausscard._cli.session import Session
+from gausscard._encoding.hexadecimal import from_hex
 from gausscard._errors import InputError
 from gausscard._keys.kdf import x963_kdf
 from gausscard._keys.public import PublicKey

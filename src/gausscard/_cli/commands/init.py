@@ -35,6 +35,7 @@ def command(session: Session, /, label: str, force: bool, **limits: int | None) 
     pin = secret("GAUSSCARD_PIN", "new PIN", new=True)
     admin_pin = secret("GAUSSCARD_ADMIN_PIN", "admin PIN", new=not info.initialized)
     # Before anything is destroyed.
+    token._check_initialization(label, policy if given else None)
     check_pin_length(pin, policy.min_length)
     check_pin_length(admin_pin, policy.min_length)
 

@@ -2,8 +2,9 @@ import click
 
 from gausscard._cli import options
 from gausscard._cli.output import json_option, note, print_table
-from gausscard._cli.session import Session, from_hex
+from gausscard._cli.session import Session
 from gausscard._curves.checks import validated
+from gausscard._encoding.hexadecimal import from_hex
 from gausscard._tokens.key import ANY_USAGE, Usage
 
 _usage_option = click.option(
@@ -152,3 +153,20 @@ def delete(session: Session, label: str) -> None:
     """
     session.key(label).delete()
     note(f"deleted {label!r}")
+
+
+@command.command()
+@click.argument("label")
+@click.option("--challenge", metavar="HEX", default="", help="The verifier's, to show freshness.")
+@options.output_option
+@click.pass_obj
+def attest(session: Session, label: str, challenge: str, output: str) -> None:
+    """Write the card's signed statement of a key's origin and usage.
+
+    `gausscard device verify` checks it.
+
+    \b
+    Example:
+      gausscard key attest signing --challenge 5eed -o signing.attestation
+    """
+    session.write(output, session.token().key(label).attest(from_hex(challenge, "--challenge")))

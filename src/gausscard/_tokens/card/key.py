@@ -1,7 +1,10 @@
 """A key on our card."""
 
+import base64
+
 from gausscard._curves.kernels import HASH_IDS
-from gausscard._errors import TokenError
+from gausscard._encoding import jsonform
+from gausscard._errors import InputError, TokenError
 from gausscard._keys.public import PublicKey
 from gausscard._native import lib
 from gausscard._tokens.card.link import Link, header
@@ -43,10 +46,7 @@ class CardKey(Key):
         self._link.call(header(lib.GC_INS_DELETE_KEY), self._reference, le=None)
 
     def certificate(self) -> bytes | None:
-        der, status = self._link.channel.send(header(lib.GC_INS_GET_CERTIFICATE), self._reference)
-        if status not in (OK, lib.GC_SW_NO_CERTIFICATE):
-            raise error_for(status)
-        return der or None
+        return self._link.certificate(self._reference)
 
     def start_mqv(self) -> MqvExchange:
         if not self.usage.value & lib.GC_USAGE_ECMQV:
@@ -62,13 +62,27 @@ class CardKey(Key):
     def answer_mqv(self, peer: PublicKey, peer_ephemeral: PublicKey) -> bytes:
         return self._mqv(None, peer, peer_ephemeral)
 
+    def attest(self, challenge: bytes = b"") -> bytes:
+        if len(challenge) > lib.GC_MAX_CHALLENGE_BYTES:
+            raise InputError(f"a challenge has at most {lib.GC_MAX_CHALLENGE_BYTES} bytes")
+        certificate = self._link.device_certificate()
+        if certificate is None:
+            raise error_for(lib.GC_SW_NO_DEVICE_KEY)
+        request = self._reference + tlv(lib.GC_TAG_CHALLENGE, challenge)
+        reply = Objects(self._link.call(header(lib.GC_INS_ATTEST), request))
+        parts = {
+            "statement": tlv(lib.GC_TAG_STATEMENT, reply[lib.GC_TAG_STATEMENT]),
+            "signature": reply[lib.GC_TAG_SIGNATURE],
+            "certificate": certificate,
+        }
+        encoded = {name: base64.b64encode(part).decode() for name, part in parts.items()}
+        return jsonform.dump_document({"version": jsonform.VERSION, **encoded})
+
     def back_up(self) -> bytes:
         return self._link.call(header(lib.GC_INS_BACK_UP), self._reference)
 
     def _store_certificate(self, der: bytes) -> None:
-        request = self._reference + tlv(lib.GC_TAG_CERTIFICATE, der)
-        too_large = {lib.GC_SW_WRONG_LENGTH: error_for(lib.GC_SW_CERTIFICATE_TOO_LARGE)}
-        self._link.call(header(lib.GC_INS_PUT_CERTIFICATE), request, le=None, errors=too_large)
+        self._link.store_certificate(self._reference, der)
 
     def _sign(self, digest: bytes, hash: str, deterministic: bool) -> bytes:
         request = _HASHES[hash] + tlv(lib.GC_TAG_DIGEST, digest)

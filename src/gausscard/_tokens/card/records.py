@@ -92,9 +92,14 @@ def decode_key(value: bytes) -> KeyRecord:
     )
 
 
+def demands_channel(info: Objects) -> bool:
+    return bool(info.number(lib.GC_TAG_STATE) & lib.GC_STATE_CHANNEL_REQUIRED)
+
+
 def decode_info(info: Objects) -> TokenInfo:
     initialized = bool(info.number(lib.GC_TAG_STATE) & lib.GC_STATE_INITIALISED)
     features, kinds = info.number(lib.GC_TAG_FEATURES), info.number(lib.GC_TAG_FIELD_KINDS)
+    has_channel = info.number(lib.GC_TAG_CHANNEL_VERSION) > 0
     return TokenInfo(
         label=info[lib.GC_TAG_LABEL].decode(errors="replace"),
         serial=info[lib.GC_TAG_SERIAL].hex(),
@@ -107,6 +112,8 @@ def decode_info(info: Objects) -> TokenInfo:
         free_bytes=info.number(lib.GC_TAG_FREE_BYTES),
         features=tuple(x for x in _FEATURES if features & getattr(lib, f"GC_FEATURE_{x.upper()}")),
         fields=tuple(x for x in _FIELDS if kinds >> getattr(lib, f"GC_FIELD_{x.upper()}") & 1),
+        channel="required" if demands_channel(info) else "available" if has_channel else None,
+        backup_key=info.get(lib.GC_TAG_BACKUP_KEY_CHECK, b"").hex() or None,
     )
 
 

@@ -60,7 +60,7 @@ _MEANINGS: dict[type[Error], dict[str, str]] = {
         "CHANNEL_BROKEN": "the secure channel was broken, perhaps by another program: reconnect",
         "NO_CHANNEL_KEYS": "the card has no secure channel keys: see `gausscard channel`",
         "WRONG_CHANNEL_KEYS": "wrong secure channel key",
-        "NO_DEVICE_KEY": "the card has no device key: see `gausscard device certify`",
+        "NO_DEVICE_KEY": "the card has no certified device key: see `gausscard device certify`",
         "NO_BACKUP_KEY": "the token has no backup key: load one with `gausscard backup set-key`",
     },
 }

@@ -4,14 +4,16 @@ import contextlib
 from collections.abc import Iterator
 
 from gausscard._curves.curve import Curve
+from gausscard._curves.registry import get_curve
 from gausscard._errors import Error, InputError, TokenError
 from gausscard._keys.private import PrivateKey
+from gausscard._keys.public import PublicKey
 from gausscard._native import lib
 from gausscard._tokens import base
 from gausscard._tokens.base import PinPolicy, Token, TokenInfo, encode_pin
 from gausscard._tokens.card import records
 from gausscard._tokens.card.key import CardKey
-from gausscard._tokens.card.link import Link, header
+from gausscard._tokens.card.link import DEVICE_KEY, Link, header, select
 from gausscard._tokens.card.records import number
 from gausscard._tokens.card.status import error_for
 from gausscard._tokens.key import Key, Usage
@@ -19,6 +21,7 @@ from gausscard._transports.apdu import OK
 from gausscard._transports.base import Transport
 from gausscard._transports.tlv import each_tlv, tlv
 
+DEVICE_CURVE = "sect283k1"
 MAX_KEYS = 1 << 20
 MAX_BACKUP_BYTES = 2048
 
@@ -112,6 +115,57 @@ class CardToken(Token):
             request += tlv(lib.GC_TAG_LABEL, base.clean_label(label).encode())
         return CardKey.from_reply(self._link, self._link.call(header(lib.GC_INS_RESTORE), request))
 
+    def open_channel(self, key: bytes) -> None:
+        from gausscard._transports.scp03 import SecureChannel
+
+        self._link.channel = SecureChannel(self._link.plain, key)
+
+    def set_channel_key(self, admin_pin: str | None, key: bytes | None) -> None:
+        from gausscard._transports import scp03
+
+        link, info = self._link, self._link.info()
+        version = info.number(lib.GC_TAG_CHANNEL_VERSION)
+        dek = link.channel.dek if isinstance(link.channel, scp03.SecureChannel) else None
+        if key is None:
+            command, data = header(lib.GC_INS_DELETE_CHANNEL_KEYS), b""
+        elif version and not dek:
+            raise InputError("changing the channel's key needs the present one: open the channel")
+        else:
+            keys = scp03.diversify(key, bytes(2) + info[lib.GC_TAG_SERIAL])
+            command = header(lib.GC_INS_PUT_CHANNEL_KEYS, version, lib.GC_P2_CHANNEL_KEYS)
+            data = scp03.put_key_data(keys, version, dek)
+        with self._as_admin(admin_pin) if admin_pin else contextlib.nullcontext():
+            link.call(command, data)
+        if key is None:
+            select(link.transport)  # which closes the channel
+            link.channel = link.plain
+        else:
+            self.open_channel(key)
+
+    def require_channel(self, admin_pin: str, required: bool = True) -> None:
+        if required and self._link.channel is self._link.plain:
+            raise error_for(lib.GC_SW_CHANNEL_NEEDED)
+        with self._as_admin(admin_pin):
+            request = number(lib.GC_TAG_CHANNEL_REQUIRED, required)
+            self._link.call(header(lib.GC_INS_CONFIGURE), request, le=None)
+
+    def _device_key(self, admin_pin: str) -> PublicKey:
+        if self._link.has_device_key():
+            reply = self._link.call(header(lib.GC_INS_GET_KEY), DEVICE_KEY)
+        else:
+            request = records.encode_curve(get_curve(DEVICE_CURVE))
+            request += number(lib.GC_TAG_FLAGS, lib.GC_FLAG_DEVICE)
+            with self._as_admin(admin_pin):
+                reply = self._link.call(header(lib.GC_INS_GENERATE), request)
+        return CardKey.from_reply(self._link, reply).public_key
+
+    def _device_certificate(self) -> bytes | None:
+        return self._link.device_certificate()
+
+    def _store_device_certificate(self, admin_pin: str, der: bytes) -> None:
+        with self._as_admin(admin_pin):
+            self._link.store_certificate(DEVICE_KEY, der)
+
     def _initialize(self, label: str, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
         policy = policy or PinPolicy()
         base.check_pin_length(pin, policy.min_length)
@@ -122,6 +176,7 @@ class CardToken(Token):
             + tlv(lib.GC_TAG_PIN, encode_pin(pin))
             + records.encode_policy(policy)
         )
+        self._link.require_privacy()
         self._link.call(header(lib.GC_INS_INITIALISE), request, le=None)
 
     def _key(self, label: str) -> Key:
@@ -152,6 +207,7 @@ class CardToken(Token):
         if isinstance(source, Curve):
             instruction, request = lib.GC_INS_GENERATE, request + records.encode_curve(source)
         else:
+            self._link.require_privacy()
             instruction = lib.GC_INS_IMPORT
             request += records.encode_curve(source.curve)
             request += tlv(lib.GC_TAG_PRIVATE_KEY, source.to_scalar())
@@ -174,6 +230,7 @@ class CardToken(Token):
         self._present(lib.GC_INS_VERIFY, encode_pin(pin), admin)
 
     def _present(self, instruction: int, data: bytes, admin: bool) -> None:
+        self._link.require_privacy()
         command = header(instruction, 0, _pin_reference(admin))
         _, status = self._link.channel.send(command, data, None)
         if status == lib.GC_SW_PIN_LOCKED:

@@ -91,13 +91,13 @@ class Pkcs11Token(Token):
             sizes = (min(size - start, _RANDOM_STEP) for start in range(0, size, _RANDOM_STEP))
             return b"".join(slot.session.generate_random(8 * part) for part in sizes)
 
-    def check_initialization(self, label: str, policy: PinPolicy | None) -> None:
+    def _check_initialization(self, label: str, policy: PinPolicy | None) -> None:
         if policy is not None:
             raise NotSupported("PKCS#11 cannot set a PIN policy: leave it out")
         base.clean_label(label, LABEL_BYTES)
 
     def _initialize(self, label: str, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
-        self.check_initialization(label, policy)
+        self._check_initialization(label, policy)
         base.check_pin_length(pin)
         base.check_pin_length(admin_pin)
         with self._link.slot() as slot:

@@ -1,0 +1,108 @@
+"""A card's signed statement about one of its keys. docs/key-custody.md has the format."""
+
+import base64
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+from gausscard import x509
+from gausscard._encoding import jsonform
+from gausscard._errors import InputError, TokenError, VerificationError
+from gausscard._files import MEBIBYTE, check_size
+from gausscard._keys.public import PublicKey
+from gausscard._native import lib
+from gausscard._tokens.base import Token
+from gausscard._tokens.card.records import decode_key
+from gausscard._tokens.key import Usage
+from gausscard._transports.tlv import Objects
+
+__all__ = ["Attestation", "certify_device", "verify_attestation"]
+
+# The extended key usage of a device key (a UUID arc, ITU-T X.667). Without it, anyone whom the
+# issuer has certified for another purpose could sign statements.
+_DEVICE_PURPOSE = "2.25.223841739025015489194081608588273681580"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attestation:
+    """What a card has vouched for: it generated this key, and enforces these limits on it."""
+
+    public_key: PublicKey
+    label: str
+    usage: Usage
+    may_back_up: bool
+    serial: str
+    challenge: bytes
+
+
+def certify_device(token: Token, admin_pin: str, issuer: x509.Issuer) -> x509.Certificate:
+    """Makes the card's device key if it has none, certifies it, and stores the certificate.
+
+    Do this where the card is known to be genuine: the certificate is the issuer's word for that.
+    """
+    certificate = issuer.issue(
+        token._device_key(admin_pin),
+        [("CN", "gausscard device"), ("serialNumber", token.info().serial)],
+        extensions=x509.Extensions(
+            key_usage=["digitalSignature"], extended_key_usage=[_DEVICE_PURPOSE]
+        ),
+        not_after=issuer.certificate.not_after,
+    )
+    token._store_device_certificate(admin_pin, certificate.to_der())
+    return certificate
+
+
+def verify_attestation(
+    attestation: bytes,
+    trusted: Iterable[x509.Certificate],
+    *,
+    challenge: bytes | None = None,
+    intermediates: Iterable[x509.Certificate] = (),
+    crls: Iterable[x509.RevocationList] = (),
+    at: datetime | None = None,
+) -> Attestation:
+    """Checks what `Key.attest` gave.
+
+    Raises VerificationError unless a card that a trusted issuer has certified generated the key
+    itself and, if a `challenge` is given, made this statement in answer to it.
+    """
+    statement, signature, der = _parts(attestation)
+    certificate = x509.Certificate(der)
+    chain = x509.verify_chain(certificate, trusted, intermediates=intermediates, crls=crls, at=at)
+    if _DEVICE_PURPOSE not in certificate.extensions.extended_key_usage or not chain.public_key:
+        raise VerificationError("the attestation's certificate is not for a device key")
+    chain.public_key.verify(signature, statement, hash="sha256", format="raw")
+    try:
+        fields = Objects(Objects(statement)[lib.GC_TAG_STATEMENT])
+        if fields.number(lib.GC_TAG_VERSION) != lib.GC_STATEMENT_VERSION:
+            raise InputError("the statement is of a later version: upgrade gausscard")
+        key, serial = decode_key(fields[lib.GC_TAG_KEY]), fields[lib.GC_TAG_SERIAL].hex()
+        answered = fields[lib.GC_TAG_CHALLENGE]
+    except TokenError as error:
+        raise VerificationError(f"the device key signed no statement: {error}") from None
+
+    if ("serialNumber", serial) not in certificate.subject.attributes:
+        raise VerificationError("the statement is not of the card that the certificate names")
+    if challenge is not None and answered != challenge:
+        raise VerificationError("the statement answers another challenge")
+    if key.origin != "generated":
+        raise VerificationError(f"the key was {key.origin}, not generated on this card")
+    return Attestation(
+        public_key=key.public_key,
+        label=key.label,
+        usage=key.usage,
+        may_back_up=key.may_back_up,
+        serial=serial,
+        challenge=answered,
+    )
+
+
+def _parts(attestation: bytes) -> list[bytes]:
+    document = jsonform.parse_document(check_size(attestation, MEBIBYTE)) or {}
+    try:
+        return [
+            base64.b64decode(document[name], validate=True)
+            for name in ("statement", "signature", "certificate")
+        ]
+    except (KeyError, TypeError, ValueError):
+        raise InputError("not an attestation: `gausscard key attest` writes one") from None
