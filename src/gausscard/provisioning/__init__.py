@@ -1,0 +1,9 @@
+"""Brings tokens to the state that a plan declares. docs/provisioning.md has the formats."""
+
+from gausscard.provisioning._audit import audit
+from gausscard.provisioning._fleet import Outcome
+from gausscard.provisioning._loading import Plan, load_plan
+from gausscard.provisioning._mistakes import PlanError
+from gausscard.provisioning._run import provision
+
+__all__ = ["Outcome", "Plan", "PlanError", "audit", "load_plan", "provision"]

@@ -1,0 +1,41 @@
+"""Collects the mistakes of a plan and its roster, so that one run names them all."""
+
+import contextlib
+from collections.abc import Iterator
+
+from gausscard._errors import InputError
+
+MAX_MISTAKES = 50
+
+
+class PlanError(InputError):
+    """A plan or roster is wrong, and no token was touched. Each mistake starts FILE:LINE."""
+
+    def __init__(self, mistakes: list[str]) -> None:
+        more = f" (and {len(mistakes) - 1} more)" if len(mistakes) > 1 else ""
+        super().__init__(mistakes[0] + more)
+        self.mistakes = mistakes
+
+
+class Mistakes:
+    def __init__(self) -> None:
+        self._found: list[str] = []
+
+    def add(self, place: str, problem: object) -> None:
+        self._found.append(f"{place}: {problem}")
+        if len(self._found) >= MAX_MISTAKES:
+            self.raise_any()
+
+    @contextlib.contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        """Notes an InputError of the block, and goes on after it."""
+        try:
+            yield
+        except PlanError:
+            raise
+        except InputError as error:
+            self.add(place, error)
+
+    def raise_any(self) -> None:
+        if self._found:
+            raise PlanError(self._found)

@@ -1,0 +1,133 @@
+"""Mistakes in plans and rosters, and rosters as spreadsheets save them."""
+
+import pytest
+
+from gausscard.provisioning import PlanError, load_plan
+from support.cli import attempt
+
+ROSTER = 'Serial,Holder,Email\n0017,"Front desk, Zürich",desk@example.org\n18,Lab,lab@example.org\n'
+SEMICOLONS = (
+    "Serial;Holder;Email\r\n0017;Front desk, Zürich;desk@example.org\r\n18;Lab;lab@example.org"
+)
+
+FORMS = {
+    "clean": ROSTER.encode(),
+    "byte-order mark": ROSTER.encode("utf-8-sig"),
+    "UTF-16 with tabs": SEMICOLONS.replace(";", "\t").encode("utf-16"),
+    "semicolons": SEMICOLONS.encode(),
+    "sep line": f"sep=;\r\n{SEMICOLONS}".encode(),
+    "title": f"Tokens, second batch,,\n,,\n{ROSTER}".encode(),
+    "empty rows": ROSTER.replace("\n", "\n\n,,\n").encode(),
+    "header case": ROSTER.replace("Serial,Holder", " SERIAL , holder").encode(),
+    "old Mac lines": ROSTER.replace("\n", "\r").encode(),
+    "more columns": ROSTER.replace("\n", ",x,\n").encode(),
+    "spaces": ROSTER.replace(",Lab,", ", Lab\N{NO-BREAK SPACE},").encode(),
+    "zeros kept by formula": ROSTER.replace("0017", '"=""0017"""').encode(),
+    "decomposed accent": ROSTER.replace("ü", "u\N{COMBINING DIAERESIS}").encode(),
+    "two files joined": ROSTER.replace("18,", "Serial,Holder,Email\n18,").encode(),
+}
+EXPECTED = [
+    ("Token 0017", "CN=Front desk\\, Zürich,O=Example Ltd"),
+    ("Token 18", "CN=Lab,O=Example Ltd"),
+]
+
+
+def holders(**options):
+    tokens = load_plan("fleet.toml", **options)._tokens()
+    return [(token.label, token.keys[0].certificate.subject) for token in tokens]
+
+
+def mistakes():
+    with pytest.raises(PlanError) as caught:
+        load_plan("fleet.toml")
+    return caught.value.mistakes
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_roster_gives_the_clean_result(examples, form):
+    (examples / "roster.csv").write_bytes(FORMS[form])
+    assert holders() == EXPECTED
+
+
+def test_code_page_is_asked_for_and_never_guessed(examples):
+    (examples / "roster.csv").write_bytes(SEMICOLONS.encode("cp1252"))
+    (mistake,) = mistakes()
+    assert mistake.startswith("roster.csv:2: byte 0xfc")
+    assert "--encoding cp1252" in mistake
+    assert holders(encoding="cp1252") == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("roster", "mistake"),
+    [
+        ("", "roster.csv:1: the roster is empty"),
+        ("PK\3\4", "roster.csv:1: this is a workbook"),
+        ("Serial,Holder,Email\n", "roster.csv:1: there is no row"),
+        ("Title\nSerial,Name,Email\n", "roster.csv:2: the header has no column 'holder'"),
+        ("Serial,Holder,Email,HOLDER\n", "roster.csv:1: two columns are called 'holder'"),
+        (ROSTER + "19,,a@example.org", "roster.csv:4: the holder is empty"),
+        (ROSTER + "19,Desk, left,a@example.org", "roster.csv:4: more cells"),
+        (ROSTER + "1.23E+15,Desk,a@example.org", "roster.csv:4: a spreadsheet has rounded"),
+        (ROSTER + '19,"Desk\n2",a@example.org', "roster.csv:4: the holder has a line break"),
+        (
+            ROSTER + "18,Desk,a@example.org",
+            "roster.csv:4: this row has the same label as roster.csv:3",
+        ),
+        (ROSTER + "19,Desk,nobody", "roster.csv:4 (for fleet.toml:24): "),
+    ],
+)
+def test_roster_mistake_names_its_line(examples, roster, mistake):
+    (examples / "roster.csv").write_text(roster)
+    assert mistakes()[0].startswith(mistake)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "mistake"),
+    [
+        ("version = 1", "version = 2", "2: the version is not 1"),
+        ("pin_tries = 3", "pin_tries = ", "10: Invalid value"),
+        ("pin_tries = 3", 'pin_tries = "3"', "10: pin_tries must be a whole number"),
+        ("pin_tries = 3", "pin_tries = 99", "10: a PIN's tries"),
+        (
+            "pin_tries = 3",
+            "pin_trys = 3",
+            "10: unknown setting 'pin_trys': did you mean pin_tries?",
+        ),
+        ('"sect283k1"', '"sect283"', "26: unknown curve"),
+        ('"sect283k1"', '"c2onb239v5"', "26: c2onb239v5 can hold no key"),
+        ('"derive"', '"decrypt"', "27: unknown usage"),
+        ('kind = "issued"\n', 'kind = "self-signed"\n', "29: this needs a key that may sign"),
+        ('kind = "issued"\n', 'kind = "signed"\n', "30: kind must be one of"),
+        ('label = "web"\n', "", "34: label is missing"),
+        ('"fleet-pins.json"', '"fleet/pins.json"', "5: keep the PINs outside"),
+        ('roster = "roster.csv"', "", "7: the plan uses {serial}, so it needs a roster"),
+    ],
+)
+def test_plan_mistake_names_its_line(edit, old, new, mistake):
+    edit("fleet.toml", old, new)
+    assert mistakes()[0].startswith(f"fleet.toml:{mistake}")
+
+
+def test_curve_with_no_oid_needs_the_other_profile(edit):
+    edit("fleet.toml", '"sect283k1"', '"sect283k1-gnb"')
+    assert "x9.62" in mistakes()[0]
+
+
+def test_all_mistakes_are_named_before_any_token_is_touched(examples, edit):
+    edit("roster.csv", "desk@example.org", "")
+    edit("roster.csv", "0019", "0017")
+    before = sorted(examples.iterdir())
+    outcome = attempt("provision", "fleet.toml")
+    assert outcome.status == 2
+    assert [line[:19] for line in outcome.errors.splitlines()] == [
+        "error: roster.csv:3",
+        "error: roster.csv:4",
+    ]
+    assert sorted(examples.iterdir()) == before
+
+
+def test_plan_as_notepad_saves_it(examples):
+    plan = examples / "plan.toml"
+    plan.write_bytes(plan.read_text().replace("\n", "\r\n").encode("utf-16"))
+    (token,) = load_plan(plan, token="sim:")._tokens()
+    assert [str(key.curve) for key in token.keys] == ["c2onb239v4", "sect283k1", "secp256r1"]
