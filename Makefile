@@ -22,10 +22,11 @@ lint: .venv/test .venv/lint build
 	clang-format --dry-run --Werror $(C_FILES)
 	python .ci/tidy.py
 
-format: .venv/lint
+format: .venv/lint build
 	ruff check --fix-only
 	ruff format
 	clang-format -i $(C_FILES)
+	python docs/write_references.py
 
 bench: packages .venv/test build
 	python -m bench $(BENCH)

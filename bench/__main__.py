@@ -1,7 +1,7 @@
 """python -m bench [TOPIC ...]"""
 
-import importlib
 import pkgutil
+import subprocess
 import sys
 
 import bench
@@ -11,4 +11,6 @@ for topic in sys.argv[1:] or topics:
     if topic not in topics:
         sys.exit(f"unknown benchmark {topic!r}: choose from {', '.join(topics)}")
     print(f"\n== {topic}", flush=True)
-    importlib.import_module(f"bench.{topic}").run()
+    # Each has a process of its own, so that none inherits another's memory.
+    if subprocess.call([sys.executable, "-c", f"from bench.{topic} import run; run()"]):
+        sys.exit(1)

@@ -15,12 +15,10 @@ from gausscard._tokens.base import Token
 from gausscard._tokens.card.records import decode_key
 from gausscard._tokens.key import Usage
 from gausscard._transports.tlv import Objects
+from gausscard.x509._issuing import DEVICE_PURPOSE
 
 __all__ = ["Attestation", "certify_device", "verify_attestation"]
 
-# The extended key usage of a device key (a UUID arc, ITU-T X.667). Without it, anyone whom the
-# issuer has certified for another purpose could sign statements.
-_DEVICE_PURPOSE = "2.25.223841739025015489194081608588273681580"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +42,7 @@ def certify_device(token: Token, admin_pin: str, issuer: x509.Issuer) -> x509.Ce
         token._device_key(admin_pin),
         [("CN", "gausscard device"), ("serialNumber", token.info().serial)],
         extensions=x509.Extensions(
-            key_usage=["digitalSignature"], extended_key_usage=[_DEVICE_PURPOSE]
+            key_usage=["digitalSignature"], extended_key_usage=[DEVICE_PURPOSE]
         ),
         not_after=issuer.certificate.not_after,
     )
@@ -69,7 +67,7 @@ def verify_attestation(
     statement, signature, der = _parts(attestation)
     certificate = x509.Certificate(der)
     chain = x509.verify_chain(certificate, trusted, intermediates=intermediates, crls=crls, at=at)
-    if _DEVICE_PURPOSE not in certificate.extensions.extended_key_usage or not chain.public_key:
+    if DEVICE_PURPOSE not in certificate.extensions.extended_key_usage or not chain.public_key:
         raise VerificationError("the attestation's certificate is not for a device key")
     chain.public_key.verify(signature, statement, hash="sha256", format="raw")
     try:

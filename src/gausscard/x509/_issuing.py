@@ -27,6 +27,10 @@ from gausscard.x509._signatures import ecdsa_algorithm
 
 CA_DAYS, END_ENTITY_DAYS, CRL_DAYS = 3650, 365, 30
 
+# The extended key usage of a card's device key (a UUID arc, ITU-T X.667). Without it, anyone whom the
+# issuer has certified for another purpose could sign attestations.
+DEVICE_PURPOSE = "2.25.223841739025015489194081608588273681580"
+
 _SERIAL_BITS = 159
 _USUAL_USAGES = {
     "id-ecPublicKey": ("digitalSignature", "keyAgreement"),
@@ -193,8 +197,9 @@ def grantable(request: Request) -> Extensions:
         raise InputError(f"the request is faulty: {request._defects[0]}")
     asked = request.extensions
     usages = [usage for usage in asked.key_usage or () if usage not in CA_USAGES]
-    # OCSPSigning would let the holder answer for every certificate of the CA.
-    purposes = [purpose for purpose in asked.extended_key_usage if purpose != "OCSPSigning"]
+    # These would let the holder speak for the CA: about its certificates, or about its cards.
+    withheld = ("OCSPSigning", DEVICE_PURPOSE)
+    purposes = [purpose for purpose in asked.extended_key_usage if purpose not in withheld]
     return Extensions(
         key_usage=usages or None, extended_key_usage=purposes, alt_names=asked.alt_names
     )

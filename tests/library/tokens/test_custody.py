@@ -163,7 +163,8 @@ def test_imported_key_cannot_pass_for_a_generated_one(token, issuer):
     with pytest.raises(gausscard.InvalidSignature):
         verify_attestation(forged(statement=lie), trusted)
     holder = PrivateKey.generate("P-256")
-    ordinary = issuer.issue(holder.public_key, [("serialNumber", token.info().serial)]).to_der()
+    device = x509.Certificate(base64.b64decode(json.loads(attestation)["certificate"]))
+    ordinary = issuer.issue(x509.create_request(holder, device.subject, extensions=device.extensions)).to_der()
     signature = holder.sign(lie, format="raw")
     with pytest.raises(VerificationError, match="not for a device key"):
         verify_attestation(

@@ -1,0 +1,85 @@
+"""What Python, the card and the command line add to the kernels."""
+
+import contextlib
+import hashlib
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import gausscard
+from bench._table import table
+from bench._timing import GAUSSCARD, PIN, best_microseconds, cost
+from gausscard._curves import kernels
+from gausscard._curves.domains import c_bytes
+from gausscard._native import ffi, lib
+
+CURVE = "sect283k1"
+
+
+def card(uri: str, curve: str = CURVE) -> gausscard.Key:
+    token = gausscard.connect(uri, create=True)
+    token.initialize("bench", pin=PIN, admin_pin=PIN)
+    token.login(PIN)
+    return token.generate("key", curve)
+
+
+def overhead() -> str:
+    """The kernel is called straight through cffi, which adds under a microsecond to it."""
+    key, output = card("sim:card.img"), ffi.new("uint8_t[256]")
+    curve, peer = kernels._prepared(key.curve), key.public_key
+    secret = gausscard.PrivateKey.generate(CURVE).to_scalar()
+    parts = secret, hashlib.sha256().digest(), peer.to_point()
+    held = [c_bytes(part) for part in parts]
+    scalar, digest, point = (ffi.new("gc_bytes *", each)[0] for each in held)
+    times = best_microseconds(
+        lambda: key.sign(b"message"),
+        lambda: lib.gc_ecdsa_sign(output, scalar, digest, lib.GC_SHA256, digest, curve),
+        lambda: key.derive(peer),
+        lambda: lib.gc_ecdh(output, scalar, point, False, curve),
+        calls=500,
+    )
+    rows = [
+        [name, f"{whole:.1f}", f"{kernel:.1f}", f"{whole - kernel:.1f}", "15"]
+        for name, whole, kernel in (("key.sign", *times[:2]), ("key.derive", *times[2:]))
+    ]
+    return table([f"{CURVE}, in a file", "µs", "Kernel", "Added", "At most"], rows)
+
+
+def threads(curve: str) -> list[str]:
+    keys = [card("sim:", curve), card("sim:", curve)]
+
+    def speedup(use) -> str:
+        def work(key: gausscard.Key) -> None:
+            for _ in range(1000):
+                use(key)
+
+        with ThreadPoolExecutor(2) as pool:
+            alone, together = best_microseconds(
+                lambda: [*map(work, keys)], lambda: [*pool.map(work, keys)], calls=1, rounds=7
+            )
+        return f"{alone / together:.2f}x"
+
+    return [curve, speedup(lambda key: key.sign(b"message")), speedup(lambda key: key.derive(key.public_key)), "1.5x"]
+
+
+def processes() -> str:
+    Path("small").write_bytes(b"message")
+    with Path("large").open("wb") as file:
+        file.truncate(10**9)
+    sign = f"{GAUSSCARD} --token sim:card.img sign key -o sig"
+    lines = {"python -c pass": f"{sys.executable} -c pass", "gausscard sign": f"{sign} small"}
+    rounds = [[cost(line) for line in lines.values()] for _ in range(10)]
+    costs = dict(zip(lines, map(min, zip(*rounds, strict=True)), strict=True))
+    costs["gausscard sign, 1 GB"] = cost(f"{sign} large")
+    costs["openssl dgst, 1 GB"] = cost("openssl dgst -sha256 large")
+    rows = [[name, f"{c.seconds:.3f}", f"{c.megabytes:.0f}"] for name, c in costs.items()]
+    return table(["Whole process", "Seconds", "Peak MB"], rows)
+
+
+def run() -> None:
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        print(overhead(), end="\n\n")
+        print(processes(), end="\n\n")
+        rows = [threads(CURVE), threads("sect571k1")]
+        print(table(["Two threads on two cards", "sign", "derive", "At least"], rows))
