@@ -1,14 +1,13 @@
 """Domain parameters as integers, read from the project's vectors."""
 
-import json
 from dataclasses import dataclass
 from enum import IntEnum
 
-from support.needs import ROOT
+from support.needs import own_json
 
 
 def own_vectors(name):
-    return json.loads((ROOT / "tests" / "vectors" / name).read_text())["curves"]
+    return own_json(name)["curves"]
 
 
 class Kind(IntEnum):
