@@ -130,7 +130,7 @@ static void multiply_quads(gc_limb r[8], const gc_limb a[4], const gc_limb b[4])
 
 /* Karatsuba's method, at most three levels deep. Below five limbs, its loops would cost as much as
  * its products, so those sizes are written out. */
-static void karatsuba(gc_limb *r, const gc_limb *a, const gc_limb *b, size_t n, gc_limb *scratch)
+void gc_carryless_multiply(gc_limb *r, const gc_limb *a, const gc_limb *b, size_t n)
 {
     switch (n) {
     case 1:
@@ -148,31 +148,24 @@ static void karatsuba(gc_limb *r, const gc_limb *a, const gc_limb *b, size_t n, 
     default:
         break;
     }
-    size_t high = n / 2, low = n - high;
-    gc_limb *a_sum = r, *b_sum = r + low, *middle = scratch;
+    const size_t high = n / 2, low = n - high;
+    gc_limb *a_sum = r, *b_sum = r + low;
+    gc_limb middle[GC_LIMBS];
     a_sum[low - 1] = a[low - 1];
     b_sum[low - 1] = b[low - 1];
     for (size_t i = 0; i < high; i++) {
         a_sum[i] = a[i] ^ a[low + i];
         b_sum[i] = b[i] ^ b[low + i];
     }
-    scratch += 2 * low;
-    karatsuba(middle, a_sum, b_sum, low, scratch);
-    karatsuba(r, a, b, low, scratch);
-    karatsuba(r + 2 * low, a + low, b + low, high, scratch);
+    gc_carryless_multiply(middle, a_sum, b_sum, low);
+    gc_carryless_multiply(r, a, b, low);
+    gc_carryless_multiply(r + 2 * low, a + low, b + low, high);
     for (size_t i = 0; i < low; i++) {
         gc_limb shared = r[low + i] ^ r[2 * low + i];
         gc_limb top = low + i < 2 * high ? r[3 * low + i] : 0;
         r[low + i] = shared ^ middle[i] ^ r[i];
         r[2 * low + i] = shared ^ middle[low + i] ^ top;
     }
-}
-
-void gc_carryless_multiply(gc_limb *r, const gc_limb *a, const gc_limb *b, size_t n)
-{
-    /* Each level takes its n, rounded up to even: at most 18 + 10 + 6 limbs, or 10 + 6. */
-    gc_limb scratch[2 * GC_LIMBS];
-    karatsuba(r, a, b, n, scratch);
 }
 
 /* Moves bit i of half a limb to bit 2i. */

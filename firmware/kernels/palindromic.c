@@ -17,7 +17,11 @@ static void reverse(gc_limb *r, const gc_limb *a, size_t n)
         gc_limb limb = swap_bits(a[n - 1 - i], (gc_limb)0x5555555555555555, 1);
         limb = swap_bits(limb, (gc_limb)0x3333333333333333, 2);
         limb = swap_bits(limb, (gc_limb)0x0f0f0f0f0f0f0f0f, 4);
-        r[i] = (gc_limb)(__builtin_bswap64(limb) >> (64 - GC_LIMB_BITS));
+#if GC_LIMB_BITS == 64
+        r[i] = __builtin_bswap64(limb);
+#else
+        r[i] = __builtin_bswap32(limb);
+#endif
     }
 }
 

@@ -86,12 +86,12 @@ static void find_terms(gc_field *field)
 {
     const size_t capacity = sizeof field->polynomial.exponents / sizeof(uint16_t);
     size_t terms = 0;
-    for (uint16_t k = 0; k < field->degree; k++) {
+    for (size_t k = 0; k < field->degree; k++) {
         if (gc_bit(field->polynomial.low.limb, k)) {
             if (terms == capacity || field->degree - k < GC_LIMB_BITS) {
                 return;
             }
-            field->polynomial.exponents[terms++] = k;
+            field->polynomial.exponents[terms++] = (uint16_t)k;
         }
     }
     field->polynomial.terms = terms;

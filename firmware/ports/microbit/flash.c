@@ -22,7 +22,7 @@ static void set_mode(uint32_t mode)
 
 static volatile uint32_t *word_at(uint32_t offset)
 {
-    return gc_store_flash + offset / sizeof(uint32_t);
+    return &gc_store_flash[offset / 4];
 }
 
 bool gc_flash_erase(void *context, uint32_t offset)

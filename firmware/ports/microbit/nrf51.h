@@ -7,42 +7,44 @@
 
 extern volatile uint32_t gc_clock[], gc_uart[], gc_rng[], gc_nvmc[], gc_gpio[], gc_system[];
 
+#define AT(offset) ((offset) / 4)
+
 enum {
-    CLOCK_START_CRYSTAL = 0x000 / 4,
-    CLOCK_CRYSTAL_STARTED = 0x100 / 4,
+    CLOCK_START_CRYSTAL = AT(0x000),
+    CLOCK_CRYSTAL_STARTED = AT(0x100),
 
-    UART_START_RX = 0x000 / 4,
-    UART_START_TX = 0x008 / 4,
-    UART_RX_READY = 0x108 / 4,
-    UART_TX_READY = 0x11C / 4,
-    UART_ENABLE = 0x500 / 4,
-    UART_TX_PIN = 0x50C / 4,
-    UART_RX_PIN = 0x514 / 4,
-    UART_RX_DATA = 0x518 / 4,
-    UART_TX_DATA = 0x51C / 4,
-    UART_BAUD_RATE = 0x524 / 4,
+    UART_START_RX = AT(0x000),
+    UART_START_TX = AT(0x008),
+    UART_RX_READY = AT(0x108),
+    UART_TX_READY = AT(0x11C),
+    UART_ENABLE = AT(0x500),
+    UART_TX_PIN = AT(0x50C),
+    UART_RX_PIN = AT(0x514),
+    UART_RX_DATA = AT(0x518),
+    UART_TX_DATA = AT(0x51C),
+    UART_BAUD_RATE = AT(0x524),
 
-    RNG_START = 0x000 / 4,
-    RNG_STOP = 0x004 / 4,
-    RNG_READY = 0x100 / 4,
-    RNG_CORRECT_BIAS = 0x504 / 4,
-    RNG_VALUE = 0x508 / 4,
+    RNG_START = AT(0x000),
+    RNG_STOP = AT(0x004),
+    RNG_READY = AT(0x100),
+    RNG_CORRECT_BIAS = AT(0x504),
+    RNG_VALUE = AT(0x508),
 
     /* In every peripheral, bit i of these stands for the event at FIRST_EVENT + i. */
-    FIRST_EVENT = 0x100 / 4,
-    ENABLE_INTERRUPTS = 0x304 / 4,
-    DISABLE_INTERRUPTS = 0x308 / 4,
+    FIRST_EVENT = AT(0x100),
+    ENABLE_INTERRUPTS = AT(0x304),
+    DISABLE_INTERRUPTS = AT(0x308),
 
-    NVMC_READY = 0x400 / 4,
-    NVMC_MODE = 0x504 / 4,
-    NVMC_ERASE_PAGE = 0x508 / 4,
+    NVMC_READY = AT(0x400),
+    NVMC_MODE = AT(0x504),
+    NVMC_ERASE_PAGE = AT(0x508),
 
-    GPIO_SET = 0x508 / 4,
-    GPIO_CONFIGURE_PIN = 0x700 / 4,
+    GPIO_SET = AT(0x508),
+    GPIO_CONFIGURE_PIN = AT(0x700),
 
-    SYSTEM_ENABLE_IRQS = 0x100 / 4,
-    SYSTEM_CLEAR_PENDING_IRQS = 0x280 / 4,
-    SYSTEM_RESET_CONTROL = 0xD0C / 4,
+    SYSTEM_ENABLE_IRQS = AT(0x100),
+    SYSTEM_CLEAR_PENDING_IRQS = AT(0x280),
+    SYSTEM_RESET_CONTROL = AT(0xD0C),
 };
 
 #endif

@@ -2,7 +2,6 @@
 
 import binascii
 import errno
-import os
 import secrets
 import time
 
@@ -124,4 +123,7 @@ def _explain(error: OSError) -> str:
         return "permission denied: join the group that owns the device, often dialout"
     if error.errno == errno.ENOENT:
         return "there is no such port: is the card plugged in?"
-    return os.strerror(error.errno) if error.errno else f"not a serial port ({error})"
+    cause = error.__context__  # pyserial wraps what a socket or termios raised
+    if isinstance(cause, OSError):
+        return f"{cause.strerror or cause}: is the card there?"
+    return "not a serial port"
