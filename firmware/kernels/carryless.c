@@ -132,6 +132,9 @@ static void multiply_quads(gc_limb r[8], const gc_limb a[4], const gc_limb b[4])
  * its products, so those sizes are written out. */
 void gc_carryless_multiply(gc_limb *r, const gc_limb *a, const gc_limb *b, size_t n)
 {
+    if (n > GC_LIMBS) {
+        __builtin_unreachable();
+    }
     switch (n) {
     case 1:
         multiply_limbs(r, a[0], b[0]);

@@ -1,4 +1,7 @@
-/* Products in GF(2)[t], without a carry-less multiplier. r has 2n limbs, apart from a and b. */
+/* Products in GF(2)[t], without a carry-less multiplier.
+ *
+ * n is 1 to GC_LIMBS, and r has 2n limbs, apart from a and b.
+ */
 #ifndef GC_KERNELS_CARRYLESS_H
 #define GC_KERNELS_CARRYLESS_H
 

@@ -43,7 +43,7 @@ class Board(RawCard, SmartCardConnection):
 
 
 def unnamed(name):
-    """A domain that the card does not know, and so validates: a named one gets the base point -G."""
+    """A domain that the card has to validate: a named one gets the base point -G."""
     domain = DOMAINS[name]
     negated = domain.p - domain.gy if domain.p else domain.gx ^ domain.gy
     return dataclasses.replace(domain, gy=negated, id=0) if domain.id else domain
