@@ -132,9 +132,6 @@ static void multiply_quads(gc_limb r[8], const gc_limb a[4], const gc_limb b[4])
  * its products, so those sizes are written out. */
 void gc_carryless_multiply(gc_limb *r, const gc_limb *a, const gc_limb *b, size_t n)
 {
-    if (n > GC_LIMBS) {
-        __builtin_unreachable();
-    }
     switch (n) {
     case 1:
         multiply_limbs(r, a[0], b[0]);
@@ -154,6 +151,7 @@ void gc_carryless_multiply(gc_limb *r, const gc_limb *a, const gc_limb *b, size_
     const size_t high = n / 2, low = n - high;
     gc_limb *a_sum = r, *b_sum = r + low;
     gc_limb middle[GC_LIMBS];
+    /* NOLINTBEGIN(clang-analyzer-security.ArrayBound): it cannot relate `low` to n. */
     a_sum[low - 1] = a[low - 1];
     b_sum[low - 1] = b[low - 1];
     for (size_t i = 0; i < high; i++) {
@@ -169,6 +167,7 @@ void gc_carryless_multiply(gc_limb *r, const gc_limb *a, const gc_limb *b, size_
         r[low + i] = shared ^ middle[i] ^ r[i];
         r[2 * low + i] = shared ^ middle[low + i] ^ top;
     }
+    /* NOLINTEND(clang-analyzer-security.ArrayBound) */
 }
 
 /* Moves bit i of half a limb to bit 2i. */

@@ -33,7 +33,7 @@ def find_curve(field, h):
     raise AssertionError("no such curve")
 
 
-@pytest.fixture(scope="module", params=itertools.product(FIELDS, [2, 4]), ids=str)
+@pytest.fixture(scope="module", params=itertools.product(FIELDS, [2, 4, 8]), ids=str)
 def curve(request):
     name, h = request.param
     return find_curve(FIELDS[name], h)
