@@ -237,25 +237,28 @@ static void lift_var(gc_point *point, gc_limb y_bit, const gc_curve *curve)
     gc_mul(&point->y, &z, &point->x, f);
 }
 
-/* A point is a double when s^2 + s = x + a has a solution, and then the x of a half squares to
- * y + sx or y + sx + x. With h = 4, the traces of a and x are 0, so one more trace decides. */
+/* A point is a double when x + a has trace 0. A half (u, v) then has a slope s = u + v / u with
+ * s^2 + s = x + a, and u^2 = y + sx + x. The points of even order form one chain, so either half
+ * will do. Going on with (u^2, v^2), on the curve with a and b squared, spares a square root. */
 bool gc_binary_is_multiple_var(const gc_point *point, gc_limb h, const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
-    gc_number t, slope, image;
-    gc_add(&t, &point->x, &curve->a, f);
-    if (h == 2) {
-        return f->methods.sign_var(&t, f) == 0;
+    gc_number x = point->x, y = point->y, a = curve->a, slope;
+    for (;; h /= 2) {
+        gc_add(&slope, &x, &a, f);
+        const bool is_double = f->methods.sign_var(&slope, f) == 0;
+        if (h == 2 || !is_double) {
+            return is_double;
+        }
+        f->methods.solve_var(&slope, &slope, f);
+        gc_add(&y, &y, &x, f);
+        gc_mul(&x, &x, &slope, f);
+        gc_add(&x, &x, &y, f);
+        gc_sqr(&slope, &slope, f);
+        gc_add(&y, &x, &slope, f);
+        gc_mul(&y, &y, &x, f);
+        gc_sqr(&a, &a, f);
     }
-    f->methods.solve_var(&slope, &t, f);
-    gc_sqr(&image, &slope, f);
-    gc_add(&image, &image, &slope, f);
-    if (!gc_are_equal(&image, &t, f)) {
-        return false;
-    }
-    gc_mul(&t, &slope, &point->x, f);
-    gc_add(&t, &t, &point->y, f);
-    return f->methods.sign_var(&t, f) == 0;
 }
 
 const gc_group_methods gc_binary_group = {

@@ -17,7 +17,7 @@ typedef void gc_ladder_climb(gc_ladder *ladder, const gc_number *k, size_t bits,
 void gc_binary_multiply_by(gc_ladder_climb *ladder_climb, gc_point *r, const gc_number *k,
                            size_t bits, const gc_point *point, const gc_curve *curve);
 
-/* Whether a finite point is h times another, for a cofactor h of 2 or 4. */
+/* Whether a finite point is h times another, for a cofactor h of 2, 4, 8 and so on. */
 bool gc_binary_is_multiple_var(const gc_point *point, gc_limb h, const gc_curve *curve);
 
 #endif

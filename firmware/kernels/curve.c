@@ -91,11 +91,11 @@ gc_status gc_point_decode_var(gc_point *point, gc_bytes encoded, const gc_curve 
 
 static bool has_order_n(const gc_point *point, const gc_curve *curve)
 {
-    const gc_limb h = gc_number_bits_var(&curve->cofactor) <= 3 ? curve->cofactor.limb[0] : 0;
+    const gc_limb h = gc_number_bits_var(&curve->cofactor) <= 8 ? curve->cofactor.limb[0] : 0;
     if (h == 1) {
         return true;
     }
-    if (gc_field_is_binary(&curve->field) && (h == 2 || h == 4)) {
+    if (gc_field_is_binary(&curve->field) && h != 0 && (h & (h - 1)) == 0) {
         return gc_binary_is_multiple_var(point, h, curve);
     }
     gc_point multiple;
