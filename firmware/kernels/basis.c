@@ -1,7 +1,5 @@
 #include "kernels/basis.h"
 
-#include "kernels/binary_field.h"
-
 static void xor_masked(gc_number *r, const gc_number *a, gc_limb mask)
 {
     for (size_t i = 0; i < GC_LIMBS; i++) {
@@ -55,119 +53,117 @@ void gc_basis_map_init(gc_basis_map *map, const gc_number *generator, const gc_f
     list_conjugates(&map->to_polynomial, generator, polynomial);
 }
 
-/* GF(2)[x] modulo the generator's minimal polynomial, found by writing x^m in the lower powers. */
-static void generated_field(gc_field *r, const gc_field *normal, gc_basis_map *workspace)
-{
-    const size_t m = normal->degree;
-    gc_number generator = {{0}};
-    gc_number power = normal->one;
-    gc_xor_bit(generator.limb, m - 1, 1);
-    for (size_t i = 0; i < m; i++) {
-        workspace->to_normal.row[i] = power;
-        gc_mul(&power, &power, &generator, normal);
-    }
-    invert_var(&workspace->to_polynomial, &workspace->to_normal, m);
-    gc_basis_convert(&power, &power, &workspace->to_polynomial, m);
-
-    uint8_t low[GC_MAX_FIELD_BYTES];
-    gc_number_encode(low, sizeof low, &power);
-    gc_field_init(r, &(gc_domain){.kind = GC_FIELD_POLYNOMIAL,
-                                  .degree = (uint16_t)m,
-                                  .polynomial = {low, sizeof low}});
-}
-
-/* A polynomial in x over the field, with no leading zero among its `length` coefficients. */
+/* Finding the generator.
+ *
+ * Write u_i for u^(2^i). Coordinate 0 of a product in the normal basis b_0 ... b_(m-1) is a
+ * bilinear form in the factors' coordinates. Put conjugates u_i and v_j in their place, and call
+ * the result u * v. Then Tr(b_k (u * v)) = Tr(b_k u) Tr(b_k v) for every k: so * is the bitwise AND
+ * of coordinates in the dual basis, computed without knowing it. Starting from 1, whose coordinates
+ * are all set, each AND clears about half of them. When one is left, u is in the dual basis: a
+ * Gauss period if the type is even, and a Gauss period plus 1 if it is odd.
+ */
 typedef struct {
-    gc_number *coefficient;
-    size_t length;
-} polynomial_in_x;
+    const gc_field *normal, *field;
+    gc_matrix *conjugates;
+    uint16_t row_of[GC_MAX_GAUSS_PRIME]; /* where the period that holds this power of g is listed */
+} search;
 
-static void trim(polynomial_in_x *a, const gc_field *field)
+static void number_cosets(search *s)
 {
-    while (a->length > 0 && gc_is_zero(&a->coefficient[a->length - 1], field)) {
-        a->length--;
-    }
-}
-
-static void reduce(polynomial_in_x *a, const polynomial_in_x *divisor, const gc_field *field)
-{
-    gc_number inverse, quotient, term;
-    gc_invert(&inverse, &divisor->coefficient[divisor->length - 1], field);
-    while (a->length >= divisor->length) {
-        gc_number *window = a->coefficient + a->length - divisor->length;
-        gc_mul(&quotient, &a->coefficient[--a->length], &inverse, field);
-        for (size_t i = 0; i + 1 < divisor->length; i++) {
-            gc_mul(&term, &quotient, &divisor->coefficient[i], field);
-            gc_add(&window[i], &window[i], &term, field);
+    const uint32_t p = s->normal->normal.prime;
+    uint32_t first = 1;
+    for (uint32_t j = 0; j < s->normal->normal.type; j++) {
+        uint32_t exponent = first;
+        for (size_t row = s->field->degree; row-- > 0; exponent = 2 * exponent % p) {
+            s->row_of[exponent] = (uint16_t)row;
         }
+        first = first * s->normal->normal.root % p;
     }
-    trim(a, field);
 }
 
-/* Tr(u x), modulo the minimal polynomial. */
-static void trace_polynomial(polynomial_in_x *r, gc_number u, const gc_field *generated,
-                             const gc_field *field)
+/* If the conjugates are the periods: b_0 times the period that holds g^exponent. */
+static gc_number table_entry(uint32_t exponent, const search *s)
 {
-    gc_number power_of_x = {{2}};
-    r->length = field->degree;
-    for (size_t j = 0; j < r->length; j++) {
-        r->coefficient[j] = (gc_number){{0}};
-    }
-    for (size_t i = 0; i < field->degree; i++) {
-        for (size_t j = 0; j < r->length; j++) {
-            xor_masked(&r->coefficient[j], &u, gc_mask(gc_bit(power_of_x.limb, j)));
+    const uint32_t p = s->normal->normal.prime;
+    gc_number sum = {{0}};
+    for (uint32_t j = 0; j < s->normal->normal.type; j++) {
+        if (exponent + 1 < p) {
+            gc_add(&sum, &sum, &s->conjugates->row[s->row_of[exponent + 1]], s->field);
+        } else if (s->normal->normal.type % 2) {
+            gc_add(&sum, &sum, &s->field->one, s->field);
         }
-        gc_sqr(&u, &u, field);
-        gc_sqr(&power_of_x, &power_of_x, generated);
+        exponent = exponent * s->normal->normal.root % p;
     }
-    trim(r, field);
+    return sum;
 }
 
-/* Keeps those roots of `factor` that `other` has too or, if there are none, all of them. */
-static void keep_common_roots(polynomial_in_x *factor, polynomial_in_x *other,
-                              const gc_field *field)
+static bool is_period(const gc_number *candidate, const search *s)
 {
-    reduce(other, factor, field);
-    if (other->length <= 1) { /* a trace is 0 or 1, so only a constant is 1 at every root */
-        return;
+    list_conjugates(s->conjugates, candidate, s->field);
+    uint32_t exponent = 1;
+    for (size_t row = s->field->degree; row-- > 0;) {
+        const gc_number expected = table_entry(exponent, s);
+        gc_number product;
+        gc_mul(&product, candidate, &s->conjugates->row[row], s->field);
+        if (!gc_are_equal(&product, &expected, s->field)) {
+            return false;
+        }
+        exponent = 2 * exponent % s->normal->normal.prime;
     }
-    while (other->length > 0) {
-        reduce(factor, other, field);
-        const polynomial_in_x remainder = *factor;
-        *factor = *other;
-        *other = remainder;
-    }
+    return true;
 }
 
-/* Berlekamp's trace algorithm. Any two roots differ in Tr(t^k x) for some k. */
+/* b_i b_j has a term b_0 for each g^s in b_i and g^t in b_j with s + t = 1, and with s + t = 0. */
+static gc_number dual_and(gc_number u, const gc_number *v, const search *s)
+{
+    const gc_field *f = s->field;
+    const uint32_t p = s->normal->normal.prime;
+    gc_number sum = {{0}};
+    list_conjugates(s->conjugates, v, f);
+    for (uint32_t i = 0, negated = p - 1; i < f->degree; i++, negated = 2 * negated % p) {
+        gc_number term = table_entry(negated, s);
+        if (s->normal->normal.type % 2) {
+            gc_add(&term, &term, &s->conjugates->row[s->row_of[negated]], f);
+            if (i == 0) { /* the 1 that stood for g^0 is no conjugate */
+                gc_add(&term, &term, &f->one, f);
+            }
+        }
+        gc_mul(&term, &term, &u, f);
+        gc_add(&sum, &sum, &term, f);
+        gc_sqr(&u, &u, f);
+    }
+    return sum;
+}
+
+/* v runs through a basis, d t^i for a dense d, so some v tells any two coordinates apart. */
 void gc_basis_find_generator_var(gc_number *generator, const gc_field *normal,
                                  const gc_field *polynomial, gc_basis_map *workspace)
 {
     const size_t m = polynomial->degree;
-    gc_field generated;
-    generated_field(&generated, normal, workspace);
+    const gc_number offset = {{normal->normal.type % 2}}, t = {{2}};
+    search s = {.normal = normal, .field = polynomial, .conjugates = &workspace->to_polynomial};
+    number_cosets(&s);
 
-    polynomial_in_x factor = {workspace->to_normal.row, m + 1};
-    polynomial_in_x other = {workspace->to_polynomial.row, 0};
-    for (size_t j = 0; j <= m; j++) {
-        factor.coefficient[j] = (gc_number){{j == m || gc_bit(generated.polynomial.low.limb, j)}};
+    gc_number u = polynomial->one, v, period = {{0}};
+    for (size_t i = 0; i < GC_LIMBS; i++) {
+        v.limb[i] = (gc_limb)((i + 1) * 0x9e3779b97f4a7c15);
     }
-    for (size_t k = 1; k < m && factor.length > 2; k++) {
-        gc_number u = {{0}};
-        gc_xor_bit(u.limb, k, 1);
-        trace_polynomial(&other, u, &generated, polynomial);
-        keep_common_roots(&factor, &other, polynomial);
+    gc_limbs_truncate(v.limb, GC_LIMBS, m);
+    for (size_t round = 0; round < m; round++) {
+        const gc_number narrowed = dual_and(u, &v, &s);
+        u = gc_is_zero(&narrowed, polynomial) ? u : narrowed;
+        gc_add(&period, &u, &offset, polynomial);
+        if (is_period(&period, &s)) {
+            break;
+        }
+        gc_mul(&v, &v, &t, polynomial);
     }
 
-    gc_number root = {{0}};
-    gc_invert(&root, &factor.coefficient[1], polynomial);
-    gc_mul(&root, &root, &factor.coefficient[0], polynomial);
-    gc_limbs_truncate(root.limb, GC_LIMBS, m);
-    *generator = root;
+    *generator = period;
     for (size_t i = 1; i < m; i++) {
-        gc_sqr(&root, &root, polynomial);
-        if (gc_limbs_less(root.limb, generator->limb, polynomial->limbs)) {
-            *generator = root;
+        if (gc_limbs_less(s.conjugates->row[i - 1].limb, generator->limb, polynomial->limbs)) {
+            *generator = s.conjugates->row[i - 1];
         }
     }
+    gc_limbs_truncate(generator->limb, GC_LIMBS, m);
 }

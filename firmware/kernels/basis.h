@@ -17,7 +17,7 @@ typedef struct gc_basis_map {
 void gc_basis_map_init(gc_basis_map *map, const gc_number *generator, const gc_field *polynomial);
 
 /* Finds such an image, for two sound fields of one degree: of the m that there are, the least as
- * an integer. It takes about 3 m^2 products, and overwrites `workspace`. */
+ * an integer. It takes about 4 m log m products and 64 KiB of stack, and overwrites `workspace`. */
 void gc_basis_find_generator_var(gc_number *generator, const gc_field *normal,
                                  const gc_field *polynomial, gc_basis_map *workspace);
 
