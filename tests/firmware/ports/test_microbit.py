@@ -76,6 +76,7 @@ def test_no_secret_stays_in_ram(board, token):
     secret = key.derive(private_key("sect233k1", 3).public_key)
     board.instructions()  # waits for it to sleep
     ram = board.read(RAM, RAM_BUDGET)
+    assert bytes.fromhex(token.info().serial) in ram
     for value in (private.to_scalar()[8:20], secret[8:20], PIN.encode()):
         assert value not in ram
         assert value[::-1] not in ram
