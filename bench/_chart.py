@@ -32,9 +32,9 @@ def bar_chart(
         parts += [_box(key, 33, 10, 10, colour), _text(key + 15, 42, name, "start")]
     key = LEFT + 80 * len(targets)
     parts += [_box(key, 37, 14, 2, "#000"), _text(key + 19, 42, "target", "start")]
-    for value in range(0, highest + 1, GRID_STEP):
-        parts.append(_box(LEFT, level(value), WIDTH - LEFT - RIGHT, 1, "#ddd"))
-        parts.append(_text(LEFT - 6, level(value) + 4, f"{value}x", "end"))
+    for line in range(0, highest + 1, GRID_STEP):
+        parts.append(_box(LEFT, level(line), WIDTH - LEFT - RIGHT, 1, "#ddd"))
+        parts.append(_text(LEFT - 6, level(line) + 4, f"{line}x", "end"))
 
     pitch = (WIDTH - LEFT - RIGHT) / len(groups)
     bar = pitch / (len(targets) + 1)
