@@ -88,15 +88,18 @@ def _lines(pieces: Iterable[bytes], encoding: str) -> Iterator[str]:
 
 
 def _blocks(lines: Iterator[str]) -> Iterator[bytes]:
-    found, lines = False, map(str.strip, lines)
+    problem: str | None = "not OpenPGP data: it is neither packets nor ASCII armour"
+    lines = map(str.strip, lines)
     for line in lines:
         if line.startswith(BEGIN + "SIGNED MESSAGE"):
             raise InputError("cleartext signatures are not supported: use a detached one")
         if re.fullmatch(f"\ufeff?{BEGIN}[A-Z ]+-----", line):
-            found = True
+            problem = None
             yield from _block(lines)
-    if not found:
-        raise InputError("not OpenPGP data: it is neither packets nor ASCII armour")
+        elif problem and re.search(r"-BEGIN\sPGP", line):
+            problem = "the armour's BEGIN line is damaged, or is not on a line of its own"
+    if problem:
+        raise InputError(problem)
 
 
 def _block(lines: Iterator[str]) -> Iterator[bytes]:

@@ -44,6 +44,7 @@ class SecretKey:
     private_key: PrivateKey
     fingerprint: str
     is_primary: bool
+    revoked: bool
     usage: str
     token_id: bytes = dataclasses.field(repr=False)
 
@@ -71,7 +72,8 @@ def load_secret_keys(
         key = part.packet
         if part.secret and (private := _read_secret(key, part.secret, ask)):
             usage = "derive" if key.algorithm == ECDH else "sign"
-            found.append(SecretKey(private, str(key), part is primary, usage, token_id(key)))
+            details = str(key), part is primary, part.revoked, usage, token_id(key)
+            found.append(SecretKey(private, *details))
     if not found:
         raise InputError("expected a secret key, but found only public parts")
     return found

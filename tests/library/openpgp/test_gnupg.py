@@ -181,7 +181,7 @@ def test_expiry(gpg):
         openpgp.verify(keys, late, b"a")
 
 
-def test_revocation(gpg):
+def test_revocation(gpg, card):
     fingerprint = gpg.generate("nistp256", "nistp256 encr")
     old, signature = gpg("-a", "--export", fingerprint), gpg("-u", fingerprint, "-b", stdin=b"a")
     edits = b"key 1\nrevkey\ny\n0\n\ny\nsave\n"
@@ -190,6 +190,8 @@ def test_revocation(gpg):
     assert openpgp.verify(keys, signature, b"a")
     with pytest.raises(InputError, match=f"{gpg.fingerprints(fingerprint)[1]} is revoked"):
         encrypted(keys, b"a")
+    cli("pgp", "import", "old", "-", stdin=gpg("--export-secret-keys", fingerprint))
+    assert "no encryption subkey" in cli("pgp", "export", "old", "--user-id=a").errors
     saved = Path(gpg.home, "openpgp-revocs.d", f"{fingerprint}.rev").read_bytes()
     with pytest.raises(InvalidSignature, match=f"{fingerprint} is revoked"):
         openpgp.verify(openpgp.load_keys(old + saved.replace(b":-----", b"-----")), signature, b"a")

@@ -123,6 +123,7 @@ def test_nothing_is_released_from_an_altered_or_cut_message():
         (LITERAL, "expected an encrypted message"),
         (b"", "empty"),
         (b"plain text", "neither packets nor ASCII armour"),
+        (b"> " + EXPORTED, "BEGIN line is damaged"),
         (EXPORTED[:-40], "no END line"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

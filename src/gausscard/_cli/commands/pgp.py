@@ -15,6 +15,7 @@ from gausscard._tokens.base import Token, clean_label, key_exists
 from gausscard._tokens.key import Key, Usage
 from gausscard.openpgp._compression import MAX_EXPANDED
 from gausscard.openpgp._domains import own_curve, refuse_revoked
+from gausscard.openpgp._packets import Tag, read_packets
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -122,8 +123,9 @@ def export(
     subkeys = [token.key(subkey)] if subkey else paired or None
     has_options = identity["dialect"] or identity["created"] or identity["explicit"]
     holder = _holder(session, key, subkeys, identity)
-    session.write(output, holder.export(*user_id, expires=expires, armor=armor))
-    can_decrypt = subkeys or Usage.ECDH in key.usage
+    exported = holder.export(*user_id, expires=expires, armor=armor)
+    session.write(output, exported)
+    can_decrypt = Tag.PUBLIC_SUBKEY in dict(read_packets(exported))
     note(f"exported {holder.fingerprint}{'' if can_decrypt else ', with no encryption subkey'}")
     if has_options:
         note("note: sign and decrypt with the same options, or with this export as --key-file")
@@ -173,7 +175,7 @@ def import_(session: Session, label: str, file: str, curves: tuple[tuple[str, st
 
 def _labelled(label: str, secrets: list[openpgp.SecretKey]) -> dict[str, openpgp.SecretKey]:
     labelled: dict[str, openpgp.SecretKey] = {}
-    newest = next((each for each in secrets if each.usage == "derive"), None)
+    newest = next((each for each in secrets if each.usage == "derive" and not each.revoked), None)
     for secret in secrets:
         suffix = _ENCRYPTION_SUFFIX if secret is newest else f".{secret.fingerprint[-16:]}"
         labelled[clean_label(label if secret.is_primary else label + suffix)] = secret
