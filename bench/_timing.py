@@ -21,7 +21,9 @@ def best_microseconds(*works: Callable[[], object], calls: int, rounds: int = 15
             work()
         return (time.perf_counter() - start) / calls * 1e6
 
-    return [min(times) for times in zip(*([*map(one_round, works)] for _ in range(rounds)), strict=True)]
+    return [
+        min(times) for times in zip(*([*map(one_round, works)] for _ in range(rounds)), strict=True)
+    ]
 
 
 class Cost(NamedTuple):

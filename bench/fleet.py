@@ -40,5 +40,13 @@ def run() -> None:
     for count in (100, 1000):
         first, again = provision(count)
         each = 1000 * first.seconds / count
-        rows.append([f"{count:,}", f"{first.seconds:.1f}", f"{each:.1f}", f"{first.megabytes:.0f}", f"{again.seconds:.1f}"])
+        rows.append(
+            [
+                f"{count:,}",
+                f"{first.seconds:.1f}",
+                f"{each:.1f}",
+                f"{first.megabytes:.0f}",
+                f"{again.seconds:.1f}",
+            ]
+        )
     print(table(["Tokens", "Seconds", "ms a token", "Peak MB", "Run again, seconds"], rows))

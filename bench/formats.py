@@ -3,15 +3,13 @@
 import contextlib
 import os
 import shutil
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 import gausscard
 from bench._table import table
+from bench._timing import GAUSSCARD, Cost, cost
 from gausscard import openpgp
 
 XML_MEGABYTES = (2.5, 10, 40)
@@ -19,26 +17,8 @@ STREAM_MEGABYTES = (16, 256)
 ROUNDS = 3
 
 _LINE = b'<line number="17"><item unit="kg">Widget &amp; bolt</item><price>9.50</price></line>\n'
-_OURS = f"{sys.executable} -m gausscard --token sim:card.img"
+_OURS = f"{GAUSSCARD} --token sim:card.img"
 _GPG = "gpg --homedir . --batch --yes --disable-dirmngr --trust-model always --compress-algo none"
-_PIN = "123456"
-
-
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
-
-
-def cost(line: str) -> Cost:
-    """CPU time and peak memory. A child starts with our own peak, so we hold no large file."""
-    environment = {**os.environ, "GAUSSCARD_PIN": _PIN, "GAUSSCARD_ADMIN_PIN": _PIN}
-    with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen(line.split(), env=environment, stdout=log, stderr=log)
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-        if process.returncode:
-            log.seek(0)
-            sys.exit(f"{line} failed:\n{log.read().decode()}")
-    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000)
 
 
 def in_turns(ours: str, theirs: str) -> tuple[Cost, Cost]:
@@ -55,7 +35,7 @@ def write_repeated(name: str, piece: bytes, megabytes: float, around: bytes = b"
 
 
 def row(work: str, megabytes: float, ours: Cost, theirs: Cost) -> list[str]:
-    times = ours.seconds, theirs.seconds, ours.seconds / theirs.seconds
+    times = ours.cpu_seconds, theirs.cpu_seconds, ours.cpu_seconds / theirs.cpu_seconds
     return [work, f"{megabytes:g}", *(f"{time:.2f}" for time in times), f"{ours.megabytes:.0f}"]
 
 

@@ -60,7 +60,12 @@ def threads(curve: str) -> list[str]:
             )
         return f"{alone / together:.2f}x"
 
-    return [curve, speedup(lambda key: key.sign(b"message")), speedup(lambda key: key.derive(key.public_key)), "1.5x"]
+    return [
+        curve,
+        speedup(lambda key: key.sign(b"message")),
+        speedup(lambda key: key.derive(key.public_key)),
+        "1.5x",
+    ]
 
 
 def processes() -> str:

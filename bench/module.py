@@ -37,7 +37,10 @@ def run() -> None:
         cost(f"softhsm2-util --init-token --free --label bench --pin {PIN} --so-pin {PIN}")
         cost(f"{GAUSSCARD} init --label bench")
 
-        with session_with_keys(gausscard.module_path()) as ours, session_with_keys(softhsm) as theirs:
+        with (
+            session_with_keys(gausscard.module_path()) as ours,
+            session_with_keys(softhsm) as theirs,
+        ):
             finders = [
                 lambda session=session: session.get_key(ObjectClass.PRIVATE_KEY, label="key 500")
                 for session in (ours, theirs)

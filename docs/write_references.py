@@ -12,7 +12,16 @@ import click
 
 from gausscard._cli import cli
 
-PUBLIC_MODULES = ["", ".x509", ".ntru", ".xmldsig", ".openpgp", ".attestation", ".provisioning", ".testing"]
+PUBLIC_MODULES = [
+    "",
+    ".x509",
+    ".ntru",
+    ".xmldsig",
+    ".openpgp",
+    ".attestation",
+    ".provisioning",
+    ".testing",
+]
 NOTICE = "<!-- Written by `make format`: change the code, not this page. -->"
 
 
@@ -21,7 +30,8 @@ def commands(command: click.Command, parent: click.Context | None = None) -> Ite
     context = click.Context(command, parent, name, terminal_width=100, max_content_width=100)
     if parent is None or not isinstance(command, click.Group):
         text = re.sub(r"\n  (-h, )?--help .*", "", command.get_help(context))
-        yield f"## {context.command_path}\n\n```text\n{text.removesuffix(chr(10) * 2 + 'Options:')}\n```"
+        text = text.removesuffix("\n\nOptions:")
+        yield f"## {context.command_path}\n\n```text\n{text}\n```"
     if isinstance(command, click.Group):
         for inner in command.list_commands(context):
             yield from commands(command.get_command(context, inner), context)
@@ -43,7 +53,18 @@ def summary(thing: object) -> str:
 def members(cls: type) -> Iterator[str]:
     if issubclass(cls, enum.Enum):
         yield f"- Members: {', '.join(f'`{name}`' for name in cls.__members__)}"
-    for name, member in vars(cls).items():
+    # What comes from a private base is shown as the class's own.
+    owners = [
+        each
+        for each in cls.__mro__
+        if each is cls
+        or (each.__module__.startswith("gausscard") and each.__name__ not in PUBLIC_NAMES)
+    ]
+    source = "".join(map(inspect.getsource, owners))
+    targets = " ".join(re.findall(r"^ +(self\.[^=(\n]*) = ", source, re.MULTILINE))
+    if attributes := dict.fromkeys(re.findall(r"self\.([a-z]\w*)", targets)):
+        yield f"- Attributes: {', '.join(f'`{name}`' for name in attributes)}"
+    for name, member in {k: v for each in reversed(owners) for k, v in vars(each).items()}.items():
         if name.startswith("_"):
             continue
         if inspect.isroutine(member) and callable(bound := getattr(cls, name)):
@@ -56,7 +77,9 @@ def entry(name: str, thing: object) -> str:
     if not inspect.isclass(thing):
         return f"### `{signature(name, thing)}`\n\n{summary(thing)}"
     is_made_by_users = dataclasses.is_dataclass(thing) or (
-        "__init__" in vars(thing) and not inspect.isabstract(thing) and "From `" not in summary(thing)
+        "__init__" in vars(thing)
+        and not inspect.isabstract(thing)
+        and "From `" not in summary(thing)
     )
     bases = [base.__name__ for base in thing.__bases__ if base.__name__ in PUBLIC_NAMES]
     title = signature(name, thing) if is_made_by_users else name
@@ -75,8 +98,13 @@ def api() -> Iterator[str]:
 
 
 def pages() -> dict[Path, str]:
-    parts = {"cli.md": ["# Command line", NOTICE, *commands(cli)], "api.md": ["# Python API", NOTICE, *api()]}
-    return {Path(__file__).with_name(name): "\n\n".join(part) + "\n" for name, part in parts.items()}
+    parts = {
+        "cli.md": ["# Command line", NOTICE, *commands(cli)],
+        "api.md": ["# Python API", NOTICE, *api()],
+    }
+    return {
+        Path(__file__).with_name(name): "\n\n".join(part) + "\n" for name, part in parts.items()
+    }
 
 
 if __name__ == "__main__":

@@ -42,12 +42,22 @@ def run(text, folder):
         "GAUSSCARD_ADMIN_PIN": ADMIN_PIN,
     }
     command = ["bash", "-euxo", "pipefail", "-c", text]
-    result = subprocess.run(command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
+    result = subprocess.run(
+        command,
+        cwd=folder,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
     assert result.returncode == 0, result.stdout[-2000:] + result.stderr[-2000:]
     return result.stdout
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if script(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if script(page)], ids=lambda page: page.name
+)
 def test_examples_run(page, tmp_path):
     run(script(page), tmp_path)
 

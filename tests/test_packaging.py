@@ -14,21 +14,33 @@ MAIN_JOB = """
 import pathlib, sys, gausscard
 package = pathlib.Path(gausscard.__file__).parent
 assert package.is_relative_to(sys.prefix) and (package / "py.typed").exists()
-with gausscard.connect("pkcs11:token=demo?module-path=" + str(gausscard.module_path()), pin="123456") as token:
+uri = f"pkcs11:token=demo?module-path={gausscard.module_path()}"
+with gausscard.connect(uri, pin="123456") as token:
     key = token.key("signing")
     key.public_key.verify(key.sign(b"message"), b"message")
 """
 
 
 def run(*command, cwd, **variables):
-    result = subprocess.run(command, cwd=cwd, env=os.environ | variables, capture_output=True, text=True)
+    result = subprocess.run(
+        command, cwd=cwd, env=os.environ | variables, capture_output=True, text=True
+    )
     assert result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
 
 
 def install_and_use(requirement, folder):
     scripts = folder / "a new environment" / "bin"
     run(sys.executable, "-m", "venv", "--without-pip", scripts.parent, cwd=folder)
-    run(sys.executable, "-m", "pip", "--python", scripts / "python", "install", requirement, cwd=folder)
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        scripts / "python",
+        "install",
+        requirement,
+        cwd=folder,
+    )
     shutil.copytree(ROOT / "examples", folder / "examples")
     variables = {
         "PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}",

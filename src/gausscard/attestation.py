@@ -20,7 +20,6 @@ from gausscard.x509._issuing import DEVICE_PURPOSE
 __all__ = ["Attestation", "certify_device", "verify_attestation"]
 
 
-
 @dataclass(frozen=True, kw_only=True)
 class Attestation:
     """What a card has vouched for: it generated this key, and enforces these limits on it."""

@@ -50,6 +50,7 @@ class PublicKey:
 
     @property
     def coordinates(self) -> tuple[int, int]:
+        """x and y, in the curve's own basis."""
         return coordinates(self._point)
 
     def __eq__(self, other: object) -> bool:

@@ -27,8 +27,8 @@ from gausscard.x509._signatures import ecdsa_algorithm
 
 CA_DAYS, END_ENTITY_DAYS, CRL_DAYS = 3650, 365, 30
 
-# The extended key usage of a card's device key (a UUID arc, ITU-T X.667). Without it, anyone whom the
-# issuer has certified for another purpose could sign attestations.
+# The extended key usage of a card's device key (a UUID arc, ITU-T X.667). Without it, anyone whom
+# the issuer has certified for another purpose could sign attestations.
 DEVICE_PURPOSE = "2.25.223841739025015489194081608588273681580"
 
 _SERIAL_BITS = 159

@@ -164,7 +164,9 @@ def test_imported_key_cannot_pass_for_a_generated_one(token, issuer):
         verify_attestation(forged(statement=lie), trusted)
     holder = PrivateKey.generate("P-256")
     device = x509.Certificate(base64.b64decode(json.loads(attestation)["certificate"]))
-    ordinary = issuer.issue(x509.create_request(holder, device.subject, extensions=device.extensions)).to_der()
+    ordinary = issuer.issue(
+        x509.create_request(holder, device.subject, extensions=device.extensions)
+    ).to_der()
     signature = holder.sign(lie, format="raw")
     with pytest.raises(VerificationError, match="not for a device key"):
         verify_attestation(
