@@ -60,7 +60,7 @@ typedef enum {
 typedef struct {
     bool is_active, is_multipart;
     CK_OBJECT_HANDLE key;
-    gc_hash_id hash_id; /* 0 where the caller has hashed */
+    unsigned hash_id; /* a gc_hash_id, or 0 for none */
     gc_hash hash;
     uint8_t digest[GC_MAX_SIGNED_BYTES];
     size_t digest_size;
@@ -131,8 +131,8 @@ uint32_t gc_reply_number(gc_bytes reply, uint32_t tag);
 typedef struct {
     CK_MECHANISM_TYPE type;
     CK_FLAGS flags;
-    gc_hash_id hash_id;
-    uint32_t usage; /* what the card asks of a key for it */
+    unsigned hash_id; /* a gc_hash_id, or 0 for none */
+    uint32_t usage;   /* what the card asks of a key for it */
 } gc_mechanism;
 
 /* CKA_ALLOWED_MECHANISMS, from and to the card's usage. An empty list allows all. */

@@ -180,13 +180,13 @@ CK_RV C_DigestInit(CK_SESSION_HANDLE session, CK_MECHANISM *mechanism)
     return call_init(GC_DIGESTING, session, mechanism, 0);
 }
 
-CK_RV C_Digest(CK_SESSION_HANDLE session, CK_BYTE *input, CK_ULONG input_size, CK_BYTE *output,
-               CK_ULONG *output_size)
+CK_RV C_Digest(CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size,
+               CK_BYTE *output, CK_ULONG *output_size)
 {
     return call_final(GC_DIGESTING, session, &(gc_bytes){input, input_size}, output, output_size);
 }
 
-CK_RV C_DigestUpdate(CK_SESSION_HANDLE session, CK_BYTE *input, CK_ULONG input_size)
+CK_RV C_DigestUpdate(CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size)
 {
     return call_update(GC_DIGESTING, session, (gc_bytes){input, input_size});
 }
@@ -201,13 +201,13 @@ CK_RV C_SignInit(CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_H
     return call_init(GC_SIGNING, session, mechanism, key);
 }
 
-CK_RV C_Sign(CK_SESSION_HANDLE session, CK_BYTE *input, CK_ULONG input_size, CK_BYTE *output,
+CK_RV C_Sign(CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size, CK_BYTE *output,
              CK_ULONG *output_size)
 {
     return call_final(GC_SIGNING, session, &(gc_bytes){input, input_size}, output, output_size);
 }
 
-CK_RV C_SignUpdate(CK_SESSION_HANDLE session, CK_BYTE *input, CK_ULONG input_size)
+CK_RV C_SignUpdate(CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size)
 {
     return call_update(GC_SIGNING, session, (gc_bytes){input, input_size});
 }
@@ -222,19 +222,19 @@ CK_RV C_VerifyInit(CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT
     return call_init(GC_VERIFYING, session, mechanism, key);
 }
 
-CK_RV C_Verify(CK_SESSION_HANDLE session, CK_BYTE *input, CK_ULONG input_size, CK_BYTE *signature,
-               CK_ULONG signature_size)
+CK_RV C_Verify(CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size,
+               const CK_BYTE *signature, CK_ULONG signature_size)
 {
     return call_verify(session, &(gc_bytes){input, input_size},
                        (gc_bytes){signature, signature_size});
 }
 
-CK_RV C_VerifyUpdate(CK_SESSION_HANDLE session, CK_BYTE *input, CK_ULONG input_size)
+CK_RV C_VerifyUpdate(CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size)
 {
     return call_update(GC_VERIFYING, session, (gc_bytes){input, input_size});
 }
 
-CK_RV C_VerifyFinal(CK_SESSION_HANDLE session, CK_BYTE *signature, CK_ULONG signature_size)
+CK_RV C_VerifyFinal(CK_SESSION_HANDLE session, const CK_BYTE *signature, CK_ULONG signature_size)
 {
     return call_verify(session, NULL, (gc_bytes){signature, signature_size});
 }

@@ -57,7 +57,7 @@ static CK_RV log_in(gc_slot *slot, CK_USER_TYPE user, gc_bytes pin)
     return pin.data ? verify(slot, who, pin) : CKR_ARGUMENTS_BAD;
 }
 
-CK_RV C_Login(CK_SESSION_HANDLE session, CK_USER_TYPE user, CK_BYTE *pin, CK_ULONG pin_size)
+CK_RV C_Login(CK_SESSION_HANDLE session, CK_USER_TYPE user, const CK_BYTE *pin, CK_ULONG pin_size)
 {
     gc_session *found = NULL;
     const CK_RV rv = gc_enter_session(&found, session);
@@ -65,8 +65,8 @@ CK_RV C_Login(CK_SESSION_HANDLE session, CK_USER_TYPE user, CK_BYTE *pin, CK_ULO
 }
 
 /* The card has one user, whatever the name. */
-CK_RV C_LoginUser(CK_SESSION_HANDLE session, CK_USER_TYPE user, CK_BYTE *pin, CK_ULONG pin_size,
-                  CK_BYTE *name, CK_ULONG name_size)
+CK_RV C_LoginUser(CK_SESSION_HANDLE session, CK_USER_TYPE user, const CK_BYTE *pin,
+                  CK_ULONG pin_size, CK_BYTE *name, CK_ULONG name_size)
 {
     return gc_is_buffer(name, name_size) ? C_Login(session, user, pin, pin_size)
                                          : CKR_ARGUMENTS_BAD;
@@ -124,7 +124,7 @@ static CK_RV initialize_token(gc_slot *slot, gc_bytes pin, const CK_BYTE *padded
     return gc_slot_call(NULL, slot, (gc_instruction){GC_INS_INITIALISE, 0, 0}, &data);
 }
 
-CK_RV C_InitToken(CK_SLOT_ID slot, CK_BYTE *pin, CK_ULONG pin_size, CK_BYTE *label)
+CK_RV C_InitToken(CK_SLOT_ID slot, const CK_BYTE *pin, CK_ULONG pin_size, CK_BYTE *label)
 {
     gc_slot *found = NULL;
     const CK_RV rv = gc_enter_token(&found, slot);
@@ -145,7 +145,7 @@ static CK_RV initialize_pin(gc_slot *slot, gc_bytes pin)
                         &data);
 }
 
-CK_RV C_InitPIN(CK_SESSION_HANDLE session, CK_BYTE *pin, CK_ULONG pin_size)
+CK_RV C_InitPIN(CK_SESSION_HANDLE session, const CK_BYTE *pin, CK_ULONG pin_size)
 {
     gc_session *found = NULL;
     const CK_RV rv = gc_enter_session(&found, session);
@@ -179,8 +179,8 @@ static CK_RV change_pin(const gc_session *session, gc_bytes old, gc_bytes new)
     return rv;
 }
 
-CK_RV C_SetPIN(CK_SESSION_HANDLE session, CK_BYTE *pin, CK_ULONG pin_size, CK_BYTE *new_pin,
-               CK_ULONG new_size)
+CK_RV C_SetPIN(CK_SESSION_HANDLE session, const CK_BYTE *pin, CK_ULONG pin_size,
+               const CK_BYTE *new_pin, CK_ULONG new_size)
 {
     gc_session *found = NULL;
     const CK_RV rv = gc_enter_session(&found, session);

@@ -139,7 +139,7 @@ CK_RV C_GenerateRandom(CK_SESSION_HANDLE session, CK_BYTE *output, CK_ULONG size
     return gc_leave(rv ? rv : draw(output, size, found->slot));
 }
 
-CK_RV C_SeedRandom(CK_SESSION_HANDLE session, CK_BYTE *input, CK_ULONG input_size)
+CK_RV C_SeedRandom(CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size)
 {
     gc_session *found = NULL;
     const CK_RV rv = gc_enter_session(&found, session);
