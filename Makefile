@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 
-C_FILES = $(shell find firmware sim host tests bench -name '*.[ch]')
+C_FILES = $(shell find firmware sim host src tests bench -name '*.[ch]')
 
 .PHONY: demo test lint format bench firmware build packages clean
 

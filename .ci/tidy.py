@@ -21,7 +21,9 @@ def commands() -> dict[Path, list[str]]:
             file = Path(entry["file"])
             if file.suffix == ".c" and not file.is_relative_to(build):
                 found.setdefault(file, ["clang-tidy", "--quiet", f"-p={build}", *flags, str(file)])
-    return found
+    # The build of the Python module has no preset.
+    turns = ROOT / "src" / "turns.c"
+    return found | {turns: ["clang-tidy", "--quiet", str(turns), "--", f"-I{ROOT}"]}
 
 
 def passes(command: list[str]) -> bool:

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import os
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -72,6 +73,9 @@ def processes() -> str:
     Path("small").write_bytes(b"message")
     with Path("large").open("wb") as file:
         file.truncate(10**9)
+    # An installed package has its bytecode compiled.
+    os.environ.update(PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=str(Path("cache").absolute()))
+    cost("openssl dgst -sha256 large")  # which brings the file into memory for both
     sign = f"{GAUSSCARD} --token sim:card.img sign key -o sig"
     lines = {"python -c pass": f"{sys.executable} -c pass", "gausscard sign": f"{sign} small"}
     rounds = [[cost(line) for line in lines.values()] for _ in range(10)]

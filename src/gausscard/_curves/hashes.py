@@ -1,13 +1,19 @@
 """The hash functions of ECDSA and of domain seeds."""
 
 import hashlib
-from typing import BinaryIO
+from collections.abc import Callable
+from typing import Any, BinaryIO
 
 from gausscard._errors import InputError
 
 Data = bytes | bytearray | memoryview | BinaryIO
 
 DIGEST_SIZES = {"sha1": 20, "sha224": 28, "sha256": 32, "sha384": 48, "sha512": 64}
+
+_IN_MEMORY = (bytes, bytearray, memoryview)
+_CONSTRUCTORS: dict[str, Callable[[Any], "hashlib._Hash"]] = {
+    name: getattr(hashlib, name) for name in DIGEST_SIZES
+}
 
 
 def hash_name(name: str) -> str:
@@ -20,11 +26,11 @@ def hash_name(name: str) -> str:
 
 def digest_of(data: Data, hash: str) -> bytes:
     """Hashes bytes, or what remains of a binary file, piece by piece."""
-    if isinstance(data, bytes | bytearray | memoryview):
-        return hashlib.new(hash, data).digest()
+    if isinstance(data, _IN_MEMORY):
+        return _CONSTRUCTORS[hash](data).digest()
     if isinstance(data, str):
         raise TypeError("the data must be bytes or a binary file: encode text first")
-    state = hashlib.new(hash)
+    state = _CONSTRUCTORS[hash](b"")
     while piece := data.read(1 << 18):
         state.update(piece)
     return state.digest()

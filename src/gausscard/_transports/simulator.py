@@ -75,7 +75,7 @@ class Simulator(Transport):
     def transmit(self, apdu: bytes) -> bytes:
         size = self._size
         size[0] = lib.GC_SIM_MAX_RESPONSE_BYTES
-        if status := lib.gc_sim_transmit(self.handle, apdu, len(apdu), self._response, size):
+        if status := lib.gc_transmit_in_turn(self.handle, apdu, len(apdu), self._response, size):
             self.require(status)
         length = size[0]
         response: bytes = self._view[:length]

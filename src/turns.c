@@ -1,0 +1,34 @@
+#include "src/turns.h"
+
+#include <stdatomic.h>
+#include <time.h>
+
+/* Longer than Python takes between two commands, and shorter than a sleep. */
+enum {
+    TURN_NANOSECONDS = 20000
+};
+
+/* When the present turn is over at the latest, or 0; and that of this thread's last turn. */
+static _Atomic int64_t turn_end;
+static _Thread_local int64_t own_turn_end;
+
+static int64_t now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (int64_t)time.tv_sec * 1000000000 + time.tv_nsec;
+}
+
+gc_sim_status gc_transmit_in_turn(gc_sim *sim, const uint8_t *command, size_t command_size,
+                                  uint8_t *response, size_t *response_size)
+{
+    atomic_compare_exchange_strong(&turn_end, &own_turn_end, 0);
+    const gc_sim_status status =
+        gc_sim_transmit(sim, command, command_size, response, response_size);
+
+    const int64_t awaited = turn_end;
+    while (turn_end == awaited && now() < awaited) {
+    }
+    turn_end = own_turn_end = now() + TURN_NANOSECONDS;
+    return status;
+}

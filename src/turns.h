@@ -1,0 +1,16 @@
+/* Lets Python threads on separate simulators take turns at the GIL without sleeping.
+ *
+ * A thread that finds the GIL taken goes to sleep, and waking it takes longer than a signature. So
+ * a thread that ends a command just after another did waits here, awake, until that one is back in
+ * a command of its own or has had the time for it. This is only advice: the GIL does the locking.
+ */
+#ifndef GC_SRC_TURNS_H
+#define GC_SRC_TURNS_H
+
+#include "sim/sim.h"
+
+/* gc_sim_transmit, to be called without the GIL. */
+gc_sim_status gc_transmit_in_turn(gc_sim *sim, const uint8_t *command, size_t command_size,
+                                  uint8_t *response, size_t *response_size);
+
+#endif
