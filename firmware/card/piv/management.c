@@ -1,0 +1,216 @@
+/* The management key, which is AES. The card has none, and no PUK, until its admin gives them. */
+#include "card/native.h"
+#include "card/piv/piv.h"
+#include "kernels/secret.h"
+
+enum {
+    MAX_KEY_BYTES = 32,
+    MIN_PUK_BYTES = 6,
+    MAX_PUK_BYTES = 8,
+    PLAIN_KEY = 0xFF, /* P1 and P2 of SET MANAGEMENT KEY, for a key that needs no touch */
+};
+
+/* The record GC_RECORD_PIV_KEY with the identifier GC_PIV_MANAGEMENT, as it lies in flash. */
+typedef struct {
+    uint32_t epoch;
+    uint8_t algorithm;
+    uint8_t is_well_known;
+    uint8_t unused[2];
+    uint8_t key[MAX_KEY_BYTES];
+} management_key;
+
+static size_t key_size(uint32_t algorithm)
+{
+    switch (algorithm) {
+    case GC_PIV_AES128:
+        return 16;
+    case GC_PIV_AES192:
+        return 24;
+    case GC_PIV_AES256:
+        return 32;
+    default:
+        return 0;
+    }
+}
+
+static const management_key *find_key(const gc_card *card)
+{
+    gc_record record;
+    gc_sw status = gc_store_get(&record, &card->store, GC_RECORD_PIV_KEY, GC_PIV_MANAGEMENT);
+    bool found = status == GC_SW_OK && record.data.size == sizeof(management_key);
+    return found ? (const void *)record.data.data : NULL;
+}
+
+/* The key that YubiKeys come with counts from 1 to 8, again and again. */
+static bool is_well_known(gc_bytes key)
+{
+    uint8_t difference = 0;
+    for (size_t i = 0; i < key.size; i++) {
+        difference |= key.data[i] ^ (uint8_t)(i % 8 + 1);
+    }
+    return gc_reveal(difference == 0);
+}
+
+static bool is_key(uint32_t algorithm, gc_bytes key)
+{
+    return key.size != 0 && key.size == key_size(algorithm);
+}
+
+static gc_sw save_key(gc_card *card, uint32_t algorithm, gc_bytes key)
+{
+    management_key record = {
+        .epoch = gc_next_epoch(card),
+        .algorithm = (uint8_t)algorithm,
+        .is_well_known = is_well_known(key),
+    };
+    gc_copy(record.key, key.data, key.size);
+    gc_bytes data = {(const uint8_t *)&record, sizeof record};
+    gc_sw status = gc_store_put(&card->store, GC_RECORD_PIV_KEY, GC_PIV_MANAGEMENT, &data, 1);
+    gc_wipe(&record, sizeof record);
+    return status;
+}
+
+bool gc_piv_is_manager(const gc_card *card)
+{
+    const management_key *key = find_key(card);
+    return key != NULL && card->piv.manager_epoch != 0 && card->piv.manager_epoch == key->epoch;
+}
+
+gc_sw gc_piv_configure(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    (void)response;
+    gc_bytes key = gc_tlv_find(command->data, GC_TAG_MANAGEMENT_KEY);
+    gc_bytes puk = gc_tlv_find(command->data, GC_TAG_PUK);
+    uint32_t algorithm = 0;
+    if (!gc_tlv_number(&algorithm, command->data, GC_TAG_MANAGEMENT_ALGORITHM) ||
+        ((key.data != NULL || algorithm != 0) && !is_key(algorithm, key))) {
+        return GC_SW_BAD_DATA;
+    }
+    if (puk.size != 0 && (puk.size < MIN_PUK_BYTES || puk.size > MAX_PUK_BYTES ||
+                          gc_pin_allowed(card, puk) != GC_SW_OK)) {
+        return GC_SW_PIN_LENGTH;
+    }
+    gc_sw status = key.data != NULL ? save_key(card, algorithm, key) : GC_SW_OK;
+    if (status == GC_SW_OK && puk.data != NULL) {
+        status = gc_pin_set(card, GC_PIN_PUK, puk, gc_pin_status_of(card, GC_PIN_ADMIN).max_tries);
+    }
+    return status;
+}
+
+gc_sw gc_piv_set_management_key(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    (void)response;
+    if (command->p1 != PLAIN_KEY || command->p2 != PLAIN_KEY) {
+        return GC_SW_WRONG_PARAMETERS;
+    }
+    /* The algorithm, the key's reference and its length come before it. */
+    const uint8_t *data = command->data.data;
+    if (command->data.size < 3 || data[1] != GC_PIV_MANAGEMENT ||
+        data[2] != command->data.size - 3 || !is_key(data[0], (gc_bytes){data + 3, data[2]})) {
+        return GC_SW_BAD_DATA;
+    }
+    uint32_t epoch = gc_next_epoch(card);
+    gc_sw status = save_key(card, data[0], (gc_bytes){data + 3, data[2]});
+    if (status == GC_SW_OK) {
+        card->piv.manager_epoch = epoch;
+    }
+    return status;
+}
+
+gc_sw gc_piv_describe_management_key(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    (void)command;
+    const management_key *key = find_key(card);
+    gc_write_number(response, GC_PIV_TAG_ALGORITHM, key != NULL ? key->algorithm : GC_PIV_AES192,
+                    1);
+    gc_write_number(response, GC_PIV_TAG_POLICIES, GC_PIV_NEVER, 2);
+    gc_write_number(response, GC_PIV_TAG_IS_DEFAULT, key != NULL && key->is_well_known, 1);
+    return GC_SW_OK;
+}
+
+static void encrypt(uint8_t *out, const management_key *key, const uint8_t *block)
+{
+    gc_aes aes;
+    if (gc_aes_init(&aes, key->key, key_size(key->algorithm))) {
+        gc_aes_encrypt(out, &aes, block);
+    }
+    gc_wipe(&aes, sizeof aes);
+}
+
+static void write_block(gc_writer *response, uint8_t tag, const uint8_t *block)
+{
+    GC_DECLASSIFY(block, GC_AES_BLOCK_BYTES);
+    gc_write_tlv(response, tag, (gc_bytes){block, GC_AES_BLOCK_BYTES});
+    gc_write_enclose(response, GC_PIV_TAG_TEMPLATE, 0);
+}
+
+/* A witness is a nonce, encrypted, for the host to decrypt. A challenge is one for it to encrypt.
+ */
+static gc_sw pose(gc_card *card, const management_key *key, uint8_t tag, gc_writer *response)
+{
+    gc_piv_state *state = &card->piv;
+    uint8_t shown[GC_AES_BLOCK_BYTES] = {0};
+    bool is_witness = tag == GC_PIV_TAG_WITNESS;
+    uint8_t *nonce = is_witness ? state->proof : shown;
+    gc_sw status = gc_random(card, nonce, GC_AES_BLOCK_BYTES);
+    if (status == GC_SW_OK) {
+        encrypt(is_witness ? shown : state->proof, key, nonce);
+        state->proof_tag = is_witness ? GC_PIV_TAG_WITNESS : GC_PIV_TAG_RESPONSE;
+        state->proof_epoch = key->epoch;
+        write_block(response, tag, shown);
+    }
+    return status;
+}
+
+/* The card answers the host's own challenge only after the host's proof, so it is no oracle. */
+static gc_sw judge(gc_card *card, const management_key *key, gc_bytes proof, gc_bytes challenge,
+                   gc_writer *response)
+{
+    gc_piv_state *state = &card->piv;
+    if (challenge.data != NULL && challenge.size != GC_AES_BLOCK_BYTES) {
+        return GC_SW_BAD_DATA;
+    }
+    if (proof.size != GC_AES_BLOCK_BYTES || state->proof_epoch != key->epoch ||
+        !gc_equal(proof.data, state->proof, GC_AES_BLOCK_BYTES)) {
+        return GC_PIV_SW_DENIED;
+    }
+    state->manager_epoch = key->epoch;
+    if (challenge.data != NULL) {
+        uint8_t answer[GC_AES_BLOCK_BYTES] = {0};
+        encrypt(answer, key, challenge.data);
+        write_block(response, GC_PIV_TAG_RESPONSE, answer);
+    }
+    return GC_SW_OK;
+}
+
+gc_sw gc_piv_authenticate(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    static const uint8_t tags[] = {GC_PIV_TAG_WITNESS, GC_PIV_TAG_CHALLENGE, GC_PIV_TAG_RESPONSE,
+                                   0};
+    gc_bytes members = gc_piv_template(command, GC_PIV_TAG_TEMPLATE, tags);
+    const management_key *key = find_key(card);
+
+    /* Any attempt ends what the last one granted, and a nonce gets one answer. */
+    uint8_t awaited = card->piv.proof_tag;
+    card->piv.proof_tag = 0;
+    card->piv.manager_epoch = 0;
+
+    if (key == NULL || key_size(key->algorithm) == 0) {
+        return GC_SW_KEY_NOT_FOUND;
+    }
+    if (command->p1 != key->algorithm) {
+        return GC_SW_WRONG_PARAMETERS;
+    }
+    if (members.data == NULL) {
+        return GC_SW_BAD_DATA;
+    }
+    /* A request is one empty member. */
+    if (members.size == 2 && members.data[0] != GC_PIV_TAG_RESPONSE) {
+        return pose(card, key, members.data[0], response);
+    }
+    if (awaited == 0) {
+        return GC_PIV_SW_DENIED;
+    }
+    return judge(card, key, gc_tlv_find(members, awaited),
+                 gc_tlv_find(members, GC_PIV_TAG_CHALLENGE), response);
+}
