@@ -21,13 +21,15 @@ def connect(
     *,
     pin: str | None = None,
     channel_key: bytes | None = None,
+    management_key: bytes | None = None,
     create: bool = False,
     trace: TextIO | None = None,
 ) -> Token:
     """Opens a token, and logs in if there is a `pin`. The default URI is GAUSSCARD_TOKEN.
 
     "sim:" alone is a fresh card in memory; given a `pin`, it comes initialised, with that as both
-    its PINs. With a `channel_key`, everything goes through the secure channel.
+    its PINs. With a `channel_key`, everything goes through the secure channel. A PIV card's
+    `management_key` is by default GAUSSCARD_PIV_MANAGEMENT_KEY, or else is looked for on the card.
     `create` makes a simulator's file if there is none. `trace` receives the card's
     commands, decoded and with secrets masked.
     """
@@ -40,13 +42,14 @@ def connect(
 
             token: Token = open_token(uri, create=create)
         else:
+            uri, application = _split_application(uri)
             transport = open_transport(uri, create=create)
             on_failure.callback(transport.close)
             if trace:
                 from gausscard._transports.trace import Tracer
 
                 transport = Tracer(transport, trace)
-            token = open_card(transport)
+            token = open_card(transport, application, management_key)
         on_failure.callback(token.close)
         if channel_key is not None:
             token.open_channel(channel_key)
@@ -60,8 +63,22 @@ def connect(
 
 def simulator_path(uri: str) -> Path | None:
     """The file that a URI names, if it is a simulator's."""
-    scheme, _, path = uri.partition(":")
+    scheme, _, path = _split_application(uri)[0].partition(":")
     return Path(os.path.expanduser(path)) if scheme.lower() == "sim" and path else None  # noqa: PTH111
+
+
+def with_simulator_path(uri: str, path: Path) -> str:
+    """A simulator's URI, for the same application in another file."""
+    return f"sim:{path}{uri.removeprefix(_split_application(uri)[0])}"
+
+
+def _split_application(uri: str) -> tuple[str, str | None]:
+    card, mark, application = uri.rpartition("?application=")
+    if not mark:
+        return uri, None
+    if application.lower() not in ("native", "piv"):
+        raise InputError("a card's application is native or piv")
+    return card, application.lower()
 
 
 def open_transport(uri: str, *, create: bool = False) -> Transport:
@@ -92,9 +109,28 @@ def check_uri(uri: str) -> None:
         raise InputError(f"the token {scheme + colon!r} is not one of {_FORMS}")
 
 
-def open_card(transport: Transport) -> Token:
-    """The driver for the application that the card has."""
+def open_card(
+    transport: Transport, application: str | None = None, management_key: bytes | None = None
+) -> Token:
+    """The driver for the application that is asked for, or else for the one that the card has."""
     with transport.transaction():
-        if link.select(transport):
+        is_ours = link.select(transport)
+        if is_ours and application != "piv":
             return CardToken(transport)
-    raise TokenError("the card does not have the gausscard application")
+        if application != "native":
+            from gausscard._tokens.piv import link as piv
+            from gausscard._tokens.piv.own import OwnPivToken
+            from gausscard._tokens.piv.token import PivToken
+
+            if piv.select(transport):
+                driver = OwnPivToken if is_ours else PivToken
+                return driver(transport, management_key or _management_key())
+    wanted = {"native": "the gausscard", "piv": "the PIV", None: "the gausscard or the PIV"}
+    raise TokenError(f"the card does not have {wanted[application]} application")
+
+
+def _management_key() -> bytes | None:
+    try:
+        return bytes.fromhex(os.environ.get("GAUSSCARD_PIV_MANAGEMENT_KEY", "")) or None
+    except ValueError:
+        raise InputError("GAUSSCARD_PIV_MANAGEMENT_KEY must be in hexadecimal") from None

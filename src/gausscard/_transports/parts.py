@@ -1,6 +1,15 @@
-"""Reads the parts of APDUs that are already encoded, for the layers that only pass them on."""
+"""For the layers that only pass APDUs on: the parts of those that are already encoded."""
+
+from typing import Protocol, runtime_checkable
 
 from gausscard._native import lib
+
+
+@runtime_checkable
+class Resettable(Protocol):
+    """A transport that can reset its card, inside a transaction."""
+
+    def reset_card(self) -> None: ...
 
 
 def command_data(apdu: bytes) -> bytes:

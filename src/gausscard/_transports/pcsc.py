@@ -138,6 +138,11 @@ class PcscTransport(Transport):
                 if self._depth == 0 and self._card is not None:
                     self._scard.SCardEndTransaction(self._card, self._scard.SCARD_LEAVE_CARD)
 
+    def reset_card(self) -> None:
+        scard = self._scard
+        shared, reset = scard.SCARD_SHARE_SHARED, scard.SCARD_RESET_CARD
+        self._service.require(*scard.SCardReconnect(self._card, shared, self._protocol, reset))
+
     def close(self) -> None:
         with self._lock:
             self._card = None

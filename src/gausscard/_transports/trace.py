@@ -16,10 +16,11 @@ from contextlib import AbstractContextManager
 from typing import NamedTuple, TextIO
 
 from gausscard._encoding.pem import as_text
-from gausscard._errors import InputError, TokenError
+from gausscard._errors import InputError, NotSupported, TokenError
 from gausscard._files import MEBIBYTE, StrPath, naming, read_file
 from gausscard._transports.base import Transport
 from gausscard._transports.decoding import Decoder
+from gausscard._transports.parts import Resettable
 
 VERSION = 1
 MAX_TRACE_BYTES = 16 * MEBIBYTE
@@ -59,6 +60,11 @@ class Tracer(Transport):
 
     def transaction(self) -> AbstractContextManager[object]:
         return self._transport.transaction()
+
+    def reset_card(self) -> None:
+        if not isinstance(self._transport, Resettable):
+            raise NotSupported("this link cannot reset its card: remove it")
+        self._transport.reset_card()
 
     def close(self) -> None:
         self._transport.close()

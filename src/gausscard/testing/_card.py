@@ -61,12 +61,14 @@ class SimulatedCard(Card):
             raise InputError("a card in memory has no URI: give it a path")
         return f"sim:{self.path}"
 
-    def connect(self, *, login: bool = True, trace: TextIO | None = None) -> Token:
+    def connect(
+        self, *, login: bool = True, application: str | None = None, trace: TextIO | None = None
+    ) -> Token:
         """A token on this card. As in a reader, all of them share one login."""
         transport: Transport = _Contacts(self)
         if trace:
             transport = Tracer(transport, trace)
-        token = open_card(transport)
+        token = open_card(transport, application)
         if login:
             token.login(self.pin)
         return token

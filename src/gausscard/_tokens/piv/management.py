@@ -1,0 +1,152 @@
+"""The management key, which PIV demands for any change to keys and objects.
+
+So that the PIN is enough, as on other tokens, we keep the key on the card in the object that only
+the PIN opens. The form is Yubico's "PIN-protected management key", which their tools read too.
+"""
+
+import contextlib
+import hmac
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from gausscard._errors import Error, InputError, PinError, TokenError
+from gausscard._tokens.piv.link import Auth, Instruction, Link, Metadata
+from gausscard._transports.apdu import OK
+from gausscard._transports.tlv import Objects, tlv
+
+WELL_KNOWN_KEY = bytes(range(1, 9)) * 3
+TRIPLE_DES = 0x03
+AES = {16: 0x08, 24: 0x0A, 32: 0x0C}
+ADMIN_DATA = 0x5FFF00
+
+_REFERENCE = 0x9B
+_PRINTED = 0x5FC109
+_PROTECTED, _KEY, _NEXT_KEY = 0x88, 0x89, 0x8F  # the last is ours, for a change that is under way
+_ADMIN, _FLAGS, _IS_PROTECTED = 0x80, 0x81, 0x02
+
+
+def algorithms_for(key: bytes) -> list[int]:
+    if len(key) not in AES:
+        raise InputError(f"a PIV management key has 16, 24 or 32 bytes, not {len(key)}")
+    return [TRIPLE_DES, AES[24]] if len(key) == 24 else [AES[len(key)]]
+
+
+@dataclass
+class Manager:
+    """`given` is the key that the user supplied, if any."""
+
+    link: Link
+    given: bytes | None = field(default=None, repr=False)
+
+    @contextlib.contextmanager
+    def authenticated(self) -> Iterator[bytes]:
+        """Gives the key that served. The card's trust in us ends with the block."""
+        with self.link.transport.transaction():
+            key, algorithm = self._authenticate()
+            try:
+                yield key
+            finally:
+                # PIV has no command for this, but a new attempt ends the last one's result.
+                with contextlib.suppress(Error):
+                    self._exchange(self._algorithm() or algorithm, tlv(Auth.WITNESS, b""))
+
+    def is_well_known(self) -> bool:
+        metadata = self.link.metadata(_REFERENCE)
+        return bool(metadata and metadata.number(Metadata.IS_DEFAULT))
+
+    def replace(self, key: bytes | None) -> None:
+        """With no key, a random one that the PIN protects. If this is cut off, no key is lost."""
+        new = key or os.urandom(24)
+        # Cards with Yubico's extensions have AES from version 5.4.
+        algorithm = algorithms_for(new)[-1 if self.link.version >= (5, 4) else 0]
+        with self.authenticated() as old:
+            kept = self._protected()
+            if key is None:
+                self._keep(kept | {_KEY: old, _NEXT_KEY: new})
+            request = bytes([algorithm]) + tlv(_REFERENCE, new)
+            self.link.call(Instruction.SET_MANAGEMENT_KEY, 0xFF, 0xFF, request, None)
+            self.given = new
+        self.note(is_protected=key is None)
+
+    def note(self, *, is_protected: bool) -> None:
+        """Records on the card where the `given` key is to be found."""
+        with self.authenticated() as key:
+            kept = self._protected()
+            others = {tag: kept[tag] for tag in kept if tag not in (_KEY, _NEXT_KEY)}
+            if is_protected or kept:
+                self._keep(others | {_KEY: key} if is_protected else others)
+            admin = _members(self.link.get_object(ADMIN_DATA), _ADMIN)
+            flags = int.from_bytes(admin.get(_FLAGS, b"")[:1]) & ~_IS_PROTECTED
+            admin[_FLAGS] = bytes([flags | _IS_PROTECTED if is_protected else flags])
+            self.link.put_object(ADMIN_DATA, _enclose(_ADMIN, admin))
+        if is_protected:
+            self.given = None
+
+    def _protected(self) -> dict[int, bytes]:
+        return _members(self.link.get_object(_PRINTED), _PROTECTED)
+
+    def _keep(self, members: dict[int, bytes]) -> None:
+        if self.link.get_object(_PRINTED)[:1] not in (b"", bytes([_PROTECTED])):
+            raise InputError("the card's printed information is in use: give a management key")
+        self.link.put_object(_PRINTED, _enclose(_PROTECTED, members) if members else b"")
+
+    def _algorithm(self) -> int | None:
+        metadata = self.link.metadata(_REFERENCE)
+        return int.from_bytes(metadata.get(Metadata.ALGORITHM, b"\3")) if metadata else None
+
+    def _authenticate(self) -> tuple[bytes, int]:
+        """The management key has no try counter, so trying several costs nothing."""
+        if self.given:
+            keys = [self.given]
+        else:
+            kept = self._protected()
+            keys = [kept[tag] for tag in (_KEY, _NEXT_KEY) if len(kept.get(tag, b"")) in AES]
+            keys.append(WELL_KNOWN_KEY)
+        stated = self._algorithm()
+        for key in keys:
+            for algorithm in algorithms_for(key):
+                if stated in (None, algorithm) and self._prove(key, algorithm):
+                    return key, algorithm
+        if self.given:
+            raise PinError("wrong PIV management key")
+        raise PinError("the PIV management key is unknown: set GAUSSCARD_PIV_MANAGEMENT_KEY")
+
+    def _prove(self, key: bytes, algorithm: int) -> bool:
+        """Mutual authentication (SP 800-73-4, part 2, appendix A.2)."""
+        # Imported here so that a process which only signs does not load it.
+        from cryptography.hazmat.decrepit.ciphers.algorithms import TripleDES
+        from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+
+        block_cipher = TripleDES(key) if algorithm == TRIPLE_DES else algorithms.AES(key)
+        cipher, challenge = (
+            Cipher(block_cipher, modes.ECB()),
+            os.urandom(block_cipher.block_size // 8),
+        )
+        witness = self._exchange(algorithm, tlv(Auth.WITNESS, b"")).get(Auth.WITNESS, b"")
+        if len(witness) != len(challenge):
+            return False
+        proof = tlv(Auth.WITNESS, cipher.decryptor().update(witness)) + tlv(
+            Auth.CHALLENGE, challenge
+        )
+        if not self.link.version:
+            proof += tlv(Auth.RESPONSE, b"")  # the standard asks for this; Yubico's tools omit it
+        answer = self._exchange(algorithm, proof).get(Auth.RESPONSE)
+        if answer and not hmac.compare_digest(answer, cipher.encryptor().update(challenge)):
+            raise TokenError("the card does not know the management key that it accepted")
+        return bool(answer)
+
+    def _exchange(self, algorithm: int, members: bytes) -> dict[int, bytes]:
+        request = tlv(Auth.TEMPLATE, members)
+        reply, status = self.link.send(
+            Instruction.GENERAL_AUTHENTICATE, algorithm, _REFERENCE, request
+        )
+        return _members(reply, Auth.TEMPLATE) if status == OK else {}
+
+
+def _members(data: bytes, tag: int) -> dict[int, bytes]:
+    return dict(Objects(Objects(data)[tag])) if data[:1] == bytes([tag]) else {}
+
+
+def _enclose(tag: int, members: dict[int, bytes]) -> bytes:
+    return tlv(tag, b"".join(tlv(*member) for member in members.items()))
