@@ -3,8 +3,10 @@
 Each test has a card of its own, and each process a pcscd of its own, so all are safe under xdist.
 """
 
+import dataclasses
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -14,7 +16,8 @@ from gausscard.testing import Pcscd, Reader, SimulatedCard, Unavailable, private
 from gausscard.testing._pcscd import claim_socket
 
 _CARD_OPTIONS = ("label", "seed", "flash_bytes")
-_OPTIONS = _CARD_OPTIONS
+_OPTIONS = (*_CARD_OPTIONS, "plan")
+_PLAN = Path(__file__).with_name("plan.toml")
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -59,6 +62,30 @@ def gausscard_token(gausscard_card: SimulatedCard) -> Iterator[gausscard.Token]:
     """A token on that card, logged in."""
     with gausscard_card.connect() as token:
         yield token
+
+
+@pytest.fixture
+def gausscard_provisioned(
+    request: pytest.FixtureRequest, gausscard_card: SimulatedCard, gausscard_token: gausscard.Token
+) -> gausscard.Token:
+    """That token, with what the marker's `plan` declares, or else with three certified keys."""
+    from gausscard import provisioning
+
+    card = gausscard_card
+    plan = provisioning.load_plan(request.path.parent / _options(request).get("plan", _PLAN))
+    if len(plan) != 1:
+        pytest.fail("the plan of a fixture must be for one token", pytrace=False)
+    # Whichever token and files the plan names, a test changes only its own card.
+    spec = dataclasses.replace(plan._specs.token, uri=card.uri, serial="")
+    plan._specs = dataclasses.replace(plan._specs, token=spec, output=None, pin_file=None)
+    gausscard_token.reset(card.admin_pin)
+    (outcome,) = provisioning.provision(
+        plan, pin=card.pin, admin_pin=card.admin_pin, ca_pin=card.pin
+    )
+    if outcome.error:
+        pytest.fail(f"the plan failed: {outcome.error}", pytrace=False)
+    gausscard_token.login(card.pin)
+    return gausscard_token
 
 
 @pytest.fixture
