@@ -74,6 +74,17 @@ static CK_RV converse(size_t *size, uint16_t *status, gc_link *link, const uint8
     return rv;
 }
 
+static CK_RV select_application(gc_link *link)
+{
+    const uint8_t header[] = {0, GC_INS_SELECT, GC_P1_SELECT_BY_NAME, 0};
+    const gc_bytes name = {(const uint8_t *)GC_AID, sizeof GC_AID - 1};
+    uint8_t ignored[SHORT_RESPONSE_BYTES];
+    gc_writer reply = {.data = ignored, .capacity = sizeof ignored};
+    uint16_t status = 0;
+    const CK_RV rv = exchange(&reply, &status, link, header, name, 0);
+    return rv == CKR_OK && status != GC_SW_OK ? CKR_TOKEN_NOT_RECOGNIZED : rv;
+}
+
 gc_writer gc_link_start(gc_link *link)
 {
     gc_wipe(link->message, link->used);
@@ -94,10 +105,14 @@ CK_RV gc_link_send(gc_bytes *reply, uint16_t *status, gc_link *link, gc_instruct
     }
     CK_RV rv = link->connection ? link->reader->begin(link->connection) : CKR_DEVICE_REMOVED;
     if (rv == CKR_OK) {
+        /* Another program may have selected another application. Inside the secure channel that
+         * shows by itself, and our own SELECT would close the channel. */
         if (link->is_secure) {
             gc_scp03_wrap_command(&link->channel, header, link->message, &size);
+        } else if (link->reader->is_shared) {
+            rv = select_application(link);
         }
-        rv = converse(&size, status, link, header);
+        rv = rv ? rv : converse(&size, status, link, header);
         link->reader->end(link->connection);
     }
     if (rv == CKR_OK && link->is_secure &&
@@ -152,12 +167,7 @@ static bool shake_hands(gc_link *link, const uint8_t *master_key)
 
 static CK_RV open_channel(gc_link *link, const uint8_t *master_key)
 {
-    const CK_RV rv = link->reader->begin(link->connection);
-    if (rv != CKR_OK) {
-        return rv;
-    }
     link->is_secure = shake_hands(link, master_key);
-    link->reader->end(link->connection);
     if (!link->is_secure) {
         (void)fputs("gausscard: GAUSSCARD_CHANNEL_KEY does not open this card's secure channel\n",
                     stderr);
@@ -168,20 +178,13 @@ static CK_RV open_channel(gc_link *link, const uint8_t *master_key)
 CK_RV gc_link_open(gc_link *link, const char *name, const uint8_t *master_key)
 {
     CK_RV rv = link->reader->connect(&link->connection, name);
-    if (rv != CKR_OK) {
-        return rv;
-    }
-    gc_writer data = gc_link_start(link);
-    gc_bytes reply;
-    uint16_t status = 0;
-    gc_write_bytes(&data, (gc_bytes){(const uint8_t *)GC_AID, sizeof GC_AID - 1});
-    rv = gc_link_send(&reply, &status, link,
-                      (gc_instruction){GC_INS_SELECT, GC_P1_SELECT_BY_NAME, 0}, &data);
-    if (rv == CKR_OK && status != GC_SW_OK) {
-        rv = CKR_TOKEN_NOT_RECOGNIZED;
-    }
-    if (rv == CKR_OK && master_key) {
-        rv = open_channel(link, master_key);
+    rv = rv ? rv : link->reader->begin(link->connection);
+    if (rv == CKR_OK) {
+        rv = select_application(link);
+        if (rv == CKR_OK && master_key) {
+            rv = open_channel(link, master_key);
+        }
+        link->reader->end(link->connection);
     }
     if (rv != CKR_OK) {
         gc_link_close(link, false);

@@ -138,4 +138,4 @@ static CK_RV transmit(void *connection, gc_bytes apdu, uint8_t *response, size_t
     return CKR_OK;
 }
 
-const gc_reader_methods gc_pcsc_reader = {open_card, close_card, begin, end, transmit};
+const gc_reader_methods gc_pcsc_reader = {open_card, close_card, begin, end, transmit, true};

@@ -20,6 +20,8 @@ typedef struct {
 
     /* On entry `*size` is the room in `response`, and on return the length with the status word. */
     CK_RV (*transmit)(void *connection, gc_bytes apdu, uint8_t *response, size_t *size);
+
+    bool is_shared; /* with other programs */
 } gc_reader_methods;
 
 /* A simulator's name is its path, or is empty for a card in memory. */

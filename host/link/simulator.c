@@ -50,4 +50,4 @@ static CK_RV transmit(void *connection, gc_bytes apdu, uint8_t *response, size_t
                    CKR_DEVICE_REMOVED);
 }
 
-const gc_reader_methods gc_simulator_reader = {open_card, close_card, begin, end, transmit};
+const gc_reader_methods gc_simulator_reader = {open_card, close_card, begin, end, transmit, false};

@@ -114,7 +114,7 @@ def test_our_pkcs11_driver_uses_opensc(keys):
             keys["9c"].public_key.verify(key.sign(b"message"), b"message")
 
 
-@pytest.mark.parametrize("uri", ["pcsc:"])
+@pytest.mark.parametrize("uri", ["pcsc:", "pkcs11:?module-name=gausscard"])
 def test_native_login_outlasts_another_programs_select(uri, reader, monkeypatch):
     monkeypatch.setenv("GAUSSCARD_TOKEN", reader.uri)
     with gausscard.connect(uri, pin=PIN) as token:
