@@ -76,7 +76,8 @@ class Session:
     def token(self, *, create: bool = False) -> Token:
         """Connects, without logging in, and keeps other programs off the card."""
         context = click.get_current_context()
-        pin = user_pin() if self.uri == "sim:" and not create else None
+        is_in_memory = (self.uri or "").lower().partition("?")[0] == "sim:"
+        pin = user_pin() if is_in_memory and not create else None
         token = context.with_resource(connect(self.uri, pin=pin, create=create, trace=self.trace))
         context.with_resource(token.exclusive())
         if key := channel_key():
@@ -84,7 +85,10 @@ class Session:
         return token
 
     def logged_in(self) -> Token:
-        token = self.token()
+        return self.log_in(self.token())
+
+    def log_in(self, token: Token) -> Token:
+        """A PKCS#11 URI that says where its PIN is has done so already."""
         if not re.match(r"(?i)pkcs11:.*[?&]pin-(source|value)=", self.uri or ""):
             token.login(user_pin())
         return token

@@ -193,6 +193,12 @@ class Token(abc.ABC):
         """Raises what `initialize` would for these, so that a token is not reset in vain."""
         clean_label(label, lib.GC_MAX_TOKEN_LABEL_BYTES)
 
+    def _check_key(
+        self, label: str, source: Curve | PrivateKey, usage: Usage, may_back_up: bool
+    ) -> None:
+        """Raises for a key that this token is known not to hold, before it is changed or asked."""
+        clean_label(label)
+
     @abc.abstractmethod
     def _initialize(self, label: str, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
         """A token that cannot keep a given policy raises NotSupported."""

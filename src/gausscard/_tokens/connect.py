@@ -67,7 +67,7 @@ def simulator_path(uri: str) -> Path | None:
     return Path(os.path.expanduser(path)) if scheme.lower() == "sim" and path else None  # noqa: PTH111
 
 
-def with_simulator_path(uri: str, path: Path) -> str:
+def with_simulator_path(uri: str, path: Path | str) -> str:
     """A simulator's URI, for the same application in another file."""
     return f"sim:{path}{uri.removeprefix(_split_application(uri)[0])}"
 

@@ -15,7 +15,9 @@ from gausscard.provisioning._specs import TokenSpec
 
 Secret = str | Callable[[], str] | None
 
-PIN_DIGITS, ADMIN_PIN_DIGITS = 8, 16
+# Eight characters are the most that PIV takes. No two of the letters look alike.
+PIN_LENGTH = 8
+PIN_ALPHABET, ADMIN_PIN_ALPHABET = "0123456789", "23456789abcdefghjkmnpqrstuvwxyz"
 MAX_BYTES = 64 * MEBIBYTE
 
 _asking = threading.Lock()
@@ -49,10 +51,10 @@ class PinFile:
         self._pins = _read(path) if path.exists() else {}
         known = len(self._pins)
         for token in tokens:
-            least = token.policy.min_length if token.policy else 0
+            length = max(PIN_LENGTH, token.policy.min_length if token.policy else 0)
             pins = {
-                "pin": _digits(max(PIN_DIGITS, least)),
-                "admin_pin": _digits(max(ADMIN_PIN_DIGITS, least)),
+                "pin": _draw(PIN_ALPHABET, length),
+                "admin_pin": _draw(ADMIN_PIN_ALPHABET, length),
             }
             self._pins.setdefault(token.label, pins)
         if len(self._pins) > known:
@@ -65,8 +67,8 @@ class PinFile:
         return Pins(lambda: self._pins[label]["pin"], lambda: self._pins[label]["admin_pin"])
 
 
-def _digits(count: int) -> str:
-    return f"{secrets.randbelow(10**count):0{count}}"
+def _draw(alphabet: str, length: int) -> str:
+    return "".join(secrets.choice(alphabet) for _ in range(length))
 
 
 def _read(path: Path) -> dict[str, dict[str, str]]:

@@ -157,6 +157,8 @@ class Job:
             )
             key = None
         if not key:
+            source = spec.curve if spec.curve and not spec.file else self.plan._private_key(spec)
+            self.token._check_key(spec.label, source, spec.usage, spec.may_back_up)
             how = (
                 f"import {spec.label!r} from {spec.file}"
                 if spec.file

@@ -14,7 +14,7 @@ from gausscard._keys.loading import Password, load_private_key
 from gausscard._keys.private import PrivateKey
 from gausscard._native import lib
 from gausscard._tokens.base import clean_label, permitted_usage
-from gausscard._tokens.connect import check_uri, simulator_path
+from gausscard._tokens.connect import check_uri, simulator_path, with_simulator_path
 from gausscard._tokens.key import ANY_USAGE, RESTRICTIONS
 from gausscard.provisioning import _templates as templates
 from gausscard.provisioning import _toml as toml
@@ -47,7 +47,7 @@ class Plan:
     def _locate(self, uri: str) -> str:
         """A simulator's path is relative to the plan, as every other is."""
         path = simulator_path(uri)
-        return f"sim:{self._path.parent / path}" if path else uri
+        return with_simulator_path(uri, self._path.parent / path) if path else uri
 
     def _private_key(self, spec: KeySpec) -> PrivateKey:
         data = read_file(self._path.parent / spec.file)
@@ -77,7 +77,7 @@ def load_plan(
     specs = read_specs(toml.parse(read_file(path), str(path), mistakes), path.parent)
     if not specs.token.uri:
         uri = token or os.environ.get("GAUSSCARD_TOKEN", "")
-        uri = f"sim:{file.absolute()}" if (file := simulator_path(uri)) else uri
+        uri = with_simulator_path(uri, file.absolute()) if (file := simulator_path(uri)) else uri
         specs = dataclasses.replace(specs, token=dataclasses.replace(specs.token, uri=uri))
         if not uri:
             mistakes.add(specs.token.place, "no token is named: give it a uri, or use --token")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from gausscard._errors import InputError
 from gausscard._files import open_file
-from gausscard._tokens.connect import connect, simulator_path
+from gausscard._tokens.connect import connect, simulator_path, with_simulator_path
 from gausscard.provisioning._certificates import Authority
 from gausscard.provisioning._credentials import PinFile, Pins, Secret, on_demand
 from gausscard.provisioning._fleet import Outcome, Progress, for_each_token
@@ -43,7 +43,7 @@ def provision(
     def work(spec: TokenSpec, uri: str, changes: list[str]) -> None:
         if (path := simulator_path(uri)) and not path.exists():
             if dry_run:
-                uri = "sim:"
+                uri = with_simulator_path(uri, "")  # a blank card in memory
             else:
                 path.parent.mkdir(parents=True, exist_ok=True)
         with connect(uri, create=not dry_run or not path) as token, token.exclusive():

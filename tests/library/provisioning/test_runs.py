@@ -251,3 +251,18 @@ def test_damaged_file_is_not_overwritten(examples, name):
     (examples / name).write_text('{"tokens": 7}')
     assert attempt("provision", "fleet.toml").status == 2
     assert (examples / name).read_text() == '{"tokens": 7}'
+
+
+def test_plan_for_the_piv_application(examples):
+    piv = ["--token", "sim:card.img?application=piv"]
+    plan = 'token.label = "demo"\npin_file = "pins.json"\nkey = [{ label = "9a", curve = "%s" }]'
+    (examples / "plan.toml").write_text(plan % "sect283k1")
+    for options in (["--dry-run"], []):
+        attempt(*piv, "provision", "plan.toml", *options).assert_error(3, "PIV")
+    assert not json.loads(cli(*piv, "info", "--json").text)["initialized"]
+
+    (examples / "plan.toml").write_text(plan % "secp256r1")
+    cli(*piv, "provision", "plan.toml")
+    assert cli(*piv, "provision", "plan.toml").text == ""
+    assert [key["label"] for key in json.loads(cli(*piv, "key", "list", "--json").text)] == ["9a"]
+    assert json.loads(cli(*CARD, "key", "list", "--json").text) == []

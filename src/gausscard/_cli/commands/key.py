@@ -56,9 +56,9 @@ def generate(
       gausscard key generate signing --curve sect283k1-gnb --usage sign
     """
     domain = validated(session.curve(curve))
-    key = session.logged_in().generate(
-        label, domain, usage=usage or ANY_USAGE, id=id, may_back_up=may_back_up
-    )
+    token, usage = session.token(), usage or ANY_USAGE
+    token._check_key(label, domain, usage, may_back_up)
+    key = session.log_in(token).generate(label, domain, usage=usage, id=id, may_back_up=may_back_up)
     note(f"generated {key.label!r} on {key.curve}")
 
 
@@ -86,7 +86,9 @@ def import_(
       gausscard key import legacy legacy-key.pem
     """
     private_key = session.private_key(file)
-    token = session.logged_in()
+    token = session.token()
+    token._check_key(label, private_key, usage or ANY_USAGE, may_back_up)
+    session.log_in(token)
     key = token.import_key(label, private_key, usage=usage, id=id, may_back_up=may_back_up)
     note(f"imported {key.label!r} on {key.curve}")
 
