@@ -16,6 +16,11 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that lacks a program")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Bytes make unreadable names and, if they are a fresh key's, other names in each worker."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     return fail_if_skipped((yield), item.config)
