@@ -27,11 +27,9 @@ NOTICE = "<!-- Written by `make format`: change the code, not this page. -->"
 
 def commands(command: click.Command, parent: click.Context | None = None) -> Iterator[str]:
     name = command.name if parent else "gausscard"
-    context = click.Context(command, parent, name, terminal_width=100, max_content_width=100)
+    context = click.Context(command, parent, name, terminal_width=100, help_option_names=[])
     if parent is None or not isinstance(command, click.Group):
-        text = re.sub(r"\n  (-h, )?--help .*", "", command.get_help(context))
-        text = text.removesuffix("\n\nOptions:")
-        yield f"## {context.command_path}\n\n```text\n{text}\n```"
+        yield f"## {context.command_path}\n\n```text\n{command.get_help(context)}\n```"
     if isinstance(command, click.Group):
         for inner in command.list_commands(context):
             yield from commands(command.get_command(context, inner), context)

@@ -81,4 +81,5 @@ def test_links(page):
 
 def test_references_are_current():
     for path, text in runpy.run_path(ROOT / "docs/write_references.py")["pages"]().items():
-        assert path.read_text() == text, "run `make format`"
+        is_current = path.read_text().split() == text.split()  # however click wraps its lines
+        assert is_current, f"{path.name} is out of date: run `make format`"

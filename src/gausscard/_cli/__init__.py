@@ -1,6 +1,7 @@
 """The command line."""
 
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -93,4 +94,6 @@ def _fail(message: str, status: int) -> int:
 
 
 def main() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may have letters that the locale lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     sys.exit(run())

@@ -64,7 +64,7 @@ def parse_document(data: bytes) -> Document | None:
         document: Document = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"malformed JSON: {error}") from None
-    if document.get("version", VERSION) != VERSION:
+    if "version" in document and _count(document, "version") != VERSION:
         raise InputError(f"this JSON is not of version {VERSION}: upgrade gausscard")
     return document
 

@@ -101,7 +101,7 @@ def _find_header(text: str, path: Path, needed: list[str]) -> tuple[str, int, li
 
 
 def _value(values: Values, name: str) -> str:
-    value = unicodedata.normalize("NFC", values.get(name, ""))
+    value = unicodedata.normalize("NFC", values.get(name, "")).replace("\N{NO-BREAK SPACE}", " ")
     if as_text := re.fullmatch(r'="(.*)"', value):  # how a spreadsheet is told to keep zeros
         value = as_text[1]
     if not value:

@@ -158,6 +158,13 @@ def test_paths_and_labels_are_text(folder):
     attempt(*token, "key", "generate", "a\x1b[2J", "--curve", "P-256").assert_error(2, "control")
 
 
+def test_label_that_the_locale_cannot_show(card):
+    cli("key", "generate", "ключ", "--curve", "P-256")
+    command = [sys.executable, "-m", "gausscard", "key", "list"]
+    output = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "latin-1"})
+    assert rb"\u043a" in output
+
+
 def test_weak_curve_warns(card):
     assert (
         "warning: sect163k1 has 80 bits" in cli("key", "generate", "k", "--curve", "K-163").errors

@@ -22,6 +22,7 @@ FORMS = {
     "old Mac lines": ROSTER.replace("\n", "\r").encode(),
     "more columns": ROSTER.replace("\n", ",x,\n").encode(),
     "spaces": ROSTER.replace(",Lab,", ", Lab\N{NO-BREAK SPACE},").encode(),
+    "no-break space": ROSTER.replace("Front desk", "Front\N{NO-BREAK SPACE}desk").encode(),
     "zeros kept by formula": ROSTER.replace("0017", '"=""0017"""').encode(),
     "decomposed accent": ROSTER.replace("ü", "u\N{COMBINING DIAERESIS}").encode(),
     "two files joined": ROSTER.replace("18,", "Serial,Holder,Email\n18,").encode(),
