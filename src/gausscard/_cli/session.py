@@ -32,13 +32,13 @@ def secret(variable: str, prompt: str, *, new: bool = False) -> str:
     """A PIN or password, from the environment or else the terminal. A new one is confirmed."""
     if value := os.environ.get(variable):
         return value
-    if not _has_terminal():
+    if not has_terminal():
         raise InputError(f"there is no terminal to ask for the {prompt}: set {variable}")
     text = prompt[0].upper() + prompt[1:]
     return str(click.prompt(text, hide_input=True, confirmation_prompt=new, err=True))
 
 
-def _has_terminal() -> bool:
+def has_terminal() -> bool:
     return sys.stdin.isatty() or sys.stderr.isatty()
 
 

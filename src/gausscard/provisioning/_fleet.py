@@ -46,8 +46,11 @@ def for_each_token(plan: Plan, work: Work, jobs: int, progress: Progress) -> lis
             )
         return Outcome(spec.label, tuple(changes))
 
+    # Only in the caller's own thread can a prompt for a PIN be interrupted.
+    specs, is_serial = plan._tokens(), 1 in (jobs, len(plan))
+    finished = enumerate(map(attempt, specs)) if is_serial else _in_parallel(attempt, specs, jobs)
     outcomes: dict[int, Outcome] = {}
-    for index, outcome in _in_parallel(attempt, plan._tokens(), jobs):
+    for index, outcome in finished:
         outcomes[index] = outcome
         if progress:
             progress(outcome)

@@ -3,10 +3,12 @@ import csv
 import itertools
 import json
 import os
+import re
 import signal
 import stat
 import subprocess
 import sys
+import termios
 import time
 
 import pytest
@@ -266,3 +268,23 @@ def test_plan_for_the_piv_application(examples):
     assert cli(*piv, "provision", "plan.toml").text == ""
     assert [key["label"] for key in json.loads(cli(*piv, "key", "list", "--json").text)] == ["9a"]
     assert json.loads(cli(*CARD, "key", "list", "--json").text) == []
+
+
+def test_pins_typed_at_a_terminal_are_confirmed_and_hidden(examples):
+    terminal, device = os.openpty()
+    command = [sys.executable, "-m", "gausscard", *CARD, "provision", "plan.toml"]
+    with subprocess.Popen(command, stdin=device, stderr=device, start_new_session=True) as run:
+        shown = b""
+        for prompts, pin in enumerate(
+            [b"111111", b"111112", b"222222", b"222222", b"3333", b"3333"]
+        ):
+            while len(re.findall(rb"(PIN|confirmation): ", shown)) <= prompts:
+                shown += os.read(terminal, 1000)
+            while termios.tcgetattr(device)[3] & termios.ECHO:
+                time.sleep(0.01)
+            os.write(terminal, pin + b"\n")
+    os.close(terminal)
+    os.close(device)
+    assert (run.returncode, b"2222" in shown) == (0, False)
+    with gausscard.connect("sim:card.img", pin="222222") as token:
+        assert len(token.keys()) == 3

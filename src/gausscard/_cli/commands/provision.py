@@ -6,7 +6,7 @@ import click
 
 from gausscard import provisioning
 from gausscard._cli.output import json_option, note, print_json, printable
-from gausscard._cli.session import Session, admin_pin, ca_pin, channel_key, key_password, user_pin
+from gausscard._cli.session import Session, ca_pin, channel_key, has_terminal, key_password, secret
 from gausscard._errors import Error, InputError, TokenError, VerificationError
 from gausscard.provisioning import Outcome
 
@@ -51,57 +51,52 @@ def command(
             note(f"error: {mistake}")
         raise InputError(error.mistakes[-1]) from None
 
-    with _progress_bar(len(plan)) as (advance, asking):
+    pins = {} if audit or dry_run else _pins(plan)
+    with _progress_bar(len(plan)) as progress:
         if audit:
             outcomes = provisioning.audit(
-                plan, channel_key=channel_key(), jobs=jobs, progress=advance
+                plan, channel_key=channel_key(), jobs=jobs, progress=progress
             )
         else:
             outcomes = provisioning.provision(
                 plan,
-                pin=asking(user_pin),
-                admin_pin=asking(admin_pin),
-                ca_pin=asking(ca_pin),
+                pin=pins.get("pin"),
+                admin_pin=pins.get("admin_pin"),
+                ca_pin=pins.get("ca_pin"),
                 channel_key=channel_key(),
                 dry_run=dry_run,
                 replace=replace,
                 jobs=jobs,
-                progress=advance,
+                progress=progress,
             )
     _report(outcomes, "to change" if dry_run else "changed", as_json)
 
 
-Asker = Callable[[], str]
+def _pins(plan: provisioning.Plan) -> dict[str, str | Callable[[], str]]:
+    """A token's PINs are typed twice, since a blank one would keep a typing mistake.
+
+    For one token each is asked for when it is needed. For many, before any thread starts.
+    """
+    askers: dict[str, Callable[[], str]] = {"ca_pin": ca_pin} if plan._specs.token.needs_ca else {}
+    if not plan._specs.pin_file:
+        askers["pin"] = lambda: secret("GAUSSCARD_PIN", "PIN", new=True)
+        askers["admin_pin"] = lambda: secret("GAUSSCARD_ADMIN_PIN", "admin PIN", new=True)
+    ask_now = len(plan) > 1 and has_terminal()
+    return {name: ask() if ask_now else ask for name, ask in askers.items()}
 
 
 @contextlib.contextmanager
-def _progress_bar(
-    total: int,
-) -> Iterator[tuple[Callable[[Outcome], None], Callable[[Asker], Asker]]]:
-    """Gives a function to advance it, and one that makes it stand aside for a prompt."""
+def _progress_bar(total: int) -> Iterator[Callable[[Outcome], None] | None]:
+    if total == 1 or not sys.stderr.isatty():
+        yield None
+        return
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    is_shown = total > 1 and sys.stderr.isatty()
-    bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=not is_shown)
-    task = bar.add_task("tokens", total=total)
-
-    def asking(ask: Asker) -> Asker:
-        def paused() -> str:
-            bar.live.stop()
-            try:
-                return ask()
-            finally:
-                bar.start()
-
-        return paused
-
-    bar.start()
-    try:
-        yield lambda _: bar.advance(task), asking
-    finally:
-        bar.live.stop()
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("tokens", total=total)
+        yield lambda _: bar.advance(task)
 
 
 def _report(outcomes: list[Outcome], verb: str, as_json: bool) -> None:
