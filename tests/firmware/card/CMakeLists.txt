@@ -3,7 +3,7 @@ add_compile_definitions(_GNU_SOURCE)
 add_executable(card-driver driver.c)
 target_link_libraries(card-driver gc_sim)
 
-add_library(card_rig STATIC rig.c)
+add_library(card_rig STATIC rig.c rig_piv.c)
 target_link_libraries(card_rig PUBLIC gc_sim)
 
 add_executable(card-power-loss power_loss.c)

@@ -118,7 +118,9 @@ static void act(uint8_t action)
         REQUIRE(status == GC_SIM_OK || status == GC_SIM_REMOVED);
     } else if (action == 3) {
         gc_sim_fail_entropy(rig, take() & 1);
-    } else if (action < 6) {
+    } else if (action == 4) {
+        rig_become_manager();
+    } else if (action == 5) {
         send_raw();
     } else {
         rig_sample sample = rig_samples[take() % rig_sample_count];
@@ -134,6 +136,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static rig_state start;
     if (rig == NULL) {
         rig_start(&start);
+        rig_start_piv();
+        REQUIRE(rig_run("select") == GC_SW_OK);
         rig_save(&start);
     }
     rig_load(&start);

@@ -1,31 +1,39 @@
 /* Cuts the power at every flash step of every command that writes, and again during recovery.
  *
- * Usage: card-power-loss LAYOUT STRIDE. After one first cut in STRIDE, every step of the recovery
- * is cut too; after each of the others, two of its steps are. It prints what it has tried.
+ * Usage: card-power-loss LAYOUT STRIDE [piv]. After one first cut in STRIDE, every step of the
+ * recovery is cut too; after each of the others, two of its steps are. It prints what it has tried.
  */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "card/keys.h"
+#include "card/piv/piv.h"
 #include "rig.h"
 
 enum {
     MAX_KEYS = 8,
+    TRACE_BYTES = 16,   /* the end of a key, by which it is looked for in the flash */
+    PINS = 3,           /* the user's, the admin's and the PUK */
     PIN_TRIES_WORD = 1, /* of a PIN's record */
 };
 
 /* What the card holds. The tries are apart, as a cut may cost one. */
 typedef struct {
     uint32_t records;
-    uint8_t user_tries, admin_tries;
+    uint8_t tries[PINS];
     size_t key_count;
-    uint8_t keys[MAX_KEYS][GC_MAX_SCALAR_BYTES];
-    size_t key_size;
+    uint8_t keys[MAX_KEYS][TRACE_BYTES];
 } contents;
 
 static unsigned long stride, cuts, recovery_cuts, rewrites;
 static contents before, after;
+
+static void add_key(contents *seen, gc_bytes key)
+{
+    REQUIRE(seen->key_count < MAX_KEYS);
+    memcpy(seen->keys[seen->key_count++], key.data + key.size - TRACE_BYTES, TRACE_BYTES);
+}
 
 static void add_record(contents *seen, gc_record_kind kind, const gc_record *record)
 {
@@ -38,19 +46,24 @@ static void add_record(contents *seen, gc_record_kind kind, const gc_record *rec
         }
     }
     gc_key key;
+    gc_piv_key slot;
     if (kind == GC_RECORD_KEY || kind == GC_RECORD_DEVICE_KEY) {
-        REQUIRE(gc_key_from_record(&key, record) == GC_SW_OK && seen->key_count < MAX_KEYS);
-        seen->key_size = key.private_key.size;
-        memcpy(seen->keys[seen->key_count++], key.private_key.data, seen->key_size);
+        REQUIRE(gc_key_from_record(&key, record) == GC_SW_OK);
+        add_key(seen, key.private_key);
+    } else if (kind == GC_RECORD_PIV_KEY && record->id == GC_PIV_MANAGEMENT) {
+        add_key(seen, record->data);
+    } else if (kind == GC_RECORD_PIV_KEY) {
+        REQUIRE(gc_piv_find_key(&slot, &rig->card, (uint8_t)record->id) == GC_SW_OK);
+        add_key(seen, slot.private_key);
     }
 }
 
 static contents observe(void)
 {
-    contents seen = {
-        .user_tries = gc_pin_status_of(&rig->card, GC_PIN_USER).tries,
-        .admin_tries = gc_pin_status_of(&rig->card, GC_PIN_ADMIN).tries,
-    };
+    contents seen = {0};
+    for (gc_pin_id id = GC_PIN_USER; id <= GC_PIN_PUK; id++) {
+        seen.tries[id - GC_PIN_USER] = gc_pin_status_of(&rig->card, id).tries;
+    }
     for (gc_record_kind kind = GC_RECORD_CARD; kind < GC_RECORD_KINDS; kind++) {
         gc_record record;
         for (uint32_t id = 0; gc_store_next(&record, &rig->card.store, kind, id) == GC_SW_OK;
@@ -64,7 +77,7 @@ static contents observe(void)
 static void require_erased(const contents *gone, const contents *kept)
 {
     for (size_t i = 0; i < gone->key_count; i++) {
-        gc_bytes key = {gone->keys[i], gone->key_size};
+        gc_bytes key = {gone->keys[i], TRACE_BYTES};
         bool is_kept = memmem(kept->keys, sizeof kept->keys, key.data, key.size) != NULL;
         REQUIRE(rig_flash_holds(key) == is_kept);
     }
@@ -94,7 +107,7 @@ static void require_recovery_to(const contents *expected)
 {
     contents seen = recover();
     REQUIRE(seen.records == expected->records);
-    REQUIRE(seen.user_tries == expected->user_tries && seen.admin_tries == expected->admin_tries);
+    REQUIRE(memcmp(seen.tries, expected->tries, PINS) == 0);
 }
 
 static contents sweep_recovery(void)
@@ -134,7 +147,7 @@ static void sweep(const char *name, const rig_state *start)
     after = observe();
     printf("%s: %04X after %ld steps\n", name, status, (long)steps);
 
-    bool shows_pin = strstr(name, "log in") || strstr(name, "PIN");
+    bool shows_pin = strstr(name, "log in") || strstr(name, "PIN") || strstr(name, "PUK");
     for (uint32_t pattern = 1; pattern <= 3; pattern++) {
         bool was_new = false;
         for (int64_t step = 0; step < steps; step++) {
@@ -144,10 +157,10 @@ static void sweep(const char *name, const rig_state *start)
             contents seen = sweep_recovery();
             REQUIRE(!was_new || seen.records == after.records);
             was_new = seen.records == after.records;
-            REQUIRE(is_plausible_tries(seen.user_tries, before.user_tries, after.user_tries,
-                                       shows_pin));
-            REQUIRE(is_plausible_tries(seen.admin_tries, before.admin_tries, after.admin_tries,
-                                       shows_pin));
+            for (size_t i = 0; i < PINS; i++) {
+                REQUIRE(
+                    is_plausible_tries(seen.tries[i], before.tries[i], after.tries[i], shows_pin));
+            }
         }
         REQUIRE(was_new || steps == 0 || pattern != 1);
     }
@@ -222,6 +235,26 @@ static void sweep_commands(const rig_state *blank, const char *layout)
     sweep_from(blank, "info", layout, "initialise");
 }
 
+static void sweep_piv(const char *layout)
+{
+    static const char *const writers[] = {
+        "PIV: log in",         "PIV: change PIN",          "PIV: change PUK",
+        "PIV: unblock by PUK", "PIV: wrong PUK",           "PIV: set management key",
+        "PIV: generate",       "PIV: generate over a key", "PIV: delete",
+        "PIV: put object",     "PIV: remove object",
+    };
+    static rig_state ready;
+    rig_start_piv();
+    rig_save(&ready);
+    for (size_t i = 0; i < sizeof writers / sizeof *writers; i++) {
+        sweep_from(&ready, "PIV: version", layout, writers[i]);
+    }
+    sweep_from(&ready, "PIV: delete", layout, "PIV: import");
+    sweep_from(&ready, "select", layout, "PIV: give key");
+    sweep_from(&ready, "select", layout, "PIV: give PUK");
+    sweep_from(&ready, "select", layout, "reset");
+}
+
 /* Runs a port's start-up, and returns whether it reached its end. */
 static bool boot(int64_t cut)
 {
@@ -251,11 +284,13 @@ static void sweep_manufacture(rig_state *blank)
 int main(int count, char **arguments)
 {
     static rig_state blank;
-    REQUIRE(count == 3);
+    REQUIRE(count >= 3);
     stride = strtoul(arguments[2], NULL, 10);
     rig_start(&blank);
     if (strcmp(arguments[1], "manufacture") == 0) {
         sweep_manufacture(&blank);
+    } else if (count > 3) {
+        sweep_piv(arguments[1]);
     } else {
         sweep_commands(&blank, arguments[1]);
     }

@@ -10,7 +10,7 @@
 #define TEXT(literal) ((gc_bytes){(const uint8_t *)(literal), sizeof(literal) - 1})
 
 gc_sim *rig;
-rig_sample rig_samples[48];
+rig_sample rig_samples[RIG_MAX_SAMPLES];
 size_t rig_sample_count;
 gc_bytes rig_response;
 const gc_bytes rig_known_key = {(const uint8_t *)"\x01known secret!", 14};
@@ -102,7 +102,7 @@ static gc_writer data;
 
 static void begin(const char *name, uint8_t instruction, uint8_t p1, uint8_t p2)
 {
-    REQUIRE(rig_sample_count < sizeof rig_samples / sizeof *rig_samples);
+    REQUIRE(rig_sample_count < RIG_MAX_SAMPLES);
     rig_sample *sample = &rig_samples[rig_sample_count++];
     *sample = (rig_sample){.name = name, .header = {0, instruction, p1, p2}};
     data = (gc_writer){sample->data, 0, sizeof sample->data, false};

@@ -9,6 +9,7 @@ enum {
     RIG_FLASH_BYTES = GC_SIM_MIN_FLASH_BYTES,
     RIG_WORDS = RIG_FLASH_BYTES / sizeof(uint32_t),
     RIG_MAX_DATA_BYTES = 768,
+    RIG_MAX_SAMPLES = 64,
 };
 
 /* Says what failed, and aborts. */
@@ -56,5 +57,18 @@ unsigned rig_send(const uint8_t header[4], const uint8_t *data, size_t size);
 unsigned rig_run(const char *name);
 
 bool rig_flash_holds(gc_bytes bytes);
+
+/* The key in slot 9A starts as rig_known_key does, so that one search finds either. */
+#define RIG_PIV_KEY "\x01known secret! in a slot of PIV."
+#define RIG_MANAGEMENT_KEY "thirty-two bytes for the manager"
+#define RIG_NEW_MANAGEMENT_KEY "thirty-two bytes that succeed it"
+#define RIG_PUK "puk-puk!"
+
+/* Follows rig_start(). It adds PIV's samples, and leaves PIV selected, with a PUK, a key, an
+ * object, and the management key proved. */
+void rig_start_piv(void);
+
+/* Selects PIV, and proves the management key if it is still the first one. */
+bool rig_become_manager(void);
 
 #endif

@@ -38,6 +38,21 @@ static void classify_everywhere(const char *text)
     }
 }
 
+static void run_piv(void)
+{
+    static const char *const commands[] = {
+        "PIV: log in",  "PIV: import",         "PIV: generate",
+        "PIV: sign",    "PIV: derive",         "PIV: set management key",
+        "PIV: witness", "PIV: unblock by PUK", "PIV: change PUK",
+        "select",       "PIV: give key",       "PIV: give PUK",
+        "set user PIN",
+    };
+    REQUIRE(rig_become_manager());
+    for (size_t i = 0; i < sizeof commands / sizeof *commands; i++) {
+        REQUIRE(rig_run(commands[i]) == GC_SW_OK);
+    }
+}
+
 int main(int count, char **arguments)
 {
     static const char *const commands[] = {
@@ -49,8 +64,13 @@ int main(int count, char **arguments)
     static rig_state blank;
     (void)arguments;
     rig_start(&blank);
+    rig_start_piv();
     real_random = rig->hardware.port.random;
     rig->hardware.port.random = secret_random;
+    classify_everywhere(RIG_PIV_KEY);
+    classify_everywhere(RIG_MANAGEMENT_KEY);
+    classify_everywhere(RIG_NEW_MANAGEMENT_KEY);
+    classify_everywhere(RIG_PUK);
     classify_everywhere("12345678");
     classify_everywhere("123456");
     classify_everywhere("654321");
@@ -60,6 +80,8 @@ int main(int count, char **arguments)
     if (count > 1 && rig_samples[1].data[0] == '1') {
         puts("the PIN starts with 1");
     }
+
+    run_piv();
 
     /* A store with no erased space left makes the card move its keys, too. */
     REQUIRE(gc_sim_fill(rig, true) == GC_SIM_OK && rig_run("log in") == GC_SW_OK);

@@ -38,6 +38,14 @@ def test_power_loss_leaves_the_old_state_or_the_new(layout, preset, rewrites):
     assert report.count(": 9000 after") + len(refusals) == 21
 
 
+@pytest.mark.parametrize("layout", ["append", "reclaim"])
+def test_power_loss_in_piv(layout):
+    report = run(build("card-power-loss", "release"), layout, "400", "piv")
+    assert (figure(report, "rewrites") > 0) == (layout == "reclaim")
+    assert figure(report, "cuts in recovery") > figure(report, "cuts") > 2000
+    assert (report.count(": 9000 after"), report.count(": 63C4 after")) == (14, 1)
+
+
 def test_power_loss_during_the_first_start():
     assert figure(run(build("card-power-loss"), "manufacture", "1"), "cuts") > 50
 
