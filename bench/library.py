@@ -52,7 +52,7 @@ def threads(curve: str) -> list[str]:
 
     def speedup(use) -> str:
         def work(key: gausscard.Key) -> None:
-            for _ in range(1000):
+            for _ in range(10_000):
                 use(key)
 
         with ThreadPoolExecutor(2) as pool:

@@ -1,11 +1,12 @@
 #include "src/turns.h"
 
+#include <sched.h>
 #include <stdatomic.h>
 #include <time.h>
 
-/* Longer than Python takes between two commands, and shorter than a sleep. */
+/* Long enough for a thread that did fall asleep to wake and use its turn. */
 enum {
-    TURN_NANOSECONDS = 20000
+    TURN_NANOSECONDS = 200000
 };
 
 /* When the present turn is over at the latest, or 0; and that of this thread's last turn. */
@@ -28,6 +29,7 @@ gc_sim_status gc_transmit_in_turn(gc_sim *sim, const uint8_t *command, size_t co
 
     const int64_t awaited = turn_end;
     while (turn_end == awaited && now() < awaited) {
+        sched_yield();
     }
     turn_end = own_turn_end = now() + TURN_NANOSECONDS;
     return status;
