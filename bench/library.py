@@ -5,6 +5,7 @@ import hashlib
 import os
 import sys
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -18,11 +19,11 @@ from gausscard._native import ffi, lib
 CURVE = "sect283k1"
 
 
-def card(uri: str, curve: str = CURVE) -> gausscard.Key:
+def card(uri: str) -> gausscard.Key:
     token = gausscard.connect(uri, create=True)
     token.initialize("bench", pin=PIN, admin_pin=PIN)
     token.login(PIN)
-    return token.generate("key", curve)
+    return token.generate("key", CURVE)
 
 
 def overhead() -> str:
@@ -47,26 +48,29 @@ def overhead() -> str:
     return table([f"{CURVE}, in a file", "µs", "Kernel", "Added", "At most"], rows)
 
 
-def threads(curve: str) -> list[str]:
-    keys = [card("sim:", curve), card("sim:", curve)]
+def in_parallel(name: str, use: Callable[[gausscard.Key], object]) -> list[str]:
+    """Two processes show how much of two cores the machine gives at that moment."""
+    keys = [card("sim:"), card("sim:")]
 
-    def speedup(use) -> str:
-        def work(key: gausscard.Key) -> None:
-            for _ in range(10_000):
-                use(key)
+    def work(key: gausscard.Key) -> None:
+        for _ in range(5000):
+            use(key)
 
+    def forked() -> None:
+        child = os.fork()
+        work(keys[bool(child)])
+        if not child:
+            os._exit(0)
+        os.waitpid(child, 0)
+
+    def threaded() -> None:
         with ThreadPoolExecutor(2) as pool:
-            alone, together = best_microseconds(
-                lambda: [*map(work, keys)], lambda: [*pool.map(work, keys)], calls=1, rounds=7
-            )
-        return f"{alone / together:.2f}x"
+            list(pool.map(work, keys))
 
-    return [
-        curve,
-        speedup(lambda key: key.sign(b"message")),
-        speedup(lambda key: key.derive(key.public_key)),
-        "1.5x",
-    ]
+    alone, *together = best_microseconds(
+        lambda: [*map(work, keys)], threaded, forked, calls=1, rounds=25
+    )
+    return [name, *(f"{alone / time:.2f}x" for time in together), "1.5x"]
 
 
 def processes() -> str:
@@ -82,7 +86,10 @@ def processes() -> str:
     costs = dict(zip(lines, map(min, zip(*rounds, strict=True)), strict=True))
     costs["gausscard sign, 1 GB"] = cost(f"{sign} large")
     costs["openssl dgst, 1 GB"] = cost("openssl dgst -sha256 large")
-    rows = [[name, f"{c.seconds:.3f}", f"{c.megabytes:.0f}"] for name, c in costs.items()]
+    rows = [
+        [name, f"{c.seconds:.3f}", f"{c.megabytes:.0f}" if "gausscard" in name else ""]
+        for name, c in costs.items()
+    ]
     return table(["Whole process", "Seconds", "Peak MB"], rows)
 
 
@@ -90,5 +97,8 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         print(overhead(), end="\n\n")
         print(processes(), end="\n\n")
-        rows = [threads(CURVE), threads("sect571k1")]
-        print(table(["Two threads on two cards", "sign", "derive", "At least"], rows))
+        rows = [
+            in_parallel("key.sign", lambda key: key.sign(b"message")),
+            in_parallel("key.derive", lambda key: key.derive(key.public_key)),
+        ]
+        print(table([f"{CURVE}, two cards", "Two threads", "Two processes", "Target"], rows))

@@ -5,7 +5,9 @@ import dataclasses
 
 import pytest
 
+import gausscard
 from gausscard._transports.serial import SerialTransport
+from support.cli import ADMIN_PIN, PIN
 from support.domains import DOMAINS
 from support.microbit import RAM_BUDGET
 from support.rawcard import FLAG, INS, USAGE, RawCard, encode_domain
@@ -75,6 +77,12 @@ def test_every_kind_of_key_inside_the_secure_channel(board):
         for name in ("c2onb191v5", "secp192k1", "cdb-226", "oef-31-7"):
             use_fully(card, curve=None, domain=encode_domain(unnamed(name)))
         card.send(INS.RESET)
+    with gausscard.connect(f"serial:{board.port}?application=piv") as piv:
+        piv.initialize("PIV", pin=PIN, admin_pin=ADMIN_PIN)
+        piv.login(PIN)
+        key = piv.generate("9a", "secp384r1")
+        key.sign(b"message")
+        key.derive(key.public_key)
     variables, stack = board.memory_use()
     print(f"variables {variables}, stack {stack}")
     assert stack > 2048
