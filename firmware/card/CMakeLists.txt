@@ -6,7 +6,7 @@ add_library(gc_card STATIC
 target_link_libraries(gc_card PUBLIC gc_kernels)
 
 option(GAUSSCARD_PIV "Build the PIV application" ON)
-if(GAUSSCARD_PIV AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/piv/CMakeLists.txt)
+if(GAUSSCARD_PIV)
   target_compile_definitions(gc_card PUBLIC GC_WITH_PIV)
   add_subdirectory(piv)
 endif()
