@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 from gausscard import InputError, InvalidSignature, PrivateKey, openpgp
+from gausscard.openpgp._algorithms import ECDSA
+from gausscard.openpgp._signatures import Purpose, make_signature
 from support.cli import attempt, cli
 from support.pgp import decrypted, encrypted, gnupg
 
@@ -195,6 +197,19 @@ def test_revocation(gpg, card):
     saved = Path(gpg.home, "openpgp-revocs.d", f"{fingerprint}.rev").read_bytes()
     with pytest.raises(InvalidSignature, match=f"{fingerprint} is revoked"):
         openpgp.verify(openpgp.load_keys(old + saved.replace(b":-----", b"-----")), signature, b"a")
+
+
+def test_a_revocation_whose_reason_is_critical(gpg):
+    key = PrivateKey.generate("P-256")
+    holder = openpgp.KeyHolder(key)
+    exported, signature = holder.export("Token 18", armor=False), holder.sign(b"a")
+    primary, compromised = holder._packet(key, ECDSA), {0x80 | 29: b"\x02"}
+    revocation = make_signature(key, primary, Purpose.KEY_REVOCATION, [primary.hashed], compromised)
+    gpg("--import", stdin=exported)
+    gpg("--import", stdin=revocation)
+    assert gpg.records(holder.fingerprint, "pub")[0][1] == "r"
+    with pytest.raises(InvalidSignature, match="is revoked"):
+        openpgp.verify(openpgp.load_keys(exported + revocation), signature, b"a")
 
 
 def test_an_unknown_critical_subpacket(gpg):
