@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import fcntl
 import os
 import stat
 from collections.abc import Iterator
@@ -95,15 +96,28 @@ def replacing(path: StrPath, *, private: bool = False) -> Iterator[BinaryIO]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-        _sync_folder(target.parent)
+        with _folder_of(target) as folder:
+            os.fsync(folder)
 
 
-def _sync_folder(folder: Path) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
+@contextlib.contextmanager
+def _folder_of(path: StrPath) -> Iterator[int]:
+    descriptor = os.open(Path(os.path.realpath(path)).parent, os.O_RDONLY)
     try:
-        os.fsync(descriptor)
+        yield descriptor
     finally:
         os.close(descriptor)
+
+
+@contextlib.contextmanager
+def updating(path: StrPath) -> Iterator[None]:
+    """Has processes take turns at reading a file and replacing it.
+
+    The lock is on the folder, since one on the file would go with the file.
+    """
+    with _explaining("lock", path), _folder_of(path) as folder:
+        fcntl.flock(folder, fcntl.LOCK_EX)
+        yield
 
 
 def write_file(path: StrPath, data: bytes, *, private: bool = False) -> None:

@@ -30,7 +30,7 @@ class Authority:
 
 
 def make_certificate(key: Key, spec: CertificateSpec, authority: Authority | None) -> bytes:
-    """Its serial is 159 random bits, so no state has to outlive a run for it to be new."""
+    """Its serial is random, so no state has to outlive a run for it to be new."""
     if spec.kind == "issued" and authority:
         issuer = authority.issuers[spec.profile]
         made = issuer.issue(

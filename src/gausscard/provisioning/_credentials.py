@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gausscard._encoding import jsonform
 from gausscard._errors import InputError
-from gausscard._files import MEBIBYTE, naming, read_file, write_file
+from gausscard._files import MEBIBYTE, naming, read_file, updating, write_file
 from gausscard.provisioning._specs import TokenSpec
 
 Secret = str | Callable[[], str] | None
@@ -48,23 +48,23 @@ class PinFile:
     """Making one puts PINs for all these tokens safely on disk. None is ever changed or dropped."""
 
     def __init__(self, path: Path, tokens: Iterable[TokenSpec]) -> None:
-        self._pins = _read(path) if path.exists() else {}
-        known = len(self._pins)
-        for token in tokens:
-            length = max(PIN_LENGTH, token.policy.min_length if token.policy else 0)
-            pins = {
-                "pin": _draw(PIN_ALPHABET, length),
-                "admin_pin": _draw(ADMIN_PIN_ALPHABET, length),
-            }
-            self._pins.setdefault(token.label, pins)
-        if len(self._pins) > known:
-            document = {"version": jsonform.VERSION, "tokens": self._pins}
-            write_file(
-                path, json.dumps(document, indent=1, ensure_ascii=False).encode(), private=True
-            )
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with updating(path):  # another run, of this plan or another, may be adding its own
+            known = _read(path) if path.exists() else {}
+            new = {token.label: _generate(token) for token in tokens if token.label not in known}
+            self._pins = known | new
+            if new:
+                document = {"version": jsonform.VERSION, "tokens": self._pins}
+                text = json.dumps(document, indent=1, ensure_ascii=False)
+                write_file(path, text.encode(), private=True)
 
     def pins(self, label: str) -> Pins:
         return Pins(lambda: self._pins[label]["pin"], lambda: self._pins[label]["admin_pin"])
+
+
+def _generate(token: TokenSpec) -> dict[str, str]:
+    length = max(PIN_LENGTH, token.policy.min_length if token.policy else 0)
+    return {"pin": _draw(PIN_ALPHABET, length), "admin_pin": _draw(ADMIN_PIN_ALPHABET, length)}
 
 
 def _draw(alphabet: str, length: int) -> str:

@@ -46,8 +46,10 @@ def for_each_token(plan: Plan, work: Work, jobs: int, progress: Progress) -> lis
             )
         return Outcome(spec.label, tuple(changes))
 
-    # Only in the caller's own thread can a prompt for a PIN be interrupted.
-    specs, is_serial = plan._tokens(), 1 in (jobs, len(plan))
+    # Only in the caller's own thread can a prompt for a PIN be interrupted. And a PKCS#11 module
+    # would offer its one blank token to every thread.
+    uses_modules = any(spec.uri.lower().startswith("pkcs11:") for spec in plan._tokens())
+    specs, is_serial = plan._tokens(), uses_modules or 1 in (jobs, len(plan))
     finished = enumerate(map(attempt, specs)) if is_serial else _in_parallel(attempt, specs, jobs)
     outcomes: dict[int, Outcome] = {}
     for index, outcome in finished:

@@ -1,11 +1,9 @@
 """Applies a plan."""
 
 import contextlib
-import fcntl
 from collections.abc import Iterator
 
 from gausscard._errors import InputError
-from gausscard._files import open_file
 from gausscard._tokens.connect import connect, simulator_path, with_simulator_path
 from gausscard.provisioning._certificates import Authority
 from gausscard.provisioning._credentials import PinFile, Pins, Secret, on_demand
@@ -57,27 +55,14 @@ def provision(
             if output and not dry_run:
                 output.keep(job.record())
 
-    with _alone(plan, dry_run), _authority(plan, ca_pin, dry_run) as authority:
+    with _authority(plan, ca_pin, dry_run) as authority:
         pin_file = None
         if specs.pin_file and not dry_run:
-            specs.pin_file.parent.mkdir(parents=True, exist_ok=True)
             pin_file = PinFile(specs.pin_file, plan._tokens())
         outcomes = for_each_token(plan, work, jobs, progress)
         if output and not dry_run:
             output.write_manifests()
     return outcomes
-
-
-@contextlib.contextmanager
-def _alone(plan: Plan, dry_run: bool) -> Iterator[None]:
-    """Two runs could each generate PINs for a token, and one set would be lost."""
-    with open_file(plan._path) as file:
-        try:
-            if plan._specs.pin_file and not dry_run:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{plan._path} is being run already: wait for that run") from None
-        yield
 
 
 @contextlib.contextmanager

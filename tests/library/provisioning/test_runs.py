@@ -10,16 +10,17 @@ import subprocess
 import sys
 import termios
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import gausscard
-from gausscard import x509
+from gausscard import provisioning, x509
 from gausscard._tokens import connect as connecting
 from gausscard._transports.simulator import Simulator
 from gausscard.attestation import verify_attestation
 from gausscard.testing import SimulatedCard
-from support import pcscd
+from support import pcscd, softhsm
 from support.cli import attempt, cli, openssl
 
 CARD = ["--token", "sim:card.img"]
@@ -288,3 +289,55 @@ def test_pins_typed_at_a_terminal_are_confirmed_and_hidden(examples):
     assert (run.returncode, b"2222" in shown) == (0, False)
     with gausscard.connect("sim:card.img", pin="222222") as token:
         assert len(token.keys()) == 3
+
+
+def test_fleet_of_another_vendor_s_tokens(examples, edit):
+    edit("fleet.toml", "sim:cards/{serial}.img", softhsm.uri("token=Token%20{serial}"))
+    edit("fleet.toml", "pin_tries = 3\nmin_pin_length = 6\n", "")
+    edit("fleet.toml", "c2onb239v4", "sect233r1")
+    with softhsm.configured(examples):
+        assert "attestation feature" in attempt("provision", "fleet.toml").errors
+        edit("fleet.toml", "attest = true\n", "")
+        planned = cli("provision", "fleet.toml", "--dry-run").text
+        assert cli("provision", "fleet.toml").text == planned
+        assert cli("provision", "fleet.toml").text == ""
+        assert cli("provision", "fleet.toml", "--audit").text == ""
+    assert [[key["label"] for key in token["keys"]] for token in manifest(examples)] == [LABELS] * 3
+    (examples / "leaf.pem").write_text(manifest(examples)[2]["keys"][1]["certificate"])
+    openssl("verify", "-CAfile", "ca.pem", "leaf.pem")
+
+
+def test_card_pulled_from_its_reader_at_each_point(examples):
+    class Pulled(SimulatedCard):
+        commands_left = -1
+
+        def transmit(self, apdu):
+            response = super().transmit(apdu)
+            self.commands_left -= 1
+            if self.commands_left == 0:  # it has run the command, and its answer is lost
+                raise gausscard.TokenError("pulled")
+            return response
+
+    with Pulled(label=None) as card, pcscd.service().holding(card) as reader:
+        for commands in (4, 9, 10):
+            card.commands_left = commands
+            assert attempt("--token", reader.uri, "provision", "plan.toml").status == 3
+            card.commands_left = -1
+            card.insert()
+        cli("--token", reader.uri, "provision", "plan.toml")
+        with card.connect() as token:
+            assert [key.label for key in token.keys()] == ["signing", "agreement", "interop"]
+
+
+def test_plans_that_run_at_once_and_share_a_pin_file_lose_no_pin(examples):
+    names = [f"batch-{number}" for number in range(8)]
+    for name in names:
+        token = f'token = {{ label = "{name}", uri = "sim:{name}.img" }}'
+        (examples / f"{name}.toml").write_text(f'pin_file = "pins.json"\n{token}')
+    plans = [provisioning.load_plan(f"{name}.toml") for name in names]
+    with ThreadPoolExecutor(len(plans)) as pool:
+        assert not any(outcome.error for (outcome,) in pool.map(provisioning.provision, plans))
+    pins = json.loads((examples / "pins.json").read_text())["tokens"]
+    assert sorted(pins) == names
+    for name in names:
+        gausscard.connect(f"sim:{name}.img", pin=pins[name]["pin"]).close()
