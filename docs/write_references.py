@@ -45,7 +45,8 @@ def signature(name: str, function: object) -> str:
 def summary(thing: object) -> str:
     """The docstring on one line. A dataclass with none gets its signature for one."""
     text = thing.__doc__ if inspect.isclass(thing) else inspect.getdoc(thing)
-    return "" if re.match(r"\w+\(", text or "(") or not text else " ".join(text.split())
+    is_signature = inspect.isclass(thing) and (text or "").startswith(f"{thing.__name__}(")
+    return "" if is_signature or not text else " ".join(text.split())
 
 
 def members(cls: type) -> Iterator[str]:
@@ -77,11 +78,11 @@ def entry(name: str, thing: object) -> str:
     is_made_by_users = dataclasses.is_dataclass(thing) or (
         "__init__" in vars(thing)
         and not inspect.isabstract(thing)
-        and "From `" not in summary(thing)
+        and not re.search("From `|Made by `", summary(thing))
     )
     bases = [base.__name__ for base in thing.__bases__ if base.__name__ in PUBLIC_NAMES]
     title = signature(name, thing) if is_made_by_users else name
-    kind = f"A `{bases[0]}`. " if bases else ""
+    kind = f"Extends `{bases[0]}`. " if bases else ""
     return f"### `{title}`\n\n{kind}{summary(thing)}\n\n" + "\n".join(members(thing))
 
 

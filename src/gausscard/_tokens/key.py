@@ -47,10 +47,9 @@ RESTRICTIONS: dict[Usage, Restriction] = {Usage.ECDH: "ecdh", Usage.ECMQV: "ecmq
 
 
 class Key(KeyPair):
-    """A private key that stays on its token. It serves until the token is closed.
+    """A private key that stays on its token. It serves until the token is closed."""
 
-    A driver defines `_sign`, `_derive` and the abstract methods below, and enforces `usage`.
-    """
+    # A driver defines `_sign`, `_derive` and the abstract methods below, and enforces `usage`.
 
     def __init__(
         self,

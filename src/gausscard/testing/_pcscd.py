@@ -131,7 +131,7 @@ class Pcscd:
 
 
 class Reader:
-    """A virtual reader. pcscd polls it, so a card takes up to 0.4 s to come or go.
+    """From `Pcscd`: a virtual reader. It is polled, so a card takes up to 0.4 s to come or go.
 
     A thread of this process answers for the card, so a C extension that talks to it must release
     the GIL meanwhile. pyscard does, and so does python-pkcs11 everywhere but in C_Finalize.
