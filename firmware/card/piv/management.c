@@ -76,25 +76,29 @@ bool gc_piv_is_manager(const gc_card *card)
     return key != NULL && card->piv.manager_epoch != 0 && card->piv.manager_epoch == key->epoch;
 }
 
+static gc_sw save_puk(gc_card *card, gc_bytes puk)
+{
+    if (puk.size != 0 && (puk.size < MIN_PUK_BYTES || puk.size > MAX_PUK_BYTES ||
+                          gc_pin_allowed(card, puk) != GC_SW_OK)) {
+        return GC_SW_PIN_LENGTH;
+    }
+    return gc_pin_set(card, GC_PIN_PUK, puk, gc_pin_status_of(card, GC_PIN_ADMIN).max_tries);
+}
+
+/* It takes one secret at a time: they are two records, and a cut could come between them. */
 gc_sw gc_piv_configure(gc_card *card, const gc_command *command, gc_writer *response)
 {
     (void)response;
     gc_bytes key = gc_tlv_find(command->data, GC_TAG_MANAGEMENT_KEY);
     gc_bytes puk = gc_tlv_find(command->data, GC_TAG_PUK);
     uint32_t algorithm = 0;
-    if (!gc_tlv_number(&algorithm, command->data, GC_TAG_MANAGEMENT_ALGORITHM) ||
-        ((key.data != NULL || algorithm != 0) && !is_key(algorithm, key))) {
+    if (!gc_tlv_number(&algorithm, command->data, GC_TAG_MANAGEMENT_ALGORITHM)) {
         return GC_SW_BAD_DATA;
     }
-    if (puk.size != 0 && (puk.size < MIN_PUK_BYTES || puk.size > MAX_PUK_BYTES ||
-                          gc_pin_allowed(card, puk) != GC_SW_OK)) {
-        return GC_SW_PIN_LENGTH;
+    if (puk.data != NULL) {
+        return key.data == NULL && algorithm == 0 ? save_puk(card, puk) : GC_SW_BAD_DATA;
     }
-    gc_sw status = key.data != NULL ? save_key(card, algorithm, key) : GC_SW_OK;
-    if (status == GC_SW_OK && puk.data != NULL) {
-        status = gc_pin_set(card, GC_PIN_PUK, puk, gc_pin_status_of(card, GC_PIN_ADMIN).max_tries);
-    }
-    return status;
+    return is_key(algorithm, key) ? save_key(card, algorithm, key) : GC_SW_BAD_DATA;
 }
 
 gc_sw gc_piv_set_management_key(gc_card *card, const gc_command *command, gc_writer *response)

@@ -37,35 +37,9 @@ static void check(unsigned status)
     }
 }
 
-static void open_channel(void)
-{
-    static const uint8_t challenge[GC_SCP03_CHALLENGE_BYTES];
-    static const uint8_t update[] = {0x80, GC_INS_INITIALIZE_UPDATE, 0, 0};
-    static const uint8_t authenticate[] = {0x84, GC_INS_EXTERNAL_AUTHENTICATE, GC_P1_CHANNEL_LEVEL,
-                                           0};
-    check(rig_run("put channel keys"));
-    if (rig_send(update, challenge, sizeof challenge) == GC_SW_OK) {
-        uint8_t proof[2 * GC_SCP03_MAC_BYTES];
-        gc_scp03_start(&channel, &rig_channel_keys, challenge, rig_response.data + 13);
-        memcpy(proof, channel.host_cryptogram, GC_SCP03_MAC_BYTES);
-        gc_scp03_command_mac(proof + GC_SCP03_MAC_BYTES, &channel, authenticate,
-                             (gc_bytes){proof, GC_SCP03_MAC_BYTES});
-        channel_open = rig_send(authenticate, proof, sizeof proof) == GC_SW_OK;
-    }
-}
-
 static void send(const rig_sample *sample)
 {
-    uint8_t header[4];
-    uint8_t data[RIG_MAX_DATA_BYTES + GC_SCP03_OVERHEAD_BYTES];
-    size_t size = sample->size;
-    memcpy(header, sample->header, sizeof header);
-    memcpy(data, sample->data, size);
-    if (channel_open) {
-        header[0] |= GC_CLA_SECURE;
-        gc_scp03_wrap_command(&channel, header, data, &size);
-    }
-    unsigned status = rig_send(header, data, size);
+    unsigned status = rig_send_sample(sample, channel_open ? &channel : NULL);
     channel_open &= status != GC_SW_CHANNEL_BROKEN;
     check(status);
 }
@@ -109,7 +83,8 @@ static void send_raw(void)
 static void act(uint8_t action)
 {
     if (action == 0) {
-        open_channel();
+        check(rig_run("put channel keys"));
+        channel_open = rig_open_channel(&channel, &rig_channel_keys);
     } else if (action == 1) {
         uint8_t step = take();
         gc_sim_cut_power(rig, step, take());

@@ -14,7 +14,7 @@ rig_sample rig_samples[RIG_MAX_SAMPLES];
 size_t rig_sample_count;
 gc_bytes rig_response;
 const gc_bytes rig_known_key = {(const uint8_t *)"\x01known secret!", 14};
-const gc_scp03_keys rig_channel_keys = {{1}, {2}, {3}};
+const gc_scp03_keys rig_channel_keys = {"key to encrypt.", "key to make MAC", "key to wrap key"};
 
 static gc_port real_port;
 static uint8_t writes[RIG_WORDS];
@@ -88,13 +88,49 @@ unsigned rig_send(const uint8_t header[4], const uint8_t *data, size_t size)
     return rig_transmit(apdu, 7 + size);
 }
 
-unsigned rig_run(const char *name)
+const rig_sample *rig_find(const char *name)
 {
     const rig_sample *sample = rig_samples;
     while (strcmp(sample->name, name) != 0) {
         REQUIRE(++sample < rig_samples + rig_sample_count);
     }
-    return rig_send(sample->header, sample->data, sample->size);
+    return sample;
+}
+
+unsigned rig_send_sample(const rig_sample *sample, gc_scp03 *channel)
+{
+    uint8_t header[4];
+    uint8_t body[RIG_MAX_DATA_BYTES + GC_SCP03_OVERHEAD_BYTES];
+    size_t size = sample->size;
+    memcpy(header, sample->header, sizeof header);
+    memcpy(body, sample->data, size);
+    if (channel != NULL) {
+        header[0] |= GC_CLA_SECURE;
+        gc_scp03_wrap_command(channel, header, body, &size);
+    }
+    return rig_send(header, body, size);
+}
+
+unsigned rig_run(const char *name)
+{
+    return rig_send_sample(rig_find(name), NULL);
+}
+
+bool rig_open_channel(gc_scp03 *channel, const gc_scp03_keys *keys)
+{
+    static const uint8_t challenge[GC_SCP03_CHALLENGE_BYTES];
+    static const uint8_t update[] = {0x80, GC_INS_INITIALIZE_UPDATE, 0, 0};
+    static const uint8_t authenticate[] = {0x84, GC_INS_EXTERNAL_AUTHENTICATE, GC_P1_CHANNEL_LEVEL,
+                                           0};
+    if (rig_send(update, challenge, sizeof challenge) != GC_SW_OK) {
+        return false;
+    }
+    uint8_t proof[2 * GC_SCP03_MAC_BYTES];
+    gc_scp03_start(channel, keys, challenge, rig_response.data + 13);
+    memcpy(proof, channel->host_cryptogram, GC_SCP03_MAC_BYTES);
+    gc_scp03_command_mac(proof + GC_SCP03_MAC_BYTES, channel, authenticate,
+                         (gc_bytes){proof, GC_SCP03_MAC_BYTES});
+    return rig_send(authenticate, proof, sizeof proof) == GC_SW_OK;
 }
 
 /* Samples are built through one writer, and run as soon as the next needs their results. */

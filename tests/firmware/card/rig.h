@@ -51,10 +51,16 @@ void rig_start(rig_state *blank);
 void rig_save(rig_state *state);
 void rig_load(const rig_state *state);
 
-/* These return the status word, or else a gc_sim_status. */
+const rig_sample *rig_find(const char *name);
+
+/* These return the status word, or else a gc_sim_status. Without a `channel`, a sample goes plain.
+ */
 unsigned rig_transmit(const uint8_t *apdu, size_t size);
 unsigned rig_send(const uint8_t header[4], const uint8_t *data, size_t size);
+unsigned rig_send_sample(const rig_sample *sample, gc_scp03 *channel);
 unsigned rig_run(const char *name);
+
+bool rig_open_channel(gc_scp03 *channel, const gc_scp03_keys *keys);
 
 bool rig_flash_holds(gc_bytes bytes);
 

@@ -1,6 +1,5 @@
-/* Runs commands under memcheck with the PIN, an imported key, the backup key and all entropy marked
- * undefined, so that it reports any branch or address that depends on them. With an argument, it
- * plants such a branch. */
+/* Runs commands under memcheck with the PINs, all keys and all entropy marked undefined, so that it
+ * reports any branch or address that depends on them. With an argument, it plants such a branch. */
 #include <stdio.h>
 #include <string.h>
 #include <valgrind/memcheck.h>
@@ -53,6 +52,27 @@ static void run_piv(void)
     }
 }
 
+/* To memcheck all that is decrypted is secret, tags included. So the card gets the commands whose
+ * data it does not parse, and a message with a key in it goes through the layer alone. */
+static void run_channel(void)
+{
+    gc_scp03_keys keys = rig_channel_keys;
+    (void)VALGRIND_MAKE_MEM_UNDEFINED(&keys, sizeof keys);
+    gc_scp03 host;
+    REQUIRE(rig_run("put channel keys") == GC_SW_OK && rig_open_channel(&host, &keys));
+    REQUIRE(rig_send_sample(rig_find("log in"), &host) == GC_SW_OK);
+    REQUIRE(rig_send_sample(rig_find("random"), &host) == GC_SW_OK);
+
+    gc_scp03 card = host;
+    rig_sample message = *rig_find("put backup key");
+    size_t size = message.size;
+    gc_scp03_wrap_command(&host, message.header, message.data, &size);
+    REQUIRE(gc_scp03_unwrap_command(&card, message.header, message.data, &size));
+    gc_scp03_wrap_response(&card, GC_SW_OK, message.data, &size);
+    REQUIRE(gc_scp03_unwrap_response(&host, GC_SW_OK, message.data, &size));
+    REQUIRE(size == message.size && rig_run("select") == GC_SW_OK);
+}
+
 int main(int count, char **arguments)
 {
     static const char *const commands[] = {
@@ -77,11 +97,15 @@ int main(int count, char **arguments)
     classify_everywhere("known secret!");
     classify_everywhere("another secret");
     classify_everywhere("thirty-two bytes of a backup key");
+    classify_everywhere((const char *)rig_channel_keys.enc);
+    classify_everywhere((const char *)rig_channel_keys.mac);
+    classify_everywhere((const char *)rig_channel_keys.dek);
     if (count > 1 && rig_samples[1].data[0] == '1') {
         puts("the PIN starts with 1");
     }
 
     run_piv();
+    run_channel();
 
     /* A store with no erased space left makes the card move its keys, too. */
     REQUIRE(gc_sim_fill(rig, true) == GC_SIM_OK && rig_run("log in") == GC_SW_OK);

@@ -19,6 +19,10 @@ def figure(report, name):
     return int(re.search(rf"^{name}: (\d+)$", report, re.MULTILINE)[1])
 
 
+def refusals(report):
+    return set(re.findall(r"^(.*): 6A84 after 0 steps", report, re.MULTILINE))
+
+
 @pytest.mark.parametrize(
     ("layout", "preset", "rewrites"),
     [
@@ -32,18 +36,18 @@ def test_power_loss_leaves_the_old_state_or_the_new(layout, preset, rewrites):
     report = run(build("card-power-loss", preset), layout, "400")
     assert figure(report, "rewrites") == rewrites
     assert figure(report, "cuts in recovery") > figure(report, "cuts") > 4000
-    refusals = set(re.findall(r"^(.*): 6A84 after 0 steps", report, re.MULTILINE))
     adding = {"generate", "generate device key", "import on a domain", "restore", "put certificate"}
-    assert refusals == (adding if layout == "full" else set())
-    assert report.count(": 9000 after") + len(refusals) == 21
+    assert refusals(report) == (adding if layout == "full" else set())
+    assert report.count(": 9000 after") + len(refusals(report)) == 21
 
 
-@pytest.mark.parametrize("layout", ["append", "reclaim"])
+@pytest.mark.parametrize("layout", ["append", "grow", "reclaim", "full"])
 def test_power_loss_in_piv(layout):
     report = run(build("card-power-loss", "release"), layout, "400", "piv")
-    assert (figure(report, "rewrites") > 0) == (layout == "reclaim")
+    assert (figure(report, "rewrites") == 0) == (layout == "append")
     assert figure(report, "cuts in recovery") > figure(report, "cuts") > 2000
-    assert (report.count(": 9000 after"), report.count(": 63C4 after")) == (14, 1)
+    assert refusals(report) == ({"PIV: generate", "PIV: import"} if layout == "full" else set())
+    assert (report.count(": 9000 after") + len(refusals(report)), report.count(": 63C4")) == (14, 1)
 
 
 def test_power_loss_during_the_first_start():

@@ -41,9 +41,29 @@ def card():
         card.control("memory", CHIP_FLASH, "seed")
         card.initialise()
         card.log_in_admin()
-        card.send(INS.CONFIGURE_PIV, management_algorithm=8, management_key=KEY, puk=PUK)
+        card.send(INS.CONFIGURE_PIV, management_algorithm=8, management_key=KEY)
+        card.send(INS.CONFIGURE_PIV, puk=PUK)
         card.select()
         yield card
+
+
+@pytest.mark.parametrize(
+    "objects",
+    [
+        {"management_algorithm": 8, "management_key": bytes(16), "puk": b"24682468"},
+        {"management_algorithm": 8, "puk": b"24682468"},
+        {"management_algorithm": 10, "management_key": bytes(16)},
+        {"management_key": bytes(16)},
+        {},
+    ],
+)
+def test_the_admin_gives_one_whole_secret_at_a_time(objects, card):
+    card.exchange(INS.SELECT, 4, 0, b"\xf0gausscard")
+    with refused(SW.BAD_DATA):
+        card.send(INS.CONFIGURE_PIV, **objects)
+    card.select()
+    card.become_manager()
+    card.exchange(0x2C, 0, 0x80, PUK + PIN)
 
 
 MANAGERS = [
