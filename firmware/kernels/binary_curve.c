@@ -6,7 +6,7 @@
 /* Montgomery's ladder in the coordinates of Lopez and Dahab. Its formulas hold at infinity too, so
  * it starts from (0 P, 1 P) and leading zeros of k cost what other bits do.
  *
- * Returns a mask: after the first set bit, a rung had order 1 or 2. */
+ * Returns a mask: after the first set bit, some X0 Z1 X1 Z0 was 0. */
 static gc_limb climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
                         const gc_number *b, const gc_field *f)
 {
@@ -21,9 +21,6 @@ static gc_limb climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, cons
         gc_limbs_swap_if(x0->limb, x1->limb, bit ^ swapped, f->limbs);
         gc_limbs_swap_if(z0->limb, z1->limb, bit ^ swapped, f->limbs);
         swapped = bit;
-        collapsed |= started & (gc_is_zero(x0, f) | gc_is_zero(z0, f) | gc_is_zero(x1, f) |
-                                gc_is_zero(z1, f));
-        started |= bit;
 
         /* Z1 = (X0 Z1 + X1 Z0)^2 and X1 = x Z1 + X0 Z1 X1 Z0 */
         gc_mul(&t, x0, z1, f);
@@ -31,6 +28,8 @@ static gc_limb climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, cons
         gc_add(z1, &t, x1, f);
         gc_sqr(z1, z1, f);
         gc_mul(x1, x1, &t, f);
+        collapsed |= started & gc_is_zero(x1, f);
+        started |= bit;
         gc_mul(&t, x, z1, f);
         gc_add(x1, x1, &t, f);
 
@@ -143,8 +142,8 @@ static void multiply(gc_point *r, const gc_number *k, size_t bits, const gc_poin
     gc_binary_multiply_by(climb, r, k, bits, point, curve);
 }
 
-/* Among points of order n, only a fault collapses a rung. The ladder would then start afresh, and
- * end on the curve at a multiple by the low bits of k, so it reports infinity instead. */
+/* Among points of order n, only a fault collapses the ladder. It could then go on from other rungs,
+ * and end on the curve at a multiple by the low bits of k, so it reports infinity instead. */
 static void multiply_member(gc_point *r, const gc_number *k, const gc_point *point,
                             const gc_curve *curve)
 {

@@ -200,30 +200,41 @@ static gc_status run_generate(void)
     return put_if(GC_OK, key, curve.scalar_size);
 }
 
-/* Faults and leaks are planted in the field's `multiply`, until the next curve. */
-static gc_field_binary *sound_multiply;
+/* Faults and leaks are planted in the field's methods, until the next curve. */
+static gc_field_methods sound;
 static unsigned products, glitched_product;
 static bool glitch_clears;
 
 static void plant(gc_field_binary *multiply)
 {
     if (curve.field.methods.multiply != multiply) {
-        sound_multiply = curve.field.methods.multiply;
+        sound = curve.field.methods;
         curve.field.methods.multiply = multiply;
+    }
+}
+
+static void glitch(gc_number *product)
+{
+    if (++products == glitched_product) {
+        product->limb[0] ^= 2;
+        gc_wipe(product, glitch_clears ? sizeof *product : 0);
     }
 }
 
 static void glitching_multiply(gc_number *r, const gc_number *a, const gc_number *b,
                                const gc_field *f)
 {
-    sound_multiply(r, a, b, f);
-    if (++products == glitched_product) {
-        r->limb[0] ^= 2;
-        gc_wipe(r, glitch_clears ? sizeof *r : 0);
-    }
+    sound.multiply(r, a, b, f);
+    glitch(r);
 }
 
-/* The nth product from now has a bit flipped, or is cleared. Replies with the count of products
+static void glitching_square(gc_number *r, const gc_number *a, size_t count, const gc_field *f)
+{
+    sound.square(r, a, count, f);
+    glitch(r);
+}
+
+/* The nth product or square from now has a bit flipped, or is cleared. Replies with their count
  * since the last such request. */
 static gc_status run_glitch(void)
 {
@@ -232,6 +243,7 @@ static gc_status run_glitch(void)
     glitched_product = small(0);
     glitch_clears = small(1);
     plant(glitching_multiply);
+    curve.field.methods.square = glitching_square;
     return GC_OK;
 }
 
@@ -252,7 +264,7 @@ static void leaking_multiply(gc_number *r, const gc_number *a, const gc_number *
     if (gc_is_zero(a, f)) {
         *r = *a;
     } else {
-        sound_multiply(r, a, b, f);
+        sound.multiply(r, a, b, f);
     }
 }
 

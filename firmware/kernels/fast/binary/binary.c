@@ -208,8 +208,7 @@ static void climb(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_n
     curve->field.fast.routines->climb(ladder, k, bits, x, curve);
 }
 
-/* A point of order n doubles to infinity only by a fault. The ladder would then start afresh, and
- * end on the curve at a multiple by the low bits of k, so it is made to end at infinity instead. */
+/* As in binary_curve.c, a ladder that a fault has collapsed is made to end at infinity. */
 static void climb_member(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
                          const gc_curve *curve)
 {

@@ -28,7 +28,7 @@ static void double_point(gc_lambda_point *r, const gc_lambda_point *p, const gc_
 }
 
 /* With A = Lp Zq + Lq Zp and B = (Xp Zq + Xq Zp)^2: X' = (A Xp Zq) (A Xq Zp), Z' = A B Zq Zp and
- * L' = (A Xq Zp + B)^2 + A B Zq (Lp + Zp). Q is not -P. If it is P, then Z' = 0. */
+ * L' = (A Xq Zp + B)^2 + A B Zq (Lp + Zp). Q is not -P. If it is P, all three are 0. */
 static void add_points(gc_lambda_point *r, const gc_lambda_point *p, const gc_lambda_point *q,
                        const gc_field *f)
 {
@@ -65,7 +65,9 @@ void gc_lambda_multiply_base(gc_point *r, const gc_number *k, const gc_curve *cu
 
     add_points(&sum, &halves[0], &halves[1], f);
     double_point(&twice, &halves[0], curve);
-    const gc_limb is_double = gc_is_zero(&sum.z, f);
+    /* A Z that a fault has cleared must not pass for that case. It leads off the curve instead. */
+    const gc_limb is_double =
+        gc_is_zero(&sum.z, f) & gc_is_zero(&sum.l, f) & ~gc_is_zero(&halves[1].z, f);
     gc_limbs_copy_if(sum.x.limb, twice.x.limb, is_double, f->limbs);
     gc_limbs_copy_if(sum.l.limb, twice.l.limb, is_double, f->limbs);
     gc_limbs_copy_if(sum.z.limb, twice.z.limb, is_double, f->limbs);

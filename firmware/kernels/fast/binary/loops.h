@@ -20,6 +20,16 @@ INLINE void ladder_square(pair *r, const pair *a, variant v, const gc_field *fie
     stays_in_registers(v) ? square(r, a, v, field) : v.square(r, a, field);
 }
 
+/* A mask in the first word: the first of the pair has no bit set. */
+INLINE vector is_blank(const pair *a, ptrdiff_t blocks)
+{
+    vector any = ZERO;
+    UNROLLED_FOR (i, blocks) {
+        any |= a->block[i][0];
+    }
+    return (vector)((any | WORDS(any, 1, any, 0)) == 0);
+}
+
 /* The step of Lopez and Dahab, with c the fourth root of b, in three products and two squares:
  *
  *     sum:     Z = (X0 Z1 + X1 Z0)^2      X = x Z + (X0 Z1) (X1 Z0)
@@ -27,9 +37,10 @@ INLINE void ladder_square(pair *r, const pair *a, variant v, const gc_field *fie
  *
  * The sum is the same in either order, so a bit of k only chooses which point is doubled. `sum` is
  * (X | Z), `doubled` is (Z | X) and `constants` is (x | c), which spares most moves across lanes.
+ * Returns whether (X0 Z1) (X1 Z0) is blank.
  */
-INLINE void ladder_step(pair *sum, pair *doubled, gc_limb double_the_sum, const pair *constants,
-                        variant v, const gc_field *field)
+INLINE vector ladder_step(pair *sum, pair *doubled, gc_limb double_the_sum, const pair *constants,
+                          variant v, const gc_field *field)
 {
     const ptrdiff_t n = gc_blocks_of(v.shape);
     pair chosen, turned, cross, crossed, own, squares, left, right;
@@ -57,6 +68,7 @@ INLINE void ladder_step(pair *sum, pair *doubled, gc_limb double_the_sum, const 
     swap(&right, &right, n);
     add(&left, &left, &right, n);
     blend(sum, &left, &right, n);
+    return is_blank(&right, n);
 }
 
 INLINE void store_both(gc_number *first, gc_number *second, const pair *a, variant v,
@@ -66,16 +78,6 @@ INLINE void store_both(gc_number *first, gc_number *second, const pair *a, varia
     swap(&turned, a, gc_blocks_of(v.shape));
     v.store(first, a, field);
     v.store(second, &turned, field);
-}
-
-/* A mask in the first word: the first of the pair has no bit set. */
-INLINE vector is_blank(const pair *a, ptrdiff_t blocks)
-{
-    vector any = ZERO;
-    UNROLLED_FOR (i, blocks) {
-        any |= a->block[i][0];
-    }
-    return (vector)((any | WORDS(any, 1, any, 0)) == 0);
 }
 
 INLINE gc_limb climb(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
@@ -93,10 +95,9 @@ INLINE gc_limb climb(gc_ladder *ladder, const gc_number *k, size_t bits, const g
     vector collapsed = ZERO;
     for (size_t i = bits; i-- > 0;) {
         const gc_limb bit = gc_mask(gc_bit(k->limb, i));
-        ladder_step(&sum, &doubled, bit ^ previous, &constants, v, f);
+        collapsed |= ladder_step(&sum, &doubled, bit ^ previous, &constants, v, f) & started;
         previous = bit;
         started |= bit;
-        collapsed |= is_blank(&doubled, n) & started;
     }
     swap(&doubled, &doubled, n);
     choose(&ends[0], &doubled, &sum, previous, n);

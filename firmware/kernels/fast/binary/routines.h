@@ -38,7 +38,7 @@ typedef struct gc_binary_routines {
     /* As gc_basis_convert. */
     void (*convert)(gc_number *r, const gc_number *a, const gc_matrix *matrix, size_t degree);
 
-    /* As gc_ladder_climb. Returns a mask: from k's first set bit on, some double had Z = 0. */
+    /* As gc_ladder_climb. Returns a mask: after k's first set bit, some X0 Z1 X1 Z0 was 0. */
     gc_limb (*climb)(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
                      const gc_curve *curve);
 

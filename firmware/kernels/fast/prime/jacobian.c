@@ -47,7 +47,8 @@ static void double_times(jacobian *p, size_t count, const gc_number *a, const gc
     }
 }
 
-/* Adds a point with Z = 1 that is not P's negative. If it is P itself, Z becomes 0. */
+/* Adds a point with Z = 1 that is not P's negative. If it is P itself, all of P becomes 0.
+ * A Z of 0 stays 0, here and in doubling. */
 static void add_affine(jacobian *p, const jacobian *q, const gc_field *f)
 {
     gc_number run, rise, cube, v, t;
@@ -110,18 +111,21 @@ static void look_up(jacobian *term, const gc_limb *row, const gc_comb_digits *di
     term->z = f->one;
 }
 
-/* If Z = 0, the sum is instead twice the last term. */
-static void to_affine(gc_point *r, jacobian *sum, jacobian *last, const gc_curve *curve)
+/* Adds the last term, which alone can equal the sum. A Z that is 0 for any other reason comes from
+ * a fault, and must not select twice that term: it is on the curve, and shows a digit. */
+static void finish(gc_point *r, jacobian *sum, jacobian *last, const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
-    const gc_limb is_double = gc_is_zero(&sum->z, f);
+    const gc_limb was_finite = ~gc_is_zero(&sum->z, f);
+    add_affine(sum, last, f);
+    const gc_limb is_double = was_finite & gc_is_zero(&sum->x, f) & gc_is_zero(&sum->z, f);
     double_times(last, 1, &curve->a, f);
     gc_limbs_copy_if(sum->x.limb, last->x.limb, is_double, f->limbs);
     gc_limbs_copy_if(sum->y.limb, last->y.limb, is_double, f->limbs);
     gc_limbs_copy_if(sum->z.limb, last->z.limb, is_double, f->limbs);
+    r->at_infinity = gc_is_zero(&sum->z, f);
     gc_invert(&sum->z, &sum->z, f);
     scale(&r->x, &r->y, sum, &sum->z, f);
-    r->at_infinity = 0;
 }
 
 static void multiply_base(gc_point *r, const gc_number *k, const gc_curve *curve)
@@ -135,9 +139,11 @@ static void multiply_base(gc_point *r, const gc_number *k, const gc_curve *curve
     look_up(&sum, table, &digits, 0, f);
     for (size_t i = 1; i < digits.count; i++) {
         look_up(&term, table + i * GC_COMB_ENTRIES * 2 * f->limbs, &digits, i, f);
-        add_affine(&sum, &term, f);
+        if (i < digits.count - 1) {
+            add_affine(&sum, &term, f);
+        }
     }
-    to_affine(r, &sum, &term, curve);
+    finish(r, &sum, &term, curve);
     gc_wipe(&digits, sizeof digits);
 }
 
@@ -183,9 +189,11 @@ static void multiply_member(gc_point *r, const gc_number *k, const gc_point *poi
     for (size_t i = digits.count - 1; i-- > 0;) {
         double_times(&sum, GC_COMB_BITS, &curve->a, f);
         look_up(&term, row, &digits, i, f);
-        add_affine(&sum, &term, f);
+        if (i > 0) {
+            add_affine(&sum, &term, f);
+        }
     }
-    to_affine(r, &sum, &term, curve);
+    finish(r, &sum, &term, curve);
     gc_wipe(&digits, sizeof digits);
 }
 
