@@ -33,6 +33,16 @@ class _Commands(click.Group):
         command.name = cmd_name
         return command
 
+    def invoke(self, ctx: click.Context) -> object:
+        """For a pipe that its reader has closed, click would exit with 1: a negative verdict."""
+        try:
+            status = super().invoke(ctx)
+            sys.stdout.flush()
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return _BROKEN_PIPE
+        return status
+
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.option(
@@ -66,7 +76,6 @@ def run(arguments: list[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
             status = cli.main(arguments, "gausscard", standalone_mode=False)
-        sys.stdout.flush()
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return BAD_INPUT
@@ -80,9 +89,6 @@ def run(arguments: list[str] | None = None) -> int:
         return _fail(str(error), NEGATIVE_VERDICT)
     except Error as error:
         return _fail(str(error), TOKEN_PROBLEM if isinstance(error, TokenError) else BAD_INPUT)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _BROKEN_PIPE
     except OSError as error:
         return _fail(f"{error.filename or 'input or output'}: {error.strerror}", BAD_INPUT)
     return status if isinstance(status, int) else 0

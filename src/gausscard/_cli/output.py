@@ -56,5 +56,8 @@ def print_table(
     for row in rows:
         table.add_row(*(Text(_cell(row[column])) for column in columns))
     # A cell is never cut or folded: people copy them, and scripts grep them.
-    Console(width=10_000).print(table)
+    console = Console(width=10_000)
+    with console.capture() as captured:
+        console.print(table)
+    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
     return None

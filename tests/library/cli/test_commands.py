@@ -202,3 +202,13 @@ def command_paths(command, path=()):
 @pytest.mark.parametrize("path", list(command_paths(root)), ids=" ".join)
 def test_help_has_an_example(path):
     assert "Example" in cli(*path, "--help").text
+
+
+@pytest.mark.parametrize("command", ["curve list", "curve show K-283", "curve export K-283"])
+def test_a_closed_pipe_is_no_verdict(command):
+    reading, writing = os.pipe()
+    os.close(reading)
+    line = [sys.executable, "-m", "gausscard", *command.split()]
+    result = subprocess.run(line, stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (result.returncode, result.stderr) == (141, b"")
