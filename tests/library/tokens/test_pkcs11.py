@@ -223,6 +223,7 @@ def test_uri_without_a_module_goes_through_p11_kit(uri, tmp_path):
 
 def test_init_takes_the_blank_slot_and_wipes_only_with_force(uri):
     new = softhsm.uri("token=new")
+    assert "tries" not in cli("--token", softhsm.uri("token="), "info").text
     cli("--token", new, "init", "--label", "new")
     cli("--token", new, "key", "generate", "key", "--curve", "sect283k1")
     attempt("--token", new, "init", "--label", "new").assert_error(2, "in use")
