@@ -48,6 +48,8 @@ def open_file(path: StrPath) -> BinaryIO:
 
 
 def check_size(data: bytes, limit: int) -> bytes:
+    if not isinstance(data, bytes | bytearray):
+        raise TypeError(f"expected a file's contents as bytes, not {type(data).__name__}")
     if len(data) > limit:
         raise InputError(f"larger than the limit of {limit / MEBIBYTE:g} MiB")
     return data

@@ -6,7 +6,7 @@ from typing import Literal
 
 from gausscard._curves import kernels, seeds
 from gausscard._curves.curve import Curve, Seed
-from gausscard._curves.registry import curve_by_id, curve_id, defect_of, recognise
+from gausscard._curves.registry import as_curve, curve_by_id, curve_id, defect_of, recognise
 from gausscard._errors import InputError
 from gausscard._native import lib
 
@@ -46,8 +46,9 @@ class Condition:
     problem: str = ""
 
 
-def check_curve(curve: Curve) -> list[Condition]:
+def check_curve(curve: Curve | str) -> list[Condition]:
     """Tests every condition that applies. A sound curve has none whose result is "fail"."""
+    curve = as_curve(curve)
     passed, failed = kernels.check(curve)
     conditions = []
     for bit, kinds, name, problem in _CONDITIONS:
@@ -86,9 +87,9 @@ def _problem(curve: Curve, seed: Seed | None) -> str:
     return found and f"invalid domain: {found}"
 
 
-def validated(curve: Curve) -> Curve:
+def validated(curve: Curve | str) -> Curve:
     """The curve, under its name if it has one. Raises InputError unless it is fit for keys."""
-    curve = recognise(curve)
+    curve = recognise(as_curve(curve))
     if problem := _problem(curve, curve.seed):
         raise InputError(problem)
     return curve

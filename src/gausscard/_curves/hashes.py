@@ -1,6 +1,7 @@
 """The hash functions of ECDSA and of domain seeds."""
 
 import hashlib
+import io
 from collections.abc import Callable
 from typing import Any, BinaryIO
 
@@ -28,9 +29,15 @@ def digest_of(data: Data, hash: str) -> bytes:
     """Hashes bytes, or what remains of a binary file, piece by piece."""
     if isinstance(data, _IN_MEMORY):
         return _CONSTRUCTORS[hash](data).digest()
-    if isinstance(data, str):
-        raise TypeError("the data must be bytes or a binary file: encode text first")
-    state = _CONSTRUCTORS[hash](b"")
-    while piece := data.read(1 << 18):
+    state, file = _CONSTRUCTORS[hash](b""), as_file(data)
+    while piece := file.read(1 << 18):
         state.update(piece)
     return state.digest()
+
+
+def as_file(data: Data) -> BinaryIO:
+    if isinstance(data, _IN_MEMORY):
+        return io.BytesIO(data)
+    if isinstance(data, io.TextIOBase) or not hasattr(data, "read"):
+        raise TypeError(f"the data must be bytes or a binary file, not {type(data).__name__}")
+    return data

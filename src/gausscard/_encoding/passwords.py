@@ -60,6 +60,8 @@ def encrypt(private_key_info: bytes, password: bytes) -> bytes:
 
 def decrypt(block: Block, password: bytes) -> Block:
     """The SEC 1 or PKCS #8 key inside an encrypted one."""
+    if isinstance(password, str):  # or the key would get the blame
+        raise TypeError("the password must be bytes, not str")
     with parsing("encrypted key"):
         unlock = _unlock_pem if "DEK-Info" in block.headers else _unlock_pkcs8
         cipher, iv, encrypted = unlock(block, password)

@@ -12,20 +12,20 @@ Convertible = Curve | PublicKey | PrivateKey
 
 
 @overload
-def convert_basis(value: Curve, basis: bases.Basis) -> Curve: ...
+def convert_basis(value: Curve | str, basis: bases.Basis) -> Curve: ...
 @overload
 def convert_basis(value: PublicKey, basis: bases.Basis) -> PublicKey: ...
 @overload
 def convert_basis(value: PrivateKey, basis: bases.Basis) -> PrivateKey: ...
 
 
-def convert_basis(value: Convertible, basis: bases.Basis) -> Convertible:
+def convert_basis(value: Convertible | str, basis: bases.Basis) -> Convertible:
     """The same curve or key, over the other basis of its field.
 
     ECDH carries over, through `convert_secret`. Signatures and ECMQV secrets do not: they read the
     bits of x.
     """
-    if isinstance(value, Curve):
+    if isinstance(value, Curve | str):
         return bases.curve_in_basis(validated(value), basis)
     curve = bases.curve_in_basis(value.curve, basis)
     if isinstance(value, PrivateKey):
@@ -34,6 +34,6 @@ def convert_basis(value: Convertible, basis: bases.Basis) -> Convertible:
     return PublicKey(curve, curve.encode_point(x, y), value.restriction)
 
 
-def convert_secret(secret: bytes, source: Curve, target: Curve) -> bytes:
+def convert_secret(secret: bytes, source: Curve | str, target: Curve | str) -> bytes:
     """An ECDH secret of `source` as `target` gives it, where one was converted from the other."""
     return bases.convert_element(secret, validated(source).field, validated(target).field)

@@ -5,7 +5,6 @@ from typing import Literal
 from gausscard._curves import kernels
 from gausscard._curves.checks import validated
 from gausscard._curves.curve import Curve
-from gausscard._curves.registry import as_curve
 from gausscard._encoding import asn1, jsonform
 from gausscard._encoding.der import parsing
 from gausscard._encoding.parameters import decode_parameters, encode_parameters
@@ -27,7 +26,9 @@ Structure = Literal["pkcs8", "sec1"]
 class PrivateKey(KeyPair):
     """A big-endian `scalar` in 1 .. n - 1. This object's copy is wiped when it is freed."""
 
-    def __init__(self, curve: Curve, scalar: bytes, restriction: Restriction | None = None) -> None:
+    def __init__(
+        self, curve: Curve | str, scalar: bytes, restriction: Restriction | None = None
+    ) -> None:
         curve = validated(curve)
         super().__init__(PublicKey(curve, kernels.public_point(curve, scalar), restriction))
         self._scalar = bytearray(scalar[-curve.scalar_size :].rjust(curve.scalar_size, b"\0"))
@@ -35,12 +36,16 @@ class PrivateKey(KeyPair):
     @classmethod
     def generate(cls, curve: Curve | str) -> "PrivateKey":
         """A key that exists outside any token. For one to keep, use `Token.generate`."""
-        curve = validated(as_curve(curve))
+        curve = validated(curve)
         return cls(curve, kernels.random_scalar(curve))
 
     def __del__(self) -> None:
         scalar = getattr(self, "_scalar", bytearray())
         scalar[:] = bytes(len(scalar))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A copy gets a scalar of its own, which outlives the wiping of this one."""
+        return type(self), (self.curve, self.to_scalar(), self.public_key.restriction)
 
     def __repr__(self) -> str:
         return f"<PrivateKey on {self.curve}>"

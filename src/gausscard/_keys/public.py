@@ -33,7 +33,9 @@ class PublicKey:
 
     __slots__ = ("_curve", "_point", "_restriction")
 
-    def __init__(self, curve: Curve, point: bytes, restriction: Restriction | None = None) -> None:
+    def __init__(
+        self, curve: Curve | str, point: bytes, restriction: Restriction | None = None
+    ) -> None:
         if restriction not in ALGORITHMS:
             raise InputError(f"unknown restriction {restriction!r}: use ecdh or ecmqv")
         self._curve = validated(curve)

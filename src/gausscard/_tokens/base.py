@@ -10,7 +10,6 @@ from typing import Literal, Self
 
 from gausscard._curves.checks import validated
 from gausscard._curves.curve import Curve
-from gausscard._curves.registry import as_curve
 from gausscard._errors import (
     InputError,
     KeyExists,
@@ -131,7 +130,7 @@ class Token(abc.ABC):
         may_back_up: bool = False,
     ) -> Key:
         """Makes a key on the token. The default `id` is the SHA-1 of its uncompressed point."""
-        curve = validated(as_curve(curve))
+        curve = validated(curve)
         key = self._create(clean_label(label), curve, _as_usage(usage), id, may_back_up)
         _warn_if_weak(curve)
         return key
@@ -230,6 +229,8 @@ def clean_label(label: str, limit: int = lib.GC_MAX_LABEL_BYTES) -> str:
 
 def encode_pin(pin: str) -> bytes:
     """The bytes as typed: other programs that ask for this PIN do not normalise it either."""
+    if not isinstance(pin, str):
+        raise TypeError(f"a PIN must be a str, not {type(pin).__name__}")
     return pin.encode(errors="surrogateescape")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 
 from gausscard._curves.domains import magnitude
-from gausscard._curves.hashes import Data
+from gausscard._curves.hashes import Data, as_file
 from gausscard._errors import InputError
 
 PIECE_BITS = 16
@@ -12,13 +12,8 @@ PIECE = 1 << PIECE_BITS
 
 
 def pieces_of(data: Data) -> Iterator[bytes]:
-    if isinstance(data, bytes | bytearray | memoryview):
-        for start in range(0, len(data), PIECE):
-            yield bytes(data[start : start + PIECE])
-        return
-    if isinstance(data, str):
-        raise TypeError("the data must be bytes or a binary file: encode text first")
-    while piece := data.read(PIECE):
+    file = as_file(data)
+    while piece := file.read(PIECE):
         yield piece
 
 

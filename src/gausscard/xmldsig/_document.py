@@ -35,8 +35,6 @@ def new_parser() -> "etree.XMLParser[Element]":
 
 class Document:
     def __init__(self, data: bytes) -> None:
-        if isinstance(data, str):
-            raise TypeError("the document must be bytes: encode text first")
         self.root = _parse(_as_utf8(check_size(data, MAX_BYTES)))
         _check_shape(self.root)
 
