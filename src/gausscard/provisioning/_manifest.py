@@ -10,6 +10,7 @@ import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from types import UnionType
 
 from gausscard._encoding import jsonform
 from gausscard._encoding.jsonform import Document
@@ -22,18 +23,18 @@ from gausscard.provisioning._templates import file_name
 
 MAX_BYTES = 1024 * MEBIBYTE
 
-_KEY_COLUMNS = (
-    "label",
-    "curve",
-    "usage",
-    "origin",
-    "may_back_up",
-    "id",
-    "public_key",
-    "certificate",
-    "request",
-    "attestation",
-)
+_KEY_COLUMNS: dict[str, type | UnionType] = {
+    "label": str,
+    "curve": str,
+    "usage": list,
+    "origin": str,
+    "may_back_up": bool,
+    "id": str,
+    "public_key": str,
+    "certificate": str | None,
+    "request": str | None,
+    "attestation": dict | None,
+}
 
 
 def describe_key(key: Key) -> Document:
@@ -51,13 +52,21 @@ def describe_key(key: Key) -> Document:
     }
 
 
+def _is_key(key: object) -> bool:
+    return (
+        isinstance(key, dict)
+        and all(name in key and isinstance(key[name], kind) for name, kind in _KEY_COLUMNS.items())
+        and all(isinstance(word, str) for word in key["usage"])
+    )
+
+
 def _is_record(record: object) -> bool:
     return (
         isinstance(record, dict)
         and isinstance(record.get("label"), str)
         and isinstance(record.get("serial"), str)
         and isinstance(record.get("keys"), list)
-        and all(isinstance(key, dict) and key.keys() >= {*_KEY_COLUMNS} for key in record["keys"])
+        and all(map(_is_key, record["keys"]))
     )
 
 

@@ -79,9 +79,11 @@ class Table:
     def get(self, key: str, kind: type[T], *, required: bool = False) -> T | None:
         self._asked.append(key)
         value = self._values.get(key)
-        if type(value) is kind:
+        if isinstance(value, str) and "\0" in value:
+            self.mistakes.add(self.place(key), f"{key} has a NUL character")
+        elif type(value) is kind:
             return value
-        if value is not None:
+        elif value is not None:
             self.mistakes.add(self.place(key), f"{key} must be {_TYPE_NAMES[kind]}")
         elif required:
             self.mistakes.add(self.place(), f"{key} is missing")

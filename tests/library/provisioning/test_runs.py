@@ -256,6 +256,15 @@ def test_damaged_file_is_not_overwritten(examples, name):
     assert (examples / name).read_text() == '{"tokens": 7}'
 
 
+@pytest.mark.parametrize("change", [{"label": []}, {"usage": [1]}, {"request": 5}])
+def test_manifest_with_a_value_of_the_wrong_type(examples, change):
+    cli("provision", "fleet.toml")
+    tokens = manifest(examples)
+    tokens[0]["keys"][0] |= change
+    (examples / "fleet/manifest.json").write_text(json.dumps({"version": 1, "tokens": tokens}))
+    attempt("provision", "fleet.toml", "--audit").assert_error(2, "is not a manifest")
+
+
 def test_plan_for_the_piv_application(examples):
     piv = ["--token", "sim:card.img?application=piv"]
     plan = 'token.label = "demo"\npin_file = "pins.json"\nkey = [{ label = "9a", curve = "%s" }]'
