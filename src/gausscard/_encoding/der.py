@@ -21,8 +21,20 @@ class Kind(enum.Enum):
     REQUEST = "a certificate request"
     CRL = "a revocation list"
     SIGNATURE = "an ECDSA signature"
+    PKCS12 = "a PKCS #12 file"
+    PKCS7 = "a PKCS #7 file"
+    TRUSTED_CERTIFICATE = "a certificate with OpenSSL's trust settings"
+    OPENSSH_KEY = "an OpenSSH private key"
     UNKNOWN = "an object of an unknown kind"
 
+
+# What people often have and we do not read, each with the command that converts it.
+CONVERTERS = {
+    Kind.PKCS12: "openssl pkcs12 -in FILE",
+    Kind.PKCS7: "openssl pkcs7 -print_certs -in FILE",
+    Kind.TRUSTED_CERTIFICATE: "openssl x509 -in FILE",
+    Kind.OPENSSH_KEY: "ssh-keygen -p -m PKCS8 -f COPY",
+}
 
 _MAX_MEMBERS = 16
 
@@ -34,6 +46,8 @@ _SHAPES = {
     "30 04": Kind.ENCRYPTED_KEY,
     "02 30 30 04 02.*": Kind.PARAMETERS,
     "02 02": Kind.SIGNATURE,
+    "02 30( 30)?": Kind.PKCS12,
+    "06 a0": Kind.PKCS7,
 }
 _SIGNED_SHAPES = {
     "(a0 )?02 30 30 30 30 30.*": Kind.CERTIFICATE,
@@ -80,11 +94,15 @@ def kind_of(block: Block) -> Kind:
     """What a block holds, whatever its label or its file's name says."""
     if "DEK-Info" in block.headers:
         return Kind.ENCRYPTED_KEY
+    if block.der.startswith(b"openssh-key-v1\0"):
+        return Kind.OPENSSH_KEY
     if block.der.startswith(b"\x06"):
         return Kind.PARAMETERS
     if not block.der.startswith(b"\x30"):
         return Kind.UNKNOWN
     with parsing(f"{block.label} block" if block.label else "DER"):
+        if block.label == "TRUSTED CERTIFICATE" and parser.peek(block.der) < len(block.der):
+            return Kind.TRUSTED_CERTIFICATE
         shape, shapes = _shape(block.der), _SHAPES
         if shape == "30 30 03":
             shape, shapes = _shape(members(block.der)[0]), _SIGNED_SHAPES
@@ -100,4 +118,8 @@ def choose(blocks: list[Block], wanted: str, *preferences: set[Kind]) -> tuple[K
                 return kind, block
     kind, block = found[-1]
     held = f"a PEM block of type {block.label}" if kind is Kind.UNKNOWN and block.label else None
-    raise InputError(f"expected {wanted}, but found {held or kind.value}")
+    raise InputError(f"expected {wanted}, but found {held or with_remedy(kind)}")
+
+
+def with_remedy(kind: Kind) -> str:
+    return kind.value + (f": convert it with `{CONVERTERS[kind]}`" if kind in CONVERTERS else "")

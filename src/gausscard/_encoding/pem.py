@@ -41,6 +41,8 @@ def read_blocks(data: bytes) -> list[Block]:
     text = as_text(data)
     if blocks := _armored_blocks(text):
         return blocks
+    if text.lstrip().startswith("ecdsa-sha2-"):
+        raise InputError("this is an SSH public key: convert it with `ssh-keygen -e -m PKCS8`")
     try:
         der = _base64(text)
     except binascii.Error:

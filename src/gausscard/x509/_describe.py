@@ -12,7 +12,7 @@ from asn1crypto import algos, parser
 from gausscard._curves.checks import check_curve, validated
 from gausscard._curves.curve import Curve
 from gausscard._encoding import asn1, jsonform
-from gausscard._encoding.der import Kind, kind_of, members, parsing
+from gausscard._encoding.der import CONVERTERS, Kind, kind_of, members, parsing, with_remedy
 from gausscard._encoding.parameters import decode_parameters
 from gausscard._encoding.pem import Block, armor, as_text, read_blocks
 from gausscard._encoding.signatures import signature_of_file
@@ -76,9 +76,11 @@ def _noting_problem(found: Description) -> Iterator[None]:
 
 
 def _describe(block: Block, first: Block) -> Description:
+    kind = kind_of(block)
+    if kind in CONVERTERS:
+        return {"type": "unknown", "problem": f"this is {with_remedy(kind)}"}
     if found := lattice.describe(block.der):
         return found
-    kind = kind_of(block)
     if kind is Kind.PUBLIC_KEY:
         return {"type": "public key"} | _describe_key(KeyInfo(block.der), None)
     if kind is Kind.PARAMETERS:
