@@ -20,3 +20,8 @@ if(kinds OR NOT GAUSSCARD_FIELDS)
 endif()
 
 add_subdirectory(fast)
+
+# Arithmetic has no branches for a fuzzer to find, and would otherwise take most of its time.
+if(GAUSSCARD_FUZZ)
+  target_compile_options(gc_kernels PRIVATE -O3 -fno-sanitize=fuzzer-no-link)
+endif()
