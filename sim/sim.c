@@ -60,7 +60,6 @@ void gc_sim_enter(gc_sim *sim)
     pthread_mutex_lock(&sim->mutex);
     if (sim->interrupted) {
         sim->interrupted = false;
-
         sim->hardware.image.stale = true;
         gc_sim_restart_card(sim);
     }
@@ -68,7 +67,6 @@ void gc_sim_enter(gc_sim *sim)
 
 void gc_sim_leave(gc_sim *sim)
 {
-
     pthread_mutex_unlock(&sim->mutex);
 }
 

@@ -60,7 +60,6 @@ gc_sw gc_initialize_update(gc_card *card, const gc_command *command, gc_writer *
 
 static gc_sw check_host(gc_channel *channel, const uint8_t header[4], gc_bytes data)
 {
-
     if (channel->state != GC_CHANNEL_HANDSHAKE) {
         return GC_SW_OUT_OF_ORDER;
     }

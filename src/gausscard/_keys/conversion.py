@@ -23,7 +23,8 @@ def convert_basis(value: Convertible | str, basis: bases.Basis) -> Convertible:
     """The same curve or key, over the other basis of its field.
 
     ECDH carries over, through `convert_secret`. Signatures and ECMQV secrets do not: they read the
-    bits of x.
+    bits of x. Sign in one basis only: deterministic signatures of a message in both would share
+    their nonce, and reveal the private key.
     """
     if isinstance(value, Curve | str):
         return bases.curve_in_basis(validated(value), basis)
