@@ -47,7 +47,8 @@ def test_openssl_agrees_on_the_polynomial_form_of_a_normal_basis_key(name, card,
     assert back.text == cli("derive", "ours", "peer.pem").text
     assert back.text.strip() != theirs.hex()
     again = cli("convert", "ours-poly.pem", "--basis", "normal")
-    assert "sign in one basis only" in again.errors
+    assert again.errors == ""
+    assert "sign in one basis only" in cli("convert", "peer.pem", "--basis", "polynomial").errors
     assert again.output == (folder / "ours.pem").read_bytes()
 
 
