@@ -47,7 +47,8 @@ def test_power_loss_in_piv(layout):
     assert (figure(report, "rewrites") == 0) == (layout == "append")
     assert figure(report, "cuts in recovery") > figure(report, "cuts") > 2000
     assert refusals(report) == ({"PIV: generate", "PIV: import"} if layout == "full" else set())
-    assert (report.count(": 9000 after") + len(refusals(report)), report.count(": 63C4")) == (14, 1)
+    assert report.count(": 9000 after") + len(refusals(report)) == 14
+    assert report.count(": 63C4 after") == 1
 
 
 def test_power_loss_during_the_first_start():
