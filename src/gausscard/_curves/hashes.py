@@ -2,16 +2,16 @@
 
 import hashlib
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
 from gausscard._errors import InputError
 
 Data = bytes | bytearray | memoryview | BinaryIO
+IN_MEMORY = (bytes, bytearray, memoryview)
 
 DIGEST_SIZES = {"sha1": 20, "sha224": 28, "sha256": 32, "sha384": 48, "sha512": 64}
 
-_IN_MEMORY = (bytes, bytearray, memoryview)
 _CONSTRUCTORS: dict[str, Callable[[Any], "hashlib._Hash"]] = {
     name: getattr(hashlib, name) for name in DIGEST_SIZES
 }
@@ -27,17 +27,20 @@ def hash_name(name: str) -> str:
 
 def digest_of(data: Data, hash: str) -> bytes:
     """Hashes bytes, or what remains of a binary file, piece by piece."""
-    if isinstance(data, _IN_MEMORY):
+    if isinstance(data, IN_MEMORY):
         return _CONSTRUCTORS[hash](data).digest()
-    state, file = _CONSTRUCTORS[hash](b""), as_file(data)
-    while piece := file.read(1 << 18):
+    state = _CONSTRUCTORS[hash](b"")
+    for piece in pieces_of(data, 1 << 18):
         state.update(piece)
     return state.digest()
 
 
-def as_file(data: Data) -> BinaryIO:
-    if isinstance(data, _IN_MEMORY):
-        return io.BytesIO(data)
-    if isinstance(data, io.TextIOBase) or not hasattr(data, "read"):
+def pieces_of(data: Data, size: int) -> Iterator[bytes]:
+    if isinstance(data, IN_MEMORY):
+        for start in range(0, len(data), size):
+            yield bytes(data[start : start + size])
+    elif hasattr(data, "read") and not isinstance(data, io.TextIOBase):
+        while piece := data.read(size):
+            yield piece
+    else:
         raise TypeError(f"the data must be bytes or a binary file, not {type(data).__name__}")
-    return data

@@ -8,10 +8,10 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
-from gausscard._curves.hashes import Data
+from gausscard._curves.hashes import Data, pieces_of
 from gausscard._errors import InputError
 from gausscard._files import MEBIBYTE, text_encoding
-from gausscard.openpgp._wire import Reader, pieces_of
+from gausscard.openpgp._wire import PIECE, Reader
 
 BEGIN = "-----BEGIN PGP "
 MAX_LINE = MEBIBYTE
@@ -70,7 +70,7 @@ def is_binary(start: bytes) -> bool:
 
 def unarmored(data: Data) -> Iterator[bytes]:
     """The packets' bytes, from a binary file or from every armoured block of a text."""
-    reader = Reader(pieces_of(data))
+    reader = Reader(pieces_of(data, PIECE))
     if not (start := reader.up_to(_SNIFFED)):
         raise InputError("the file is empty")
     pieces = itertools.chain([start], reader)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-from gausscard._curves.hashes import Data
+from gausscard._curves.hashes import Data, pieces_of
 from gausscard._errors import InputError, InvalidSignature
 from gausscard.openpgp._algorithms import hash_by_id
 from gausscard.openpgp._packets import Tag, read_packets, unexpected
 from gausscard.openpgp._signatures import Purpose, Signature
 from gausscard.openpgp._transferable import Keys, TransferableKey, as_list
-from gausscard.openpgp._wire import as_time, pieces_of, with_line_ends
+from gausscard.openpgp._wire import PIECE, as_time, with_line_ends
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Verified:
 
 
 def signed_content(data: Data, purpose: int) -> Iterator[bytes]:
-    pieces = pieces_of(data)
+    pieces = pieces_of(data, PIECE)
     return with_line_ends(pieces, b"\r\n") if purpose == Purpose.TEXT else pieces
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import IO, BinaryIO
 
-from gausscard._curves.hashes import Data
+from gausscard._curves.hashes import Data, pieces_of
 from gausscard._errors import InputError, VerificationError
 from gausscard._files import MEBIBYTE
 from gausscard.openpgp._algorithms import AES128, AES_BLOCK, AES_KEY_SIZES, aes_cfb
@@ -19,7 +19,7 @@ from gausscard.openpgp._key_packets import KeyPacket
 from gausscard.openpgp._packets import Tag, packets, small_body, streamed_packet, unexpected
 from gausscard.openpgp._session_keys import EncryptedKey, encrypt_session_key
 from gausscard.openpgp._transferable import Keys, TransferableKey, as_list
-from gausscard.openpgp._wire import PIECE, Reader, now, pieces_of, with_line_ends
+from gausscard.openpgp._wire import PIECE, Reader, now, with_line_ends
 
 MAX_RECIPIENTS = 128
 
@@ -50,7 +50,9 @@ def encrypt(recipients: Keys, data: Data, output: BinaryIO, *, armor: bool = Fal
     cipher = next(common, AES128)
     session_key = os.urandom(AES_KEY_SIZES[cipher])
     headers = [encrypt_session_key(_encryption_key(key), cipher, session_key) for key in keys]
-    literal = streamed_packet(Tag.LITERAL_DATA, itertools.chain([_LITERAL_HEADER], pieces_of(data)))
+    literal = streamed_packet(
+        Tag.LITERAL_DATA, itertools.chain([_LITERAL_HEADER], pieces_of(data, PIECE))
+    )
     protected = streamed_packet(Tag.PROTECTED_DATA, _protect(literal, session_key))
     message = itertools.chain(headers, protected)
     output.writelines(armored("MESSAGE", message) if armor else message)

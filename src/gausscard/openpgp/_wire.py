@@ -4,17 +4,10 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 
 from gausscard._curves.domains import magnitude
-from gausscard._curves.hashes import Data, as_file
 from gausscard._errors import InputError
 
 PIECE_BITS = 16
 PIECE = 1 << PIECE_BITS
-
-
-def pieces_of(data: Data) -> Iterator[bytes]:
-    file = as_file(data)
-    while piece := file.read(PIECE):
-        yield piece
 
 
 def with_line_ends(pieces: Iterable[bytes], end: bytes) -> Iterator[bytes]:

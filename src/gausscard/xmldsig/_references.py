@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal, Self
 from urllib.parse import unquote
 
-from gausscard._curves.hashes import Data, digest_of
+from gausscard._curves.hashes import IN_MEMORY, Data, digest_of
 from gausscard._errors import InputError, InvalidSignature
 from gausscard._files import check_size, naming
 from gausscard.xmldsig._canonical import Canonicalization, Nodes
@@ -103,7 +103,7 @@ class Reference:
         if digest_of(data, self.hash) != self.digest:
             what = "the document" if path == "/" else repr(uri[:200])
             raise InvalidSignature(f"{what} has changed since it was signed")
-        is_held = isinstance(data, bytes | bytearray | memoryview)
+        is_held = isinstance(data, IN_MEMORY)
         return Signed(uri, path, _in_memory(data) if is_held else None)
 
     def _transformed(self, value: Nodes | Data, signature: Element | None) -> Data:
@@ -140,7 +140,7 @@ def _without(nodes: Nodes, signature: Element) -> Nodes:
 
 
 def _in_memory(data: Data) -> bytes:
-    if isinstance(data, bytes | bytearray | memoryview):
+    if isinstance(data, IN_MEMORY):
         return bytes(data)
     return check_size(data.read(MAX_BYTES + 1), MAX_BYTES)
 
