@@ -1,5 +1,6 @@
 """Moves curves, keys and ECDH secrets between a normal basis and a polynomial one."""
 
+import warnings
 from typing import overload
 
 from gausscard._curves import bases
@@ -30,6 +31,9 @@ def convert_basis(value: Convertible | str, basis: bases.Basis) -> Convertible:
         return bases.curve_in_basis(validated(value), basis)
     curve = bases.curve_in_basis(value.curve, basis)
     if isinstance(value, PrivateKey):
+        if curve != value.curve:
+            advice = "sign in one basis only: deterministic signatures in both reveal the key"
+            warnings.warn(advice, stacklevel=2)
         return PrivateKey(curve, value.to_scalar(), value.public_key.restriction)
     x, y = bases.convert_numbers(value.curve.field, curve.field, *value.coordinates)
     return PublicKey(curve, curve.encode_point(x, y), value.restriction)

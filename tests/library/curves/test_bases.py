@@ -56,7 +56,8 @@ def test_openssl_agrees_on_the_polynomial_form_of_a_normal_basis_key(name, card,
 def test_any_polynomial_basis_moves_to_a_normal_one(name):
     curve = gausscard.load_curve(json.dumps(OTHERS[name]).encode()) if name in OTHERS else name
     ours, peer = PrivateKey.generate(curve), PrivateKey.generate(curve)
-    moved = convert_basis(ours, "normal")
+    with pytest.warns(UserWarning, match="sign in one basis only"):
+        moved = convert_basis(ours, "normal")
     assert moved.curve.field.kind == "normal"
     secret = moved.derive(convert_basis(peer.public_key, "normal"))
     assert gausscard.convert_secret(secret, moved.curve, ours.curve) == peer.derive(ours.public_key)
@@ -65,3 +66,8 @@ def test_any_polynomial_basis_moves_to_a_normal_one(name):
 def test_prime_field_has_no_other_basis():
     pem = PrivateKey.generate("P-256").public_key.to_pem()
     attempt("convert", "-", "--basis", "normal", stdin=pem).assert_error(2, "only a binary field")
+
+
+def test_a_private_key_that_keeps_its_basis_gives_no_warning(recwarn):
+    convert_basis(PrivateKey.generate("sect283k1"), "polynomial")
+    assert not recwarn

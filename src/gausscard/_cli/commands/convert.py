@@ -3,7 +3,6 @@ import os
 import click
 
 from gausscard._cli import options
-from gausscard._cli.output import note
 from gausscard._cli.session import Session, key_password, secret
 from gausscard._curves.bases import Basis
 from gausscard._curves.checks import validated
@@ -82,10 +81,7 @@ def command(
         new_password = passwords[0] if passwords and encrypt is not False else None
         structure: Structure = "sec1" if sec1 else "pkcs8"
         data = _encode_private(key, encoding, structure, new_password, compressed, explicit)
-        session.write(output, data, private=True)
-        if key.curve != curve:
-            note("warning: sign in one basis only: deterministic signatures in both reveal the key")
-        return None
+        return session.write(output, data, private=True)
     if sec1 or encrypt:
         raise InputError("--sec1 and --encrypt are for private keys")
     if isinstance(value, Curve):
