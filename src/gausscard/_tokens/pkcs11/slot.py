@@ -71,6 +71,8 @@ class Slot:
     def tries_left(self, *, admin: bool) -> int | None:
         """The standard tells only the last try, and that none is left."""
         flags, whose = self.token().flags, "SO" if admin else "USER"
+        if not flags & TokenFlag.TOKEN_INITIALIZED:  # SoftHSM calls a blank token's PIN locked
+            return None
         if flags & TokenFlag[f"{whose}_PIN_LOCKED"]:
             return 0
         return 1 if flags & TokenFlag[f"{whose}_PIN_FINAL_TRY"] else None

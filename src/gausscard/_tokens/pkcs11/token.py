@@ -42,14 +42,13 @@ class Pkcs11Token(Token):
     def info(self) -> TokenInfo:
         with self._link.slot() as slot:
             token = slot.token()
-            has_admin = token.flags & TokenFlag.TOKEN_INITIALIZED
             return TokenInfo(
                 label=token.label,
                 serial=serial_of(token),
                 model=token.model,
                 initialized=is_initialized(token),
                 pin_tries=slot.tries_left(admin=False),
-                admin_pin_tries=slot.tries_left(admin=True) if has_admin else None,
+                admin_pin_tries=slot.tries_left(admin=True),
                 features=("ecmqv",) if Mechanism.ECMQV_DERIVE in slot.mechanisms else (),
             )
 
