@@ -98,13 +98,13 @@ def replacing(path: StrPath, *, private: bool = False) -> Iterator[BinaryIO]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-        with _folder_of(target) as folder:
+        with _opened(target.parent) as folder:
             os.fsync(folder)
 
 
 @contextlib.contextmanager
-def _folder_of(path: StrPath) -> Iterator[int]:
-    descriptor = os.open(Path(os.path.realpath(path)).parent, os.O_RDONLY)
+def _opened(folder: Path) -> Iterator[int]:
+    descriptor = os.open(folder, os.O_RDONLY)
     try:
         yield descriptor
     finally:
@@ -117,7 +117,7 @@ def updating(path: StrPath) -> Iterator[None]:
 
     The lock is on the folder, since one on the file would go with the file.
     """
-    with _explaining("lock", path), _folder_of(path) as folder:
+    with _explaining("lock", path), _opened(Path(os.path.realpath(path)).parent) as folder:
         fcntl.flock(folder, fcntl.LOCK_EX)
         yield
 

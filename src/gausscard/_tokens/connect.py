@@ -37,7 +37,7 @@ def connect(
     if not uri:
         raise InputError("no token was named: use --token or GAUSSCARD_TOKEN, as in sim:card.img")
     with contextlib.ExitStack() as on_failure:
-        if uri.lower().startswith("pkcs11:"):
+        if is_pkcs11(uri):
             from gausscard._tokens.pkcs11 import open_token
 
             token: Token = open_token(uri, create=create)
@@ -59,6 +59,10 @@ def connect(
             token.login(pin)
         on_failure.pop_all()
     return token
+
+
+def is_pkcs11(uri: str) -> bool:
+    return uri.lower().startswith("pkcs11:")
 
 
 def simulator_path(uri: str) -> Path | None:

@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 from gausscard._errors import Error, InputError, TokenError
-from gausscard._tokens.connect import connect
+from gausscard._tokens.connect import connect, is_pkcs11
 from gausscard.provisioning._loading import Plan
 from gausscard.provisioning._specs import TokenSpec
 
@@ -48,8 +48,8 @@ def for_each_token(plan: Plan, work: Work, jobs: int, progress: Progress) -> lis
 
     # Only in the caller's own thread can a prompt for a PIN be interrupted. And a PKCS#11 module
     # would offer its one blank token to every thread.
-    uses_modules = any(spec.uri.lower().startswith("pkcs11:") for spec in plan._tokens())
-    specs, is_serial = plan._tokens(), uses_modules or 1 in (jobs, len(plan))
+    is_serial = 1 in (jobs, len(plan)) or any(map(is_pkcs11, plan._uris()))
+    specs = plan._tokens()
     finished = enumerate(map(attempt, specs)) if is_serial else _in_parallel(attempt, specs, jobs)
     outcomes: dict[int, Outcome] = {}
     for index, outcome in finished:

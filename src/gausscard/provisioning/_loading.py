@@ -38,6 +38,9 @@ class Plan:
     def _tokens(self) -> Iterator[TokenSpec]:
         return (self._token(row) for row in self._rows)
 
+    def _uris(self) -> Iterator[str]:
+        return (templates.fill_uri(self._specs.token.uri, row.values) for row in self._rows)
+
     def _token(self, row: Row) -> TokenSpec:
         spec = self._specs.token.filled(row.values)
         keys = tuple(dataclasses.replace(key, label=clean_label(key.label)) for key in spec.keys)

@@ -17,7 +17,7 @@ from gausscard._encoding.jsonform import Document
 from gausscard._encoding.parameters import has_asn1_form
 from gausscard._encoding.pem import armor
 from gausscard._errors import InputError
-from gausscard._files import MEBIBYTE, naming, read_file, replacing, write_file
+from gausscard._files import MEBIBYTE, naming, read_file, replacing, updating, write_file
 from gausscard._tokens.key import Key
 from gausscard.provisioning._templates import file_name
 
@@ -109,6 +109,7 @@ class Output:
         """Of every token that was ever done, in this run or another."""
         self.folder.mkdir(parents=True, exist_ok=True)
         with (
+            updating(self.folder / "manifest.json"),
             replacing(self.folder / "manifest.json") as json_file,
             replacing(self.folder / "manifest.csv") as csv_file,
         ):

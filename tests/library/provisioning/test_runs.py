@@ -316,7 +316,7 @@ def test_fleet_of_another_vendor_s_tokens(examples, edit):
     openssl("verify", "-CAfile", "ca.pem", "leaf.pem")
 
 
-def test_card_pulled_from_its_reader_at_each_point(examples):
+def test_card_pulled_from_its_reader_three_times(examples):
     class Pulled(SimulatedCard):
         commands_left = -1
 
@@ -342,11 +342,12 @@ def test_plans_that_run_at_once_and_share_a_pin_file_lose_no_pin(examples):
     names = [f"batch-{number}" for number in range(8)]
     for name in names:
         token = f'token = {{ label = "{name}", uri = "sim:{name}.img" }}'
-        (examples / f"{name}.toml").write_text(f'pin_file = "pins.json"\n{token}')
+        (examples / f"{name}.toml").write_text(f'pin_file = "pins.json"\noutput = "fleet"\n{token}')
     plans = [provisioning.load_plan(f"{name}.toml") for name in names]
     with ThreadPoolExecutor(len(plans)) as pool:
         assert not any(outcome.error for (outcome,) in pool.map(provisioning.provision, plans))
     pins = json.loads((examples / "pins.json").read_text())["tokens"]
     assert sorted(pins) == names
+    assert [token["label"] for token in manifest(examples)] == names
     for name in names:
         gausscard.connect(f"sim:{name}.img", pin=pins[name]["pin"]).close()
