@@ -56,8 +56,7 @@ def members(cls: type) -> Iterator[str]:
     owners = [
         each
         for each in cls.__mro__
-        if each is cls
-        or (each.__module__.startswith("gausscard") and each.__name__ not in PUBLIC_NAMES)
+        if each is cls or (each.__module__.startswith("gausscard") and each not in PUBLIC)
     ]
     source = "".join(map(inspect.getsource, owners))
     targets = " ".join(re.findall(r"^ +(self\.[^=(\n]*) = ", source, re.MULTILINE))
@@ -80,14 +79,14 @@ def entry(name: str, thing: object) -> str:
         and not inspect.isabstract(thing)
         and not re.search("From `|Made by `", summary(thing))
     )
-    bases = [base.__name__ for base in thing.__bases__ if base.__name__ in PUBLIC_NAMES]
+    bases = [base.__name__ for base in thing.__bases__ if base in PUBLIC]
     title = signature(name, thing) if is_made_by_users else name
     kind = f"Extends `{bases[0]}`. " if bases else ""
     return f"### `{title}`\n\n{kind}{summary(thing)}\n\n" + "\n".join(members(thing))
 
 
 MODULES = [importlib.import_module(f"gausscard{suffix}") for suffix in PUBLIC_MODULES]
-PUBLIC_NAMES = {name for module in MODULES for name in module.__all__}
+PUBLIC = {getattr(module, name) for module in MODULES for name in module.__all__}
 
 
 def api() -> Iterator[str]:
