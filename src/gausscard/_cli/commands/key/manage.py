@@ -1,45 +1,22 @@
+"""Making, listing, attesting to and deleting keys."""
+
 import click
 
 from gausscard._cli import options
+from gausscard._cli.commands.key.common import backup_option, id_option, usage_option
 from gausscard._cli.output import json_option, note, print_table
 from gausscard._cli.session import Session
 from gausscard._curves.checks import validated
 from gausscard._encoding.hexadecimal import from_hex
 from gausscard._tokens.key import ANY_USAGE, Usage
 
-_usage_option = click.option(
-    "--usage",
-    metavar="USES",
-    callback=lambda _context, _option, text: None if text is None else Usage.parse(text),
-    help="Some of sign, derive, ecdh and ecmqv, with commas.  [default: sign,derive]",
-)
-_id_option = click.option(
-    "--id",
-    metavar="HEX",
-    callback=lambda _context, _option, text: None if text is None else from_hex(text, "--id"),
-    help="The key's PKCS#11 ID.  [default: the SHA-1 of its point]",
-)
-_backup_option = click.option(
-    "--may-back-up", is_flag=True, help="Let the key leave the token, wrapped."
-)
 
-
-@click.group()
-def command() -> None:
-    """Make, list and delete the keys of a token.
-
-    \b
-    Example:
-      gausscard key generate signing --curve c2onb239v4
-    """
-
-
-@command.command()
+@click.command()
 @click.argument("label")
 @click.option("--curve", metavar="NAME|FILE", required=True, help="See `gausscard curve list`.")
-@_usage_option
-@_id_option
-@_backup_option
+@usage_option
+@id_option
+@backup_option
 @click.pass_obj
 def generate(
     session: Session,
@@ -62,63 +39,7 @@ def generate(
     note(f"generated {key.label!r} on {key.curve}")
 
 
-@command.command("import")
-@click.argument("label")
-@click.argument("file")
-@_usage_option
-@_id_option
-@_backup_option
-@click.pass_obj
-def import_(
-    session: Session,
-    label: str,
-    file: str,
-    usage: Usage | None,
-    id: bytes | None,
-    may_back_up: bool,
-) -> None:
-    """Put a SEC 1 or PKCS #8 private key on the token.
-
-    The password of an encrypted key comes from GAUSSCARD_KEY_PASSWORD, or is asked for.
-
-    \b
-    Example:
-      gausscard key import legacy legacy-key.pem
-    """
-    private_key = session.private_key(file)
-    token = session.token()
-    token._check_key(label, private_key, usage or ANY_USAGE, may_back_up)
-    session.log_in(token)
-    key = token.import_key(label, private_key, usage=usage, id=id, may_back_up=may_back_up)
-    note(f"imported {key.label!r} on {key.curve}")
-
-
-@command.command()
-@click.argument("label")
-@options.output_option
-@options.encoding_option
-@options.compressed_option
-@options.explicit_option
-@click.pass_obj
-def public(
-    session: Session,
-    label: str,
-    output: str,
-    encoding: str | None,
-    compressed: bool,
-    explicit: bool,
-) -> None:
-    """Write a key's public half.
-
-    \b
-    Example:
-      gausscard key public signing -o signing.pem
-    """
-    key = session.token().key(label).public_key
-    session.write(output, options.encode_public_key(key, encoding, compressed, explicit))
-
-
-@command.command("list")
+@click.command("list")
 @json_option
 @click.pass_obj
 def list_(session: Session, as_json: bool) -> None:
@@ -143,7 +64,7 @@ def list_(session: Session, as_json: bool) -> None:
     print_table(["label", "curve", "usage", "origin", "certificate", "id"], rows, as_json)
 
 
-@command.command()
+@click.command()
 @click.argument("label")
 @click.pass_obj
 def delete(session: Session, label: str) -> None:
@@ -157,7 +78,7 @@ def delete(session: Session, label: str) -> None:
     note(f"deleted {label!r}")
 
 
-@command.command()
+@click.command()
 @click.argument("label")
 @click.option("--challenge", metavar="HEX", default="", help="The verifier's, to show freshness.")
 @options.output_option

@@ -1,0 +1,161 @@
+"""Making requests and certificates."""
+
+import dataclasses
+from typing import Any
+
+import click
+
+from gausscard import ntru, x509
+from gausscard._cli import certificates as shared
+from gausscard._cli.commands.cert.common import (
+    issuer_option,
+    open_issuer,
+    write_signed,
+)
+from gausscard._cli.output import note
+from gausscard._cli.session import Session
+from gausscard._encoding import jsonform
+from gausscard._encoding.der import Kind, choose, kind_of
+from gausscard._encoding.pem import read_blocks
+from gausscard._errors import InputError
+from gausscard._keys.loading import load_public_key, subject_key
+from gausscard._keys.public import PublicKey, Restriction, require_use
+from gausscard._tokens.key import Key, Usage
+from gausscard.x509._issuing import grantable
+from gausscard.x509._key_info import KeyInfo
+from gausscard.x509._lint.findings import Profile
+
+_SUBJECT = 'Such as "CN=Token 17,O=Example Ltd" (RFC 4514).'
+_subject_option = click.option("--subject", metavar="NAME", required=True, help=_SUBJECT)
+
+
+def _take_extensions(settings: dict[str, Any], defaults: x509.Extensions) -> x509.Extensions:
+    """Takes the options that are named after its fields out of `settings`."""
+    given = {f.name: settings.pop(f.name, None) for f in dataclasses.fields(x509.Extensions)}
+    stated = {name: value for name, value in given.items() if value not in (None, (), [])}
+    return dataclasses.replace(defaults, **stated)
+
+
+def _own_extensions(settings: dict[str, Any], key: Key) -> x509.Extensions:
+    """A key's certificate should not promise what its token would refuse."""
+    only_signs = not settings["ca"] and key.usage is Usage.SIGN
+    usual = x509.Extensions(key_usage=["digitalSignature"] if only_signs else None)
+    return _take_extensions(settings, usual)
+
+
+@click.command()
+@click.argument("label")
+@_subject_option
+@shared.statement_options
+@shared.signing_options
+@click.pass_obj
+def request(session: Session, /, label: str, output: str, encoding: str, **settings: Any) -> None:
+    """Write a PKCS #10 request for a key.
+
+    A key that may not sign cannot make one: give the CA its `key public` instead.
+
+    \b
+    Example:
+      gausscard cert request signing --subject "CN=Token 17" -o signing.csr
+    """
+    key = session.key(label)
+    extensions = _own_extensions(settings, key)
+    write_signed(
+        session, x509.create_request(key, extensions=extensions, **settings), output, encoding
+    )
+
+
+@click.command("self-sign")
+@click.argument("label")
+@_subject_option
+@shared.statement_options
+@shared.certificate_options
+@shared.signing_options
+@click.option("--store", is_flag=True, help="Also store the certificate beside its key.")
+@click.pass_obj
+def self_sign(
+    session: Session, /, label: str, output: str, encoding: str, store: bool, **settings: Any
+) -> None:
+    """Write a certificate for a key, signed with that key.
+
+    \b
+    Example:
+      gausscard cert self-sign root --subject "CN=Example CA" --ca --store -o ca.crt
+    """
+    key = session.key(label)
+    extensions = _own_extensions(settings, key)
+    certificate = x509.self_sign(key, extensions=extensions, **settings)
+    write_signed(session, certificate, output, encoding)
+    if store:
+        key.store_certificate(certificate.to_der())
+
+
+def _load_applicant(data: bytes) -> x509.Request | PublicKey | ntru.PublicKey:
+    if jsonform.parse_document(data) is None:
+        blocks = read_blocks(data)
+        if any(kind_of(block) is Kind.REQUEST for block in blocks):
+            return x509.load_request(data)
+        kind, block = choose(
+            blocks, "a request or a public key", {Kind.PUBLIC_KEY, Kind.CERTIFICATE}
+        )
+        if (info := KeyInfo(subject_key(kind, block.der))).is_lattice:
+            return info.lattice_key()
+    return load_public_key(data)
+
+
+@click.command()
+@click.argument("label")
+@click.argument("file")
+@issuer_option
+@click.option("--subject", metavar="NAME", help=f"{_SUBJECT}  [default: the request's]")
+@click.option("--ignore-requested", is_flag=True, help="Take no extension from the request.")
+@click.option(
+    "--restrict",
+    type=click.Choice(["ecdh", "ecmqv"], case_sensitive=False),
+    help="Certify a bare key for this key agreement alone.",
+)
+@shared.statement_options
+@shared.certificate_options
+@shared.signing_options
+@click.pass_obj
+def issue(
+    session: Session,
+    /,
+    label: str,
+    file: str,
+    issuer: str | None,
+    ignore_requested: bool,
+    restrict: Restriction | None,
+    profile: Profile,
+    hash: str | None,
+    output: str,
+    encoding: str,
+    **settings: Any,
+) -> None:
+    """Certify the request or public key in FILE, with the CA's key LABEL.
+
+    A request gets the alternative names and usages that it asks for, unless options replace them.
+    Only --ca makes a CA. A bare key, which may be NTRU or NSS, needs --subject.
+
+    \b
+    Example:
+      gausscard cert issue root signing.csr --issuer ca.crt --days 90 -o signing.crt
+    """
+    applicant = session.load(file, _load_applicant)
+    asked = x509.Extensions()
+    if isinstance(applicant, x509.Request) and not ignore_requested:
+        asked = grantable(applicant)
+        if settings["ca"]:
+            asked = dataclasses.replace(asked, key_usage=None)
+        elif applicant.extensions.ca:
+            note("note: the request asks to be a CA, which only --ca grants")
+    if restrict:
+        if not isinstance(applicant, PublicKey):
+            raise InputError("--restrict is for a bare elliptic-curve key")
+        require_use(applicant, restrict)
+        applicant = PublicKey(applicant.curve, applicant.to_point(), restrict)
+    extensions = _take_extensions(settings, asked)
+    authority = open_issuer(session, label, issuer, profile, hash)
+    write_signed(
+        session, authority.issue(applicant, extensions=extensions, **settings), output, encoding
+    )
