@@ -19,7 +19,7 @@ endif()
 
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter)
 
-# Headers are named from these roots: "kernels/curve.h", "card/card.h", "sim/sim.h".
+# Headers are named from these roots: "kernels/curves/curve.h", "card/card.h", "sim/sim.h".
 include_directories(${PROJECT_SOURCE_DIR}/firmware ${PROJECT_SOURCE_DIR})
 
 # Adds every folder below the root whose CMakeLists.txt matches one of the patterns.

@@ -19,13 +19,14 @@ lint: .venv/test .venv/lint build
 	ruff format --check
 	mypy
 	lint-imports
-	clang-format --dry-run --Werror $(C_FILES)
+	python .ci/layers.py
+	@clang-format --dry-run --Werror $(C_FILES)
 	python .ci/tidy.py
 
 format: .venv/lint build
 	ruff check --fix-only
 	ruff format
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 	python docs/write_references.py
 
 bench: packages .venv/test build

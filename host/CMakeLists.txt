@@ -1,7 +1,7 @@
-file(GLOB sources CONFIGURE_DEPENDS *.c link/*.c)
+file(GLOB sources CONFIGURE_DEPENDS api/*.c model/*.c link/*.c)
 add_library(gc_host OBJECT ${sources})
 target_compile_definitions(gc_host PRIVATE _POSIX_C_SOURCE=200809L)
-target_link_libraries(gc_host PUBLIC gc_sim ${CMAKE_DL_LIBS})
+target_link_libraries(gc_host PUBLIC gc_sim)
 
 add_library(gausscard-pkcs11 MODULE)
 target_link_libraries(gausscard-pkcs11 PRIVATE gc_host)

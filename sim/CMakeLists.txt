@@ -1,5 +1,6 @@
 find_package(Threads REQUIRED)
 
-add_library(gc_sim STATIC controls.c curves.c hardware.c image.c sim.c)
-target_compile_definitions(gc_sim PRIVATE _GNU_SOURCE)
-target_link_libraries(gc_sim PUBLIC gc_card Threads::Threads)
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_library(gc_sim STATIC ${sources} os/posix.c)
+set_source_files_properties(os/posix.c PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
+target_link_libraries(gc_sim PUBLIC gc_card Threads::Threads ${CMAKE_DL_LIBS})

@@ -1,7 +1,14 @@
 /* The controls that tests use to make things go wrong. */
+#include "sim/controls.h"
+
 #include <string.h>
 
+#include "card/core/mount.h"
+#include "card/store/write.h"
 #include "sim/handle.h"
+#include "sim/hardware.h"
+#include "sim/image.h"
+#include "sim/sim.h"
 
 void gc_sim_seed(gc_sim *sim, const char *seed)
 {
@@ -131,7 +138,7 @@ static gc_sim_status assign(gc_sim *sim, const gc_image *source)
 gc_sim_status gc_sim_restore(gc_sim *sim, const uint8_t *snapshot, size_t size)
 {
     gc_sim *source;
-    gc_sim_status status = gc_sim_open_snapshot(&source, (gc_bytes){snapshot, size});
+    gc_sim_status status = gc_sim_open_snapshot(&source, snapshot, size);
     if (status == GC_SIM_OK) {
         gc_sim_enter(sim);
         status = assign(sim, &source->hardware.image);

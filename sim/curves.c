@@ -1,3 +1,4 @@
+/* The process's cache of prepared curves. */
 #include "sim/curves.h"
 
 #include <stdatomic.h>

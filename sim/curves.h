@@ -2,8 +2,8 @@
 #ifndef GC_SIM_CURVES_H
 #define GC_SIM_CURVES_H
 
-#include "kernels/curve.h"
-#include "kernels/named.h"
+#include "kernels/curves/curve.h"
+#include "kernels/curves/named.h"
 
 enum {
     GC_KEPT_DOMAINS = 32

@@ -1,20 +1,21 @@
-/* The inside of a handle, which sim.c and controls.c share. */
+/* The inside of a handle. */
 #ifndef GC_SIM_HANDLE_H
 #define GC_SIM_HANDLE_H
 
-#include <pthread.h>
-#include <sys/queue.h>
-
-#include "card/card.h"
+#include "card/core/state.h"
 #include "sim/hardware.h"
 
 struct gc_sim {
-    pthread_mutex_t mutex;
+    gc_lock lock;
     bool interrupted; /* fork() caught another thread in the middle of a call */
     gc_hardware hardware;
     gc_card card;
-    LIST_ENTRY(gc_sim) link;
+    gc_sim *next, **place; /* in the list of the process's handles */
 };
+
+/* A handle with no flash yet, or NULL if memory has run out. */
+gc_sim *gc_sim_new(void);
+void gc_sim_free(gc_sim *sim);
 
 /* Every public function works between these two. */
 void gc_sim_enter(gc_sim *sim);
@@ -26,8 +27,5 @@ gc_sim_status gc_sim_begin(gc_sim *sim);
 gc_sim_status gc_sim_end(gc_sim *sim);
 
 void gc_sim_restart_card(gc_sim *sim);
-
-/* Makes a handle in memory of a snapshot that is sound. */
-gc_sim_status gc_sim_open_snapshot(gc_sim **sim, gc_bytes snapshot);
 
 #endif

@@ -1,12 +1,13 @@
+/* Flash that a cut can tear, entropy, and the rest of the port. */
 #include "sim/hardware.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "card/store/store.h"
-#include "kernels/secret.h"
+#include "card/store/checksum.h"
+#include "kernels/curves/named.h"
+#include "kernels/numbers/secret.h"
 #include "sim/curves.h"
 
 typedef struct {
@@ -105,7 +106,7 @@ static bool refill(gc_entropy *entropy)
 {
     if (entropy->seeded) {
         gc_drbg_generate(entropy->pool, sizeof entropy->pool, &entropy->generator);
-    } else if (getentropy(entropy->pool, sizeof entropy->pool) != 0) {
+    } else if (!gc_system_entropy(entropy->pool, sizeof entropy->pool)) {
         return false;
     }
 

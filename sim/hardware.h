@@ -3,7 +3,7 @@
 #define GC_SIM_HARDWARE_H
 
 #include "card/port.h"
-#include "kernels/drbg.h"
+#include "kernels/symmetric/drbg.h"
 #include "sim/image.h"
 
 typedef struct {

@@ -1,17 +1,12 @@
+/* Keeps the copy of the flash and its file in step. */
 #include "sim/image.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "card/store/store.h"
-#include "kernels/secret.h"
+#include "card/store/checksum.h"
+#include "kernels/numbers/secret.h"
 
 enum {
     VERSION = 1,
@@ -55,43 +50,21 @@ static gc_sim_status judge(const gc_image_header *header, size_t size)
     return size - HEADER_BYTES < header->extent ? GC_SIM_TRUNCATED : GC_SIM_OK;
 }
 
-static bool write_all(int descriptor, const void *data, size_t size, size_t offset)
+static gc_sim_status read_all(gc_file file, void *data, size_t size, size_t offset)
 {
-    for (size_t done = 0; done < size;) {
-        ssize_t count =
-            pwrite(descriptor, (const char *)data + done, size - done, (off_t)(offset + done));
-        if (count < 0 && errno != EINTR) {
-            return false;
-        }
-        done += count > 0 ? (size_t)count : 0;
-    }
-    return true;
-}
-
-static gc_sim_status read_all(int descriptor, void *data, size_t size, size_t offset)
-{
-    for (size_t done = 0; done < size;) {
-        ssize_t count = pread(descriptor, (char *)data + done, size - done, (off_t)(offset + done));
-        if (count == 0) {
-            return GC_SIM_TRUNCATED;
-        }
-        if (count < 0 && errno != EINTR) {
-            return GC_SIM_SYSTEM;
-        }
-        done += count > 0 ? (size_t)count : 0;
-    }
-    return GC_SIM_OK;
-}
-
-/* Anonymous pages cost nothing until they are touched. */
-static gc_sim_status allocate(gc_image *image, size_t flash_bytes)
-{
-    void *flash =
-        mmap(NULL, flash_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (flash == MAP_FAILED) {
+    size_t count;
+    if (!gc_file_read(&count, file, data, size, offset)) {
         return GC_SIM_SYSTEM;
     }
-    image->flash = flash;
+    return count == size ? GC_SIM_OK : GC_SIM_TRUNCATED;
+}
+
+static gc_sim_status allocate(gc_image *image, size_t flash_bytes)
+{
+    image->flash = gc_pages_reserve(flash_bytes);
+    if (image->flash == NULL) {
+        return GC_SIM_SYSTEM;
+    }
     image->header = (gc_image_header){.version = VERSION, .flash_bytes = (uint32_t)flash_bytes};
     memcpy(image->header.magic, magic, sizeof magic);
     return GC_SIM_OK;
@@ -99,14 +72,14 @@ static gc_sim_status allocate(gc_image *image, size_t flash_bytes)
 
 gc_sim_status gc_image_make(gc_image *image, size_t flash_bytes)
 {
-    image->descriptor = -1;
+    image->file = GC_NO_FILE;
     return is_flash_size(flash_bytes) ? allocate(image, flash_bytes) : GC_SIM_BAD_ARGUMENT;
 }
 
 gc_sim_status gc_image_parse(gc_image *image, gc_bytes snapshot)
 {
     gc_image_header header = {0};
-    image->descriptor = -1;
+    image->file = GC_NO_FILE;
     if (snapshot.size > 0) {
         memcpy(&header, snapshot.data, snapshot.size < HEADER_BYTES ? snapshot.size : HEADER_BYTES);
     }
@@ -121,20 +94,17 @@ gc_sim_status gc_image_parse(gc_image *image, gc_bytes snapshot)
     return status;
 }
 
-void gc_image_drop_descriptor(gc_image *image)
+void gc_image_drop_file(gc_image *image)
 {
-    if (image->descriptor >= 0) {
-        close(image->descriptor);
-        image->descriptor = -1;
-    }
+    gc_file_close(&image->file);
 }
 
 void gc_image_close(gc_image *image)
 {
-    gc_image_drop_descriptor(image);
+    gc_image_drop_file(image);
     if (image->flash != NULL) {
         gc_wipe(image->flash, image->header.extent);
-        munmap(image->flash, image->header.flash_bytes);
+        gc_pages_release(image->flash, image->header.flash_bytes);
     }
     free(image->path);
 }
@@ -147,63 +117,51 @@ static gc_sim_status status_of_errno(void)
     return errno == EISDIR ? GC_SIM_FOREIGN : GC_SIM_SYSTEM;
 }
 
-/* flock() belongs to the open file, so it also keeps two handles of one process apart. */
 static gc_sim_status take_lock(gc_image *image)
 {
-    if (image->descriptor < 0) {
-        image->descriptor = open(image->path, O_RDWR | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
-        if (image->descriptor < 0) {
-            return status_of_errno();
-        }
-    }
-    while (flock(image->descriptor, LOCK_EX) != 0) {
-        if (errno != EINTR) {
-            return GC_SIM_SYSTEM;
-        }
+    if (image->file == GC_NO_FILE && !gc_file_open(&image->file, image->path)) {
+        return status_of_errno();
     }
     image->stamped = false;
-    return GC_SIM_OK;
+    return gc_file_lock(image->file) ? GC_SIM_OK : GC_SIM_SYSTEM;
 }
 
 void gc_image_unlock(gc_image *image)
 {
-    if (image->descriptor >= 0) {
-        int error = errno;
-        flock(image->descriptor, LOCK_UN);
-        errno = error;
+    if (image->file != GC_NO_FILE) {
+        gc_file_unlock(image->file);
     }
 }
 
-static gc_sim_status read_header(gc_image_header *header, int descriptor)
+static gc_sim_status read_header(gc_image_header *header, gc_file file)
 {
-    struct stat file;
-    if (fstat(descriptor, &file) != 0) {
+    gc_file_facts facts;
+    if (!gc_file_inspect(&facts, file)) {
         return GC_SIM_SYSTEM;
     }
-    if (!S_ISREG(file.st_mode)) {
+    if (!facts.is_regular) {
         return GC_SIM_FOREIGN;
     }
-    if (file.st_nlink == 0) {
+    if (!facts.has_name) {
         return GC_SIM_NOT_FOUND;
     }
-    size_t size = (size_t)file.st_size;
+    size_t size = facts.size;
     *header = (gc_image_header){0};
-    gc_sim_status status =
-        read_all(descriptor, header, size < HEADER_BYTES ? size : HEADER_BYTES, 0);
+    gc_sim_status status = read_all(file, header, size < HEADER_BYTES ? size : HEADER_BYTES, 0);
     return status == GC_SIM_OK ? judge(header, size) : status;
 }
 
 gc_sim_status gc_image_open(gc_image *image, const char *path)
 {
-    image->descriptor = -1;
+    image->file = GC_NO_FILE;
     image->stale = true;
-    image->path = realpath(path, NULL);
+    image->path = gc_real_path(path);
     gc_sim_status status = image->path != NULL ? take_lock(image) : status_of_errno();
     if (status != GC_SIM_OK) {
         return status;
     }
     gc_image_header header;
-    status = read_header(&header, image->descriptor);
+    status = read_header(&header, image->file);
     gc_image_unlock(image);
     return status == GC_SIM_OK ? allocate(image, header.flash_bytes) : status;
 }
@@ -220,7 +178,7 @@ static void set_extent(gc_image *image, uint32_t extent)
 static gc_sim_status refresh(gc_image *image, bool *reloaded)
 {
     gc_image_header header;
-    gc_sim_status status = read_header(&header, image->descriptor);
+    gc_sim_status status = read_header(&header, image->file);
     if (status != GC_SIM_OK) {
         return status;
     }
@@ -233,7 +191,7 @@ static gc_sim_status refresh(gc_image *image, bool *reloaded)
     }
     set_extent(image, header.extent);
     image->header = header;
-    return read_all(image->descriptor, image->flash, header.extent, HEADER_BYTES);
+    return read_all(image->file, image->flash, header.extent, HEADER_BYTES);
 }
 
 gc_sim_status gc_image_lock(gc_image *image, bool *reloaded)
@@ -258,7 +216,7 @@ bool gc_image_is_current(const gc_image *image)
 {
     gc_image_header header;
     return image->path == NULL ||
-           (!image->stale && pread(image->descriptor, &header, HEADER_BYTES, 0) == HEADER_BYTES &&
+           (!image->stale && read_all(image->file, &header, HEADER_BYTES, 0) == GC_SIM_OK &&
             memcmp(&header, &image->header, HEADER_BYTES) == 0);
 }
 
@@ -266,14 +224,14 @@ bool gc_image_is_current(const gc_image *image)
 static bool write_header(gc_image *image)
 {
     gc_image_header *header = &image->header;
-    image->stamped = getentropy(header->stamp, sizeof header->stamp) == 0;
+    image->stamped = gc_system_entropy(header->stamp, sizeof header->stamp);
     header->check = check_of(header);
-    return image->stamped && write_all(image->descriptor, header, HEADER_BYTES, 0);
+    return image->stamped && gc_file_write(image->file, header, HEADER_BYTES, 0);
 }
 
 static bool resize_file(const gc_image *image)
 {
-    return ftruncate(image->descriptor, (off_t)HEADER_BYTES + image->header.extent) == 0;
+    return gc_file_resize(image->file, (size_t)HEADER_BYTES + image->header.extent);
 }
 
 bool gc_image_flush(gc_image *image, uint32_t offset, size_t size)
@@ -290,17 +248,17 @@ bool gc_image_flush(gc_image *image, uint32_t offset, size_t size)
     }
     /* The file grows before its header says so, lest a kill leave it looking truncated. */
     bool written = (!grows || resize_file(image)) && (image->stamped || write_header(image)) &&
-                   write_all(image->descriptor, image->flash + offset, size, HEADER_BYTES + offset);
+                   gc_file_write(image->file, image->flash + offset, size, HEADER_BYTES + offset);
     image->stale |= !written;
     return written;
 }
 
-static bool write_whole_file(gc_image *image)
+static bool write_whole_file(void *context)
 {
-    image->stale =
-        !write_header(image) ||
-        !write_all(image->descriptor, image->flash, image->header.extent, HEADER_BYTES) ||
-        !resize_file(image);
+    gc_image *image = context;
+    image->stale = !write_header(image) ||
+                   !gc_file_write(image->file, image->flash, image->header.extent, HEADER_BYTES) ||
+                   !resize_file(image);
     return !image->stale;
 }
 
@@ -312,24 +270,11 @@ bool gc_image_assign(gc_image *image, const gc_image *other)
     return image->path == NULL || write_whole_file(image);
 }
 
-/* Unlike rename(), link() never replaces. */
 gc_sim_status gc_image_create_file(gc_image *image, const char *path)
 {
-    char *temporary;
-    if (asprintf(&temporary, "%s.XXXXXX", path) < 0) {
-        return GC_SIM_SYSTEM;
+    if (!gc_file_create(&image->file, path, write_whole_file, image)) {
+        return errno == EEXIST ? GC_SIM_EXISTS : status_of_errno();
     }
-    image->descriptor = mkostemp(temporary, O_CLOEXEC);
-    bool created = image->descriptor >= 0 && write_whole_file(image) && link(temporary, path) == 0;
-    int error = errno;
-    if (image->descriptor >= 0) {
-        unlink(temporary);
-    }
-    free(temporary);
-    if (!created) {
-        errno = error;
-        return error == EEXIST ? GC_SIM_EXISTS : status_of_errno();
-    }
-    image->path = realpath(path, NULL);
+    image->path = gc_real_path(path);
     return image->path != NULL ? GC_SIM_OK : GC_SIM_SYSTEM;
 }

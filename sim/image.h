@@ -7,8 +7,9 @@
 #ifndef GC_SIM_IMAGE_H
 #define GC_SIM_IMAGE_H
 
-#include "kernels/domain.h"
-#include "sim/sim.h"
+#include "kernels/numbers/bytes.h"
+#include "sim/os/os.h"
+#include "sim/types.h"
 
 /* Little-endian, like the store. */
 typedef struct {
@@ -23,10 +24,10 @@ typedef struct {
 typedef struct {
     gc_image_header header; /* as the file had it when the copy was last equal to it */
     uint8_t *flash;
-    char *path;     /* absolute; NULL without a file */
-    int descriptor; /* -1 without a file, and in a child until it opens its own */
-    bool stale;     /* the copy may differ from the file, whatever the headers say */
-    bool stamped;   /* since the lock was taken */
+    char *path;   /* absolute; NULL without a file */
+    gc_file file; /* none without a path, and in a child until it opens its own */
+    bool stale;   /* the copy may differ from the file, whatever the headers say */
+    bool stamped; /* since the lock was taken */
 } gc_image;
 
 /* These three start an image that was zeroed. Close it whatever they answer. An opened image is
@@ -52,6 +53,6 @@ bool gc_image_flush(gc_image *image, uint32_t offset, size_t size);
 bool gc_image_assign(gc_image *image, const gc_image *other);
 
 /* For the child of a fork(), which must not share its parent's lock. It is async-signal-safe. */
-void gc_image_drop_descriptor(gc_image *image);
+void gc_image_drop_file(gc_image *image);
 
 #endif

@@ -6,21 +6,32 @@ from pathlib import Path
 
 from cffi import FFI
 
-HERE = Path(__file__).parent
+ROOT = Path(__file__).resolve().parent.parent
 
 # These are plain enough for cffi to read as they stand. native.cdef declares the rest.
-WHOLE_HEADERS = ["../firmware/card/protocol.h", "../sim/sim.h", "turns.h"]
-KERNEL_HEADERS = ["agreement", "basis", "binary_field", "check", "ecdsa", "keys", "named"]
+WHOLE_HEADERS = [
+    "firmware/card/wire/protocol.h",
+    "sim/types.h",
+    "sim/sim.h",
+    "sim/controls.h",
+    "src/turns.h",
+]
+OTHER_HEADERS = [
+    "sim/curves.h",
+    "firmware/kernels/fields/*.h",
+    "firmware/kernels/curves/*.h",
+    "firmware/kernels/schemes/*.h",
+]
 
 
 def main(output: str) -> None:
     ffi = FFI()
     for header in WHOLE_HEADERS:
-        ffi.cdef(re.sub(r"(?m)^#.*", "", (HERE / header).read_text()))
-    ffi.cdef((HERE / "native.cdef").read_text())
-    headers = [f"kernels/{name}.h" for name in KERNEL_HEADERS]
-    headers += ["card/protocol.h", "sim/curves.h", "sim/sim.h", "src/turns.h"]
-    ffi.set_source("gausscard._native", "".join(f'#include "{name}"\n' for name in headers))
+        ffi.cdef(re.sub(r"(?m)^#.*", "", (ROOT / header).read_text()))
+    ffi.cdef((ROOT / "src" / "native.cdef").read_text())
+    headers = [path for name in WHOLE_HEADERS + OTHER_HEADERS for path in sorted(ROOT.glob(name))]
+    lines = [f'#include "{path.relative_to(ROOT).as_posix()}"\n' for path in headers]
+    ffi.set_source("gausscard._native", "".join(lines))
     ffi.emit_c_code(output)
 
 

@@ -1,8 +1,9 @@
+/* One shared deadline says whose turn it is. */
 #include "src/turns.h"
 
-#include <sched.h>
 #include <stdatomic.h>
-#include <time.h>
+
+#include "sim/os/os.h"
 
 /* Long enough for a thread that did fall asleep to wake and use its turn. */
 enum {
@@ -13,13 +14,6 @@ enum {
 static _Atomic int64_t turn_end;
 static _Thread_local int64_t own_turn_end;
 
-static int64_t now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (int64_t)time.tv_sec * 1000000000 + time.tv_nsec;
-}
-
 gc_sim_status gc_transmit_in_turn(gc_sim *sim, const uint8_t *command, size_t command_size,
                                   uint8_t *response, size_t *response_size)
 {
@@ -28,9 +22,9 @@ gc_sim_status gc_transmit_in_turn(gc_sim *sim, const uint8_t *command, size_t co
         gc_sim_transmit(sim, command, command_size, response, response_size);
 
     const int64_t awaited = turn_end;
-    while (turn_end == awaited && now() < awaited) {
-        sched_yield();
+    while (turn_end == awaited && gc_now() < awaited) {
+        gc_yield();
     }
-    turn_end = own_turn_end = now() + TURN_NANOSECONDS;
+    turn_end = own_turn_end = gc_now() + TURN_NANOSECONDS;
     return status;
 }

@@ -10,8 +10,8 @@
 #include <string.h>
 
 #include "bench/native/subject.h"
-#include "kernels/agreement.h"
-#include "kernels/ecdsa.h"
+#include "kernels/schemes/agreement.h"
+#include "kernels/schemes/ecdsa.h"
 
 typedef struct {
     uint8_t scalar[GC_MAX_SCALAR_BYTES];

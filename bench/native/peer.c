@@ -1,10 +1,11 @@
+/* OpenSSL's side of each benchmark. */
 #include "bench/native/peer.h"
 
 #include <openssl/core_names.h>
 #include <openssl/ec.h>
 #include <string.h>
 
-#include "kernels/agreement.h"
+#include "kernels/schemes/agreement.h"
 
 static EVP_PKEY *generate(const char *curve)
 {

@@ -1,12 +1,13 @@
+/* Our side of each benchmark. */
 #include "bench/native/subject.h"
 
 #include <string.h>
 #include <sys/random.h>
 
-#include "kernels/agreement.h"
-#include "kernels/ecdsa.h"
-#include "kernels/keys.h"
-#include "kernels/named.h"
+#include "kernels/curves/named.h"
+#include "kernels/schemes/agreement.h"
+#include "kernels/schemes/ecdsa.h"
+#include "kernels/schemes/keys.h"
 
 const char *const operation_names[OPERATIONS] = {"sign", "verify", "ECDH"};
 const char *const backend_names[] = {"portable", "scalar", "clmul", "vclmul"};

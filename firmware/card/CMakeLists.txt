@@ -1,12 +1,10 @@
-add_library(gc_card STATIC
-  apdu.c backup.c card.c channel.c commands.c create.c curves.c domains.c keys.c manage.c
-  operations.c pins.c scp03.c session.c text.c tlv.c token.c
-  store/index.c store/layout.c store/mount.c store/write.c
-)
+file(GLOB sources CONFIGURE_DEPENDS *.c core/*.c native/*.c store/*.c wire/*.c)
+add_library(gc_card STATIC ${sources})
 target_link_libraries(gc_card PUBLIC gc_kernels)
 
 option(GAUSSCARD_PIV "Build the PIV application" ON)
 if(GAUSSCARD_PIV)
+  file(GLOB sources CONFIGURE_DEPENDS piv/*.c)
+  target_sources(gc_card PRIVATE ${sources})
   target_compile_definitions(gc_card PUBLIC GC_WITH_PIV)
-  add_subdirectory(piv)
 endif()

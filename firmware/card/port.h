@@ -6,7 +6,7 @@
 #ifndef GC_CARD_PORT_H
 #define GC_CARD_PORT_H
 
-#include "kernels/curve.h"
+#include "kernels/curves/curve.h"
 
 enum {
     GC_MIN_BLOCK_BYTES = 4096,

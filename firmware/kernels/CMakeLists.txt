@@ -1,11 +1,11 @@
 add_custom_command(
   OUTPUT named_tables.c
-  COMMAND Python::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/generate_named.py
-          ${CMAKE_CURRENT_SOURCE_DIR}/curves.toml named_tables.c
-  DEPENDS generate_named.py curves.toml
+  COMMAND Python::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/curves/generate_named.py
+          ${CMAKE_CURRENT_SOURCE_DIR}/curves/curves.toml named_tables.c
+  DEPENDS curves/generate_named.py curves/curves.toml
   VERBATIM)
 
-file(GLOB sources CONFIGURE_DEPENDS *.c)
+file(GLOB sources CONFIGURE_DEPENDS numbers/*.c symmetric/*.c fields/*.c curves/*.c schemes/*.c)
 add_library(gc_kernels STATIC ${sources} named_tables.c)
 
 set(GAUSSCARD_FIELDS "prime,polynomial,normal,extension" CACHE STRING "The field kinds to build")

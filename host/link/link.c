@@ -1,9 +1,12 @@
+/* Cuts commands into short APDUs, and joins their responses. */
 #include "host/link/link.h"
 
 #include <stdio.h>
-#include <sys/random.h>
 
-#include "kernels/secret.h"
+#include "card/wire/protocol.h"
+#include "host/pkcs11/constants.h"
+#include "kernels/numbers/secret.h"
+#include "sim/os/os.h"
 
 enum {
     SHORT_DATA_BYTES = 255,
@@ -143,7 +146,7 @@ static bool shake_hands(gc_link *link, const uint8_t *master_key)
     size_t size = sizeof challenge;
     uint16_t status = 0;
 
-    if (getentropy(challenge, size) != 0) {
+    if (!gc_system_entropy(challenge, size)) {
         return false;
     }
     gc_move(message, challenge, size);

@@ -2,8 +2,8 @@
 #ifndef GC_HOST_LINK_LINK_H
 #define GC_HOST_LINK_LINK_H
 
-#include "card/protocol.h"
-#include "card/scp03.h"
+#include "card/wire/scp03.h"
+#include "card/wire/tlv.h"
 #include "host/link/reader.h"
 
 enum {

@@ -1,10 +1,11 @@
 /* PC/SC through pcsc-lite, which is loaded at run time so that the module needs it only for this.
  */
-#include <dlfcn.h>
-#include <stdlib.h>
-#include <string.h>
+#include "host/link/pcsc.h"
 
-#include "host/link/reader.h"
+#include <stdlib.h>
+
+#include "host/pkcs11/constants.h"
+#include "sim/os/os.h"
 
 enum {
     SCOPE_SYSTEM = 2,
@@ -38,27 +39,19 @@ typedef struct {
     unsigned long protocol;
 } connection_state;
 
-/* ISO C has no conversion from an object pointer to a function pointer. */
-static bool find(void *function, void *library, const char *name)
-{
-    void *address = dlsym(library, name);
-    memcpy(function, (const void *)&address, sizeof address);
-    return address;
-}
-
 /* The module's lock is held. */
 static bool establish(long *context)
 {
     if (!pcsc.establish) {
-        void *library = dlopen("libpcsclite.so.1", RTLD_NOW | RTLD_LOCAL);
-        if (!library || !find((void *)&pcsc.release, library, "SCardReleaseContext") ||
-            !find((void *)&pcsc.list, library, "SCardListReaders") ||
-            !find((void *)&pcsc.connect, library, "SCardConnect") ||
-            !find((void *)&pcsc.disconnect, library, "SCardDisconnect") ||
-            !find((void *)&pcsc.begin, library, "SCardBeginTransaction") ||
-            !find((void *)&pcsc.end, library, "SCardEndTransaction") ||
-            !find((void *)&pcsc.transmit, library, "SCardTransmit") ||
-            !find((void *)&pcsc.establish, library, "SCardEstablishContext")) {
+        void *library = gc_library_load("libpcsclite.so.1");
+        if (!library || !gc_library_find((void *)&pcsc.release, library, "SCardReleaseContext") ||
+            !gc_library_find((void *)&pcsc.list, library, "SCardListReaders") ||
+            !gc_library_find((void *)&pcsc.connect, library, "SCardConnect") ||
+            !gc_library_find((void *)&pcsc.disconnect, library, "SCardDisconnect") ||
+            !gc_library_find((void *)&pcsc.begin, library, "SCardBeginTransaction") ||
+            !gc_library_find((void *)&pcsc.end, library, "SCardEndTransaction") ||
+            !gc_library_find((void *)&pcsc.transmit, library, "SCardTransmit") ||
+            !gc_library_find((void *)&pcsc.establish, library, "SCardEstablishContext")) {
             return false;
         }
     }

@@ -2,9 +2,8 @@
 #ifndef GC_HOST_LINK_READER_H
 #define GC_HOST_LINK_READER_H
 
-#include "card/tlv.h"
-#include "host/pkcs11/constants.h"
 #include "host/pkcs11/types.h"
+#include "kernels/numbers/bytes.h"
 
 /* After a failure the connection is good for nothing but `disconnect`. CKR_DEVICE_REMOVED stands
  * for a reset too: either way the card has forgotten our login. */
@@ -23,12 +22,5 @@ typedef struct {
 
     bool is_shared; /* with other programs */
 } gc_reader_methods;
-
-/* A simulator's name is its path, or is empty for a card in memory. */
-extern const gc_reader_methods gc_simulator_reader, gc_pcsc_reader;
-
-/* The readers' names, each ending in NUL, and then another NUL. To be freed. Null if there is no
- * libpcsclite, no service or no reader. */
-char *gc_pcsc_readers(void);
 
 #endif

@@ -1,4 +1,7 @@
-#include "host/link/reader.h"
+/* Gives each connection a handle of the simulator. */
+#include "host/link/simulator.h"
+
+#include "host/pkcs11/constants.h"
 #include "sim/sim.h"
 
 static CK_RV meaning(gc_sim_status status, CK_RV if_absent)

@@ -6,6 +6,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "card/store/read.h"
+#include "card/store/write.h"
+#include "sim/controls.h"
+#include "sim/sim.h"
 #include "tests/firmware/card/rig.h"
 
 enum {

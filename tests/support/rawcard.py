@@ -22,10 +22,10 @@ def constants(header, prefix):
 
 
 INS, TAG, SW, STATE, FLAG, USAGE, ORIGIN = (
-    constants("firmware/card/protocol.h", f"GC_{group}_")
+    constants("firmware/card/wire/protocol.h", f"GC_{group}_")
     for group in ("INS", "TAG", "SW", "STATE", "FLAG", "USAGE", "ORIGIN")
 )
-SIM = constants("sim/sim.h", "GC_SIM_")
+SIM = constants("sim/types.h", "GC_SIM_")
 USER, ADMIN = 0x81, 0x82
 CURVES = {name: domain.id for name, domain in NAMED.items()}
 TAG_NAMES = {tag: name.lower() for name, tag in vars(TAG).items()}

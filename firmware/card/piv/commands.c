@@ -1,12 +1,12 @@
 /* The PIV application's commands, and who may send them. */
-#include "card/piv/piv.h"
+#include "card/piv/commands.h"
 
-/* NIST's identifier, the application's, and its version. */
-#define PROVIDER "\xA0\x00\x00\x03\x08"
-#define APPLICATION "\x00\x00\x10\x00\x01\x00"
-
-static const uint8_t aid[] = PROVIDER APPLICATION;
-const gc_bytes gc_piv_aid = {aid, sizeof aid - 1};
+#include "card/piv/keys.h"
+#include "card/piv/management.h"
+#include "card/piv/objects.h"
+#include "card/piv/operations.h"
+#include "card/piv/pins.h"
+#include "card/piv/protocol.h"
 
 enum {
     INS_VERIFY = 0x20,
@@ -24,20 +24,12 @@ enum {
     INS_SET_MANAGEMENT_KEY = 0xFF,
 };
 
-gc_bytes gc_piv_template(const gc_command *command, uint8_t tag, const uint8_t *allowed)
-{
-    gc_bytes members = gc_tlv_find(command->data, tag);
-    bool valid = gc_tlv_only(command->data, (const uint8_t[]){tag, 0}) && members.data != NULL &&
-                 gc_tlv_only(members, allowed);
-    return valid ? members : (gc_bytes){NULL, 0};
-}
-
 static gc_sw select_piv(gc_card *card, const gc_command *command, gc_writer *response)
 {
     (void)card;
     if (command->p2 == 0) {
-        gc_write_bytes(response,
-                       GC_PIV_BYTES("\x61\x11\x4F\x06" APPLICATION "\x79\x07\x4F\x05" PROVIDER));
+        gc_write_bytes(response, GC_PIV_BYTES("\x61\x11\x4F\x06" GC_PIV_APPLICATION
+                                              "\x79\x07\x4F\x05" GC_PIV_PROVIDER));
     }
     return GC_SW_OK;
 }

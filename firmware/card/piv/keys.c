@@ -1,7 +1,15 @@
 /* The keys in their slots. A record is a key_header, the private key and the point. */
-#include "kernels/keys.h"
-#include "card/piv/piv.h"
-#include "kernels/secret.h"
+#include "card/piv/keys.h"
+
+#include "card/core/curves.h"
+#include "card/core/pairs.h"
+#include "card/core/status.h"
+#include "card/piv/protocol.h"
+#include "card/piv/template.h"
+#include "card/store/read.h"
+#include "card/store/write.h"
+#include "kernels/numbers/secret.h"
+#include "kernels/schemes/keys.h"
 
 enum {
     TAG_PRIVATE_KEY = 0x06,
@@ -14,7 +22,7 @@ enum {
     NOWHERE = 0xFF, /* where MOVE KEY takes a key to delete it */
 };
 
-/* Their numbers in kernels/curves.toml */
+/* Their numbers in kernels/curves/curves.toml */
 enum {
     SECP256R1 = 43,
     SECP384R1 = 44,

@@ -1,7 +1,14 @@
 /* The management key, which is AES. The card has none, and no PUK, until its admin gives them. */
-#include "card/native.h"
-#include "card/piv/piv.h"
-#include "kernels/secret.h"
+#include "card/piv/management.h"
+
+#include "card/core/access.h"
+#include "card/core/entropy.h"
+#include "card/core/pins.h"
+#include "card/piv/protocol.h"
+#include "card/piv/template.h"
+#include "card/store/read.h"
+#include "card/store/write.h"
+#include "kernels/numbers/secret.h"
 
 enum {
     MAX_KEY_BYTES = 32,
@@ -86,7 +93,7 @@ static gc_sw save_puk(gc_card *card, gc_bytes puk)
 }
 
 /* It takes one secret at a time: they are two records, and a cut could come between them. */
-gc_sw gc_piv_configure(gc_card *card, const gc_command *command, gc_writer *response)
+static gc_sw configure(gc_card *card, const gc_command *command, gc_writer *response)
 {
     (void)response;
     gc_bytes key = gc_tlv_find(command->data, GC_TAG_MANAGEMENT_KEY);
@@ -99,6 +106,15 @@ gc_sw gc_piv_configure(gc_card *card, const gc_command *command, gc_writer *resp
         return key.data == NULL && algorithm == 0 ? save_puk(card, puk) : GC_SW_BAD_DATA;
     }
     return is_key(algorithm, key) ? save_key(card, algorithm, key) : GC_SW_BAD_DATA;
+}
+
+static const gc_command_rule CONFIGURE = {
+    GC_INS_CONFIGURE_PIV, GC_NEEDS_SECRET | GC_NEEDS_ADMIN, configure,
+    GC_TAGS(GC_TAG_MANAGEMENT_ALGORITHM, GC_TAG_MANAGEMENT_KEY, GC_TAG_PUK)};
+
+gc_sw gc_piv_configure(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    return gc_run_by_rule(card, command, response, &CONFIGURE);
 }
 
 gc_sw gc_piv_set_management_key(gc_card *card, const gc_command *command, gc_writer *response)

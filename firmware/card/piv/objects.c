@@ -1,6 +1,11 @@
 /* Data objects, each a record with its tag as the identifier. The card makes up the few that
  * clients need, until the manager stores others in their place. */
-#include "card/piv/piv.h"
+#include "card/piv/objects.h"
+
+#include "card/core/pins.h"
+#include "card/piv/protocol.h"
+#include "card/store/read.h"
+#include "card/store/write.h"
 
 enum {
     TAG_CONTENTS = 0x53,
@@ -76,7 +81,7 @@ static bool write_default(gc_writer *response, const gc_card *card, uint32_t tag
 /* The application's identifier, and that its own PIN is the only one. */
 static void write_discovery(gc_writer *response)
 {
-    gc_write_tlv(response, 0x4F, gc_piv_aid);
+    gc_write_tlv(response, 0x4F, GC_PIV_AID);
     gc_write_tlv(response, 0x5F2F, GC_PIV_BYTES("\x40\x00"));
     gc_write_enclose(response, DISCOVERY, 0);
 }

@@ -1,7 +1,14 @@
 /* GENERAL AUTHENTICATE with a private key: a signature for a challenge, or a secret for a point. */
-#include "card/piv/piv.h"
-#include "kernels/agreement.h"
-#include "kernels/ecdsa.h"
+#include "card/piv/operations.h"
+
+#include "card/core/pairs.h"
+#include "card/core/pins.h"
+#include "card/core/status.h"
+#include "card/piv/keys.h"
+#include "card/piv/protocol.h"
+#include "card/piv/template.h"
+#include "kernels/schemes/agreement.h"
+#include "kernels/schemes/ecdsa.h"
 
 enum {
     MAX_DIGEST_BYTES = 64,

@@ -1,7 +1,10 @@
 /* The PIN, which is the card's user PIN, and the PUK. Each travels in eight bytes, padded with FF.
  */
-#include "card/piv/piv.h"
-#include "kernels/secret.h"
+#include "card/piv/pins.h"
+
+#include "card/core/pins.h"
+#include "card/piv/protocol.h"
+#include "kernels/numbers/secret.h"
 
 enum {
     FIELD_BYTES = 8,

@@ -1,18 +1,8 @@
+/* Tells whether headers and records in flash are sound. */
 #include "card/store/layout.h"
 
-#include "kernels/secret.h"
-
-uint32_t gc_checksum(uint32_t sum, const uint32_t *words, size_t count)
-{
-    /* Each round is a bijection of the sum, so no later word that is right hides one that is not.
-     */
-    for (size_t i = 0; i < count; i++) {
-        sum = (sum ^ words[i]) * UINT32_C(0x9E3779B1);
-        sum = (sum ^ sum >> 15) * UINT32_C(0x85EBCA77);
-        sum ^= sum >> 13;
-    }
-    return sum;
-}
+#include "card/store/checksum.h"
+#include "kernels/numbers/secret.h"
 
 bool gc_flash_holds_only(const gc_store *store, uint32_t start, uint32_t end, uint32_t word)
 {

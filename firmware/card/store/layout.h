@@ -1,4 +1,4 @@
-/* What the parts of the store share: the format in flash, and the index. */
+/* The store's format in flash. */
 #ifndef GC_CARD_STORE_LAYOUT_H
 #define GC_CARD_STORE_LAYOUT_H
 
@@ -90,8 +90,6 @@ static inline const gc_record_trailer *gc_record_trailer_of(const gc_record_head
     return (const void *)(gc_record_words(header) + gc_words_for(gc_record_size(header)));
 }
 
-/* layout.c */
-
 /* Whether the flash from `start` to `end` holds nothing but this word. */
 bool gc_flash_holds_only(const gc_store *store, uint32_t start, uint32_t end, uint32_t word);
 
@@ -100,20 +98,5 @@ const gc_record_header *gc_record_at(const gc_store *store, uint32_t offset, uin
 
 /* Whether the data of a record with a sound header is whole. The verdict is declassified. */
 bool gc_record_is_whole(const gc_record_header *header);
-
-/* index.c: `port->index` holds the offsets of the live records, by kind and then by identifier. */
-
-/* Where the record is, or would be. */
-size_t gc_index_position(const gc_store *store, uint32_t kind, uint32_t id);
-
-/* The entry of a record, or NULL. */
-uint32_t *gc_index_entry(const gc_store *store, uint32_t kind, uint32_t id);
-
-/* The caller has checked that there is room. */
-void gc_index_insert(gc_store *store, size_t position, uint32_t offset);
-void gc_index_erase(gc_store *store, size_t position);
-
-/* Puts entries that were inserted in any order into the index's, the older of two equals first. */
-void gc_index_sort(const gc_store *store);
 
 #endif

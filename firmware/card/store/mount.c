@@ -1,4 +1,8 @@
 /* Reads the store, and tells the traces of a cut from damage. Nothing here writes. */
+#include "card/store/mount.h"
+
+#include "card/store/checksum.h"
+#include "card/store/index.h"
 #include "card/store/layout.h"
 
 typedef enum {

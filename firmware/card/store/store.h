@@ -7,10 +7,7 @@
 #define GC_CARD_STORE_STORE_H
 
 #include "card/port.h"
-#include "card/protocol.h"
-
-/* One of GC_SW_*. */
-typedef uint16_t gc_sw;
+#include "card/wire/protocol.h"
 
 /* Stored in flash: never renumber them. */
 typedef enum {
@@ -53,44 +50,9 @@ typedef struct {
     uint32_t fingerprints[GC_RECORD_KINDS]; /* each differs whenever the records of its kind do */
 } gc_store;
 
-/* Checks all of the store and builds the index. It never writes. */
-gc_store_status gc_store_mount(gc_store *store, const gc_port *port);
-
-/* Makes an empty store in flash that gc_store_mount() found blank. */
-gc_sw gc_store_format(gc_store *store);
-
-/* Finishes or undoes what a loss of power cut off. It must follow mounting before any write. */
-gc_sw gc_store_recover(gc_store *store);
-
-/* These answer GC_SW_OK, GC_SW_KEY_NOT_FOUND or GC_SW_STORE_DAMAGED. They find the record with this
- * identifier, the first with this or a higher one, and one whose data starts with public bytes. */
-gc_sw gc_store_get(gc_record *record, const gc_store *store, gc_record_kind kind, uint32_t id);
-gc_sw gc_store_next(gc_record *record, const gc_store *store, gc_record_kind kind, uint32_t id);
-gc_sw gc_store_find(gc_record *record, const gc_store *store, gc_record_kind kind, gc_bytes prefix);
-
-bool gc_store_has(const gc_store *store, gc_record_kind kind, uint32_t id);
-size_t gc_store_count(const gc_store *store, gc_record_kind kind);
-
-/* The room that an empty store has, in bytes. Records now take `live_bytes` of it. */
-uint32_t gc_store_capacity(const gc_store *store);
-
-/* Adds or replaces a record, whose data is `count` parts, joined; they may lie in flash. The old
- * data is erased. Answers GC_SW_STORE_FULL only if the record is new or has grown. */
-gc_sw gc_store_put(gc_store *store, gc_record_kind kind, uint32_t id, const gc_bytes *parts,
-                   size_t count);
-
-/* Erases the data of a record, if there is one. It needs no free space. */
-gc_sw gc_store_remove(gc_store *store, gc_record_kind kind, uint32_t id);
-
-/* Removes each record of a kind, unless `keep` is given and accepts its identifier. */
-gc_sw gc_store_sweep(gc_store *store, gc_record_kind kind,
-                     bool (*keep)(const gc_store *store, uint32_t id));
-
-/* Continues a checksum over more words; start from GC_CHECKSUM_START. A change within one word
- * always shows. It uses no table, because it runs over private keys. */
-enum {
-    GC_CHECKSUM_START = 0x67617573
-};
-uint32_t gc_checksum(uint32_t sum, const uint32_t *words, size_t count);
+static inline gc_record_kind gc_record_kind_for(uint32_t handle)
+{
+    return handle == GC_HANDLE_DEVICE ? GC_RECORD_DEVICE_KEY : GC_RECORD_KEY;
+}
 
 #endif

@@ -3,9 +3,14 @@
  * The first failure clears `mounted`, and every later write is then skipped. So the functions here
  * carry on regardless, and the public ones report the outcome at their end.
  */
+#include "card/store/write.h"
+
+#include "card/store/checksum.h"
+#include "card/store/index.h"
 #include "card/store/layout.h"
-#include "card/tlv.h"
-#include "kernels/secret.h"
+#include "card/store/mount.h"
+#include "card/wire/tlv.h"
+#include "kernels/numbers/secret.h"
 
 enum {
     BATCH_WORDS = 16

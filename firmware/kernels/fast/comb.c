@@ -1,6 +1,7 @@
+/* Recodes scalars as odd digits, and picks from tables in constant time. */
 #include "kernels/fast/comb.h"
 
-#include "kernels/secret.h"
+#include "kernels/numbers/secret.h"
 
 size_t gc_comb_digit_count(const gc_curve *curve)
 {

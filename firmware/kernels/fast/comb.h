@@ -7,7 +7,7 @@
 #ifndef GC_KERNELS_FAST_COMB_H
 #define GC_KERNELS_FAST_COMB_H
 
-#include "kernels/curve.h"
+#include "kernels/curves/curve.h"
 
 enum {
     GC_COMB_BITS = 5,

@@ -1,7 +1,9 @@
+/* Asks the processor what it has, and builds fields and curves on that. */
 #include "kernels/fast/fast.h"
 
 #include "kernels/fast/binary/binary.h"
-#include "kernels/fast/prime/prime.h"
+#include "kernels/fast/prime/field.h"
+#include "kernels/fast/prime/jacobian.h"
 #include "kernels/fast/sha256_x86.h"
 
 #if defined(GC_FAST_CLMUL) && defined(__x86_64__)

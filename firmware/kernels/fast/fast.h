@@ -3,9 +3,9 @@
 #ifndef GC_KERNELS_FAST_FAST_H
 #define GC_KERNELS_FAST_FAST_H
 
-#include "kernels/basis.h"
-#include "kernels/curve.h"
+#include "kernels/curves/curve.h"
 #include "kernels/fast/comb.h"
+#include "kernels/fields/basis.h"
 
 /* Each includes what those before it have. */
 typedef enum {

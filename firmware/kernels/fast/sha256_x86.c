@@ -1,8 +1,9 @@
+/* One block of SHA-256, four rounds to a register. */
 #include "kernels/fast/sha256_x86.h"
 
 #include <immintrin.h>
 
-#include "kernels/sha.h"
+#include "kernels/symmetric/sha.h"
 
 static __m128i load(const void *from)
 {

@@ -2,7 +2,7 @@
 #ifndef GC_KERNELS_FAST_SHA256_X86_H
 #define GC_KERNELS_FAST_SHA256_X86_H
 
-#include "kernels/hash.h"
+#include "kernels/symmetric/hash.h"
 
 void gc_sha256_compress_x86(gc_hash_state *state, const uint8_t *block);
 

@@ -1,4 +1,5 @@
-add_executable(gausscard.elf entropy.c flash.c link.c main.c peripherals.c runtime.c startup.c)
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_executable(gausscard.elf ${sources})
 target_link_libraries(gausscard.elf gc_card gc_kernels gcc)
 
 set(script ${CMAKE_CURRENT_SOURCE_DIR}/microbit.ld)

@@ -1,8 +1,9 @@
+/* Tests the noise source's health, and conditions its bytes. */
 #include "ports/microbit/entropy.h"
 
-#include "kernels/drbg.h"
-#include "kernels/limbs.h"
-#include "kernels/secret.h"
+#include "kernels/numbers/limbs.h"
+#include "kernels/numbers/secret.h"
+#include "kernels/symmetric/drbg.h"
 
 /* The cutoffs are those for four bits a sample, with one false alarm in 2^20. */
 enum {

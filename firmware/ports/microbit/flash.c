@@ -1,3 +1,4 @@
+/* Erases and programs through the chip's flash controller. */
 #include "ports/microbit/flash.h"
 
 #include "ports/microbit/nrf51.h"

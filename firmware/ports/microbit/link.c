@@ -1,3 +1,4 @@
+/* Finds, checks and sends frames. */
 #include "ports/microbit/link.h"
 
 #include "ports/microbit/peripherals.h"

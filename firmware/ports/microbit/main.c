@@ -1,11 +1,15 @@
 /* The card on a BBC micro:bit v1. */
+#include "ports/microbit/main.h"
+
 #include "card/card.h"
-#include "kernels/secret.h"
+#include "card/core/state.h"
+#include "card/store/store.h"
+#include "kernels/numbers/secret.h"
 #include "ports/microbit/entropy.h"
 #include "ports/microbit/flash.h"
 #include "ports/microbit/link.h"
 #include "ports/microbit/peripherals.h"
-#include "ports/microbit/startup.h"
+#include "ports/microbit/stack.h"
 
 enum {
     MAX_RECORDS = 256

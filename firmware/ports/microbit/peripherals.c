@@ -1,3 +1,4 @@
+/* Sets up and polls the UART and the generator. */
 #include "ports/microbit/peripherals.h"
 
 #include "ports/microbit/nrf51.h"

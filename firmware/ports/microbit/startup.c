@@ -1,34 +1,17 @@
+/* The vector table, and what runs at reset and after a fault. */
+
 #include "ports/microbit/startup.h"
 
+#include "ports/microbit/main.h"
 #include "ports/microbit/nrf51.h"
+#include "ports/microbit/stack.h"
 
 enum {
-    UNUSED_STACK = 0x5AC3A53C,
-    REQUEST_RESET = 0x05FA0004,
+    REQUEST_RESET = 0x05FA0004
 };
 
 /* From microbit.ld. */
-extern uint32_t gc_stack_limit[], gc_stack_top[], gc_variables[], gc_variables_end[];
-
-/* In bytes, for a debugger or an emulator to read. */
-volatile uint32_t gc_stack_peak;
-
-void gc_scrub_stack(void)
-{
-    volatile uint32_t *word = gc_stack_limit;
-    const uint32_t *in_use;
-    __asm__ volatile("mov %0, sp" : "=r"(in_use));
-    while (word < in_use && *word == UNUSED_STACK) {
-        word++;
-    }
-    const uint32_t depth = (uint32_t)((uintptr_t)gc_stack_top - (uintptr_t)word);
-    if (depth > gc_stack_peak) {
-        gc_stack_peak = depth;
-    }
-    while (word < in_use) {
-        *word++ = UNUSED_STACK;
-    }
-}
+extern uint32_t gc_variables[], gc_variables_end[];
 
 void gc_start(void)
 {

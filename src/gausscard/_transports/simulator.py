@@ -1,4 +1,4 @@
-"""The simulated card, in this process. Its controls for tests are those of sim/sim.h."""
+"""The simulated card, in this process. Its controls for tests are those of sim/controls.h."""
 
 import os
 from typing import Any

@@ -4,17 +4,19 @@ add_executable(card-driver driver.c)
 target_link_libraries(card-driver gc_sim)
 
 add_library(card_rig STATIC rig.c rig_piv.c)
+target_include_directories(card_rig PUBLIC .)
 target_link_libraries(card_rig PUBLIC gc_sim)
 
-add_executable(card-power-loss power_loss.c)
+add_executable(card-power-loss store/power_loss.c)
 target_link_libraries(card-power-loss card_rig)
 
-add_executable(card-flips flips.c)
+add_executable(card-flips store/flips.c)
 target_link_libraries(card-flips card_rig)
 
 if(GAUSSCARD_FUZZ)
-  foreach(name commands image)
-    add_executable(card-fuzz-${name} fuzz_${name}.c)
+  foreach(source fuzz_commands.c store/fuzz_image.c)
+    string(REGEX REPLACE ".*fuzz_|[.]c" "" name ${source})
+    add_executable(card-fuzz-${name} ${source})
     target_link_libraries(card-fuzz-${name} card_rig -fsanitize=fuzzer)
   endforeach()
 endif()

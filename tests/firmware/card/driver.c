@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/controls.h"
 #include "sim/sim.h"
 
 static gc_sim *sim;

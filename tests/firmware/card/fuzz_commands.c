@@ -3,7 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "card/wire/protocol.h"
+#include "card/wire/scp03.h"
+#include "card/wire/tlv.h"
 #include "rig.h"
+#include "sim/controls.h"
 
 static gc_bytes input;
 static gc_scp03 channel;

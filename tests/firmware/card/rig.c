@@ -1,11 +1,15 @@
-#include "rig.h"
-
+/* Sets cards up, and sends them commands, for the test programs. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "card/domains.h"
-#include "kernels/named.h"
+#include "card/port.h"
+#include "card/wire/domains.h"
+#include "card/wire/protocol.h"
+#include "card/wire/scp03.h"
+#include "kernels/curves/named.h"
+#include "rig.h"
+#include "sim/sim.h"
 
 #define TEXT(literal) ((gc_bytes){(const uint8_t *)(literal), sizeof(literal) - 1})
 

@@ -2,8 +2,10 @@
 #ifndef TESTS_CARD_RIG_H
 #define TESTS_CARD_RIG_H
 
-#include "card/tlv.h"
+#include "card/wire/tlv.h"
+#include "sim/controls.h"
 #include "sim/handle.h"
+#include "sim/sim.h"
 
 enum {
     RIG_FLASH_BYTES = GC_SIM_MIN_FLASH_BYTES,

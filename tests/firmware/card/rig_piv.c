@@ -1,7 +1,8 @@
 /* The rig's samples for the PIV application. */
 #include <string.h>
 
-#include "card/piv/piv.h"
+#include "card/piv/keys.h"
+#include "card/piv/protocol.h"
 #include "rig.h"
 
 #define PIN "123456\xFF\xFF"

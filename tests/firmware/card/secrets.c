@@ -4,7 +4,12 @@
 #include <string.h>
 #include <valgrind/memcheck.h>
 
+#include "card/wire/protocol.h"
+#include "card/wire/scp03.h"
+#include "card/wire/tlv.h"
 #include "rig.h"
+#include "sim/controls.h"
+#include "sim/sim.h"
 
 static bool (*real_random)(void *context, uint8_t *out, size_t size);
 

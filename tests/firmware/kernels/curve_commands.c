@@ -3,14 +3,17 @@
 #include <stdlib.h>
 
 #include "driver.h"
-#include "kernels/agreement.h"
-#include "kernels/binary_field.h"
-#include "kernels/check.h"
-#include "kernels/ecdsa.h"
+#include "kernels/curves/check.h"
+#include "kernels/curves/named.h"
+#include "kernels/curves/primality.h"
 #include "kernels/fast/fast.h"
-#include "kernels/keys.h"
-#include "kernels/named.h"
-#include "kernels/secret.h"
+#include "kernels/fields/binary_field.h"
+#include "kernels/fields/normal_field.h"
+#include "kernels/numbers/inverse.h"
+#include "kernels/numbers/secret.h"
+#include "kernels/schemes/agreement.h"
+#include "kernels/schemes/ecdsa.h"
+#include "kernels/schemes/keys.h"
 
 static gc_backend backend;
 static gc_curve curve;

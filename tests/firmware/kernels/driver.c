@@ -9,7 +9,9 @@
 #include <string.h>
 
 #include "driver.h"
-#include "kernels/secret.h"
+#include "kernels/numbers/limbs.h"
+#include "kernels/numbers/secret.h"
+#include "kernels/numbers/status.h"
 
 gc_bytes argument[MAX_ARGUMENTS];
 

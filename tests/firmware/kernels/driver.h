@@ -2,8 +2,8 @@
 #ifndef GC_TESTS_KERNELS_DRIVER_H
 #define GC_TESTS_KERNELS_DRIVER_H
 
-#include "kernels/limbs.h"
-#include "kernels/status.h"
+#include "kernels/numbers/limbs.h"
+#include "kernels/numbers/status.h"
 
 enum {
     MAX_ARGUMENTS = 12

@@ -2,9 +2,11 @@
 #include <stdlib.h>
 
 #include "driver.h"
-#include "kernels/aes.h"
-#include "kernels/hash.h"
-#include "kernels/secret.h"
+#include "kernels/numbers/secret.h"
+#include "kernels/numbers/status.h"
+#include "kernels/symmetric/aes.h"
+#include "kernels/symmetric/aes_modes.h"
+#include "kernels/symmetric/hash.h"
 
 static gc_status run_hash(void)
 {

@@ -9,10 +9,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernels/agreement.h"
-#include "kernels/ecdsa.h"
+#include "kernels/curves/named.h"
 #include "kernels/fast/fast.h"
-#include "kernels/named.h"
+#include "kernels/schemes/agreement.h"
+#include "kernels/schemes/ecdsa.h"
 
 enum {
     TRAP_FLAG = 0x100

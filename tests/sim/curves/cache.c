@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernels/keys.h"
+#include "kernels/schemes/keys.h"
 #include "sim/curves.h"
 
 enum {

@@ -1,9 +1,10 @@
+/* Gives a binary field and its curve the routines that fit its shape. */
 #include "kernels/fast/binary/binary.h"
 
-#include "kernels/check.h"
+#include "kernels/curves/check.h"
+#include "kernels/curves/named.h"
 #include "kernels/fast/binary/lambda.h"
 #include "kernels/fast/binary/routines.h"
-#include "kernels/named.h"
 
 static bool fits(gc_binary_shape shape, const gc_number *low, size_t degree)
 {

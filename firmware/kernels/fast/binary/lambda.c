@@ -3,7 +3,7 @@
 #include "kernels/fast/binary/lambda.h"
 
 #include "kernels/fast/binary/routines.h"
-#include "kernels/secret.h"
+#include "kernels/numbers/secret.h"
 
 /* With T = L^2 + L Z + a Z^2: X' = T^2, Z' = T Z^2 and L' = (X Z)^2 + X' + T L Z + Z'. */
 static void double_point(gc_lambda_point *r, const gc_lambda_point *p, const gc_curve *curve)

@@ -11,7 +11,7 @@
 #ifndef GC_KERNELS_FAST_BINARY_LAMBDA_H
 #define GC_KERNELS_FAST_BINARY_LAMBDA_H
 
-#include "kernels/curve.h"
+#include "kernels/curves/curve.h"
 
 void gc_lambda_fill_var(gc_limb *table, const gc_curve *curve);
 

@@ -6,9 +6,9 @@
 #ifndef GC_KERNELS_FAST_BINARY_ROUTINES_H
 #define GC_KERNELS_FAST_BINARY_ROUTINES_H
 
-#include "kernels/basis.h"
-#include "kernels/binary_curve.h"
+#include "kernels/curves/binary_curve.h"
 #include "kernels/fast/comb.h"
+#include "kernels/fields/basis.h"
 
 typedef enum {
     GC_FOLD_WORD,      /* for any f whose tail, F less its leading term, is one word */

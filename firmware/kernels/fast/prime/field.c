@@ -1,5 +1,6 @@
 /* Montgomery's arithmetic by columns, which keeps a product's running sum in three registers. */
-#include "kernels/fast/prime/prime.h"
+#include "kernels/fast/prime/field.h"
+
 #include "kernels/fast/unroll.h"
 
 #ifdef __x86_64__

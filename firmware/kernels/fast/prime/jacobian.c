@@ -1,9 +1,10 @@
 /* Products on prime curves. The formulas are not complete: they rely on the digits of comb.h.
  * A row has the first limb of every entry's x, then the second, and so on through x and y. */
+#include "kernels/fast/prime/jacobian.h"
+
 #include "kernels/fast/comb.h"
-#include "kernels/fast/prime/prime.h"
 #include "kernels/fast/unroll.h"
-#include "kernels/secret.h"
+#include "kernels/numbers/secret.h"
 
 static const gc_number ZERO = {{0}};
 

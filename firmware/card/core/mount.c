@@ -1,0 +1,69 @@
+/* Mounts the store, and removes what a command that was cut off left behind. */
+#include "card/core/mount.h"
+
+#include "card/core/channel.h"
+#include "card/core/settings.h"
+#include "card/store/mount.h"
+#include "card/store/read.h"
+#include "card/store/write.h"
+
+gc_store_status gc_card_mount(gc_card *card)
+{
+    card->recovered = false;
+    gc_store_status status = gc_store_mount(&card->store, card->port);
+    if (status != GC_STORE_OK) {
+        return status;
+    }
+    gc_record record;
+    if (gc_store_get(&record, &card->store, GC_RECORD_CARD, 0) != GC_SW_OK ||
+        record.data.size != sizeof card->settings ||
+        record.data.data[offsetof(gc_settings, label_size)] > GC_MAX_TOKEN_LABEL_BYTES) {
+        card->store.mounted = false;
+        return card->store.count == 0 && card->store.used == GC_MIN_BLOCKS ? GC_STORE_BLANK
+                                                                           : GC_STORE_DAMAGED;
+    }
+    const gc_settings *settings = (const void *)record.data.data;
+    if (!gc_is_same_card(settings, &card->settings) ||
+        settings->channel_epoch != card->settings.channel_epoch) {
+        gc_channel_close(card);
+    }
+    gc_adopt_settings(card, settings);
+    return GC_STORE_OK;
+}
+
+static bool has_key(const gc_store *store, uint32_t handle)
+{
+    return gc_store_has(store, gc_record_kind_for(handle), handle);
+}
+
+/* A command that writes several records has one of them decide, and this removes the others: the
+ * owner's records on a card that is not initialised, and certificates that have no key. */
+static gc_sw remove_leftovers(gc_card *card)
+{
+    gc_sw status = GC_SW_OK;
+    for (gc_record_kind kind = GC_RECORD_PIN; kind < GC_RECORD_KINDS && status == GC_SW_OK;
+         kind++) {
+        if (kind == GC_RECORD_CERTIFICATE) {
+            status = gc_store_sweep(&card->store, kind, has_key);
+        } else if (kind != GC_RECORD_DEVICE_KEY && !gc_is_initialised(card)) {
+            status = gc_store_sweep(&card->store, kind, NULL);
+        }
+    }
+    return status;
+}
+
+gc_sw gc_card_recover(gc_card *card)
+{
+    if (!card->store.mounted && gc_card_mount(card) != GC_STORE_OK) {
+        return GC_SW_STORE_DAMAGED;
+    }
+    if (card->recovered) {
+        return GC_SW_OK;
+    }
+    gc_sw status = gc_store_recover(&card->store);
+    if (status == GC_SW_OK) {
+        status = remove_leftovers(card);
+    }
+    card->recovered = status == GC_SW_OK;
+    return status;
+}

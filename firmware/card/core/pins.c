@@ -1,0 +1,231 @@
+/* Keeps PINs and their tries in flash, and checks guesses. */
+#include "card/core/pins.h"
+
+#include "card/core/entropy.h"
+#include "card/core/session.h"
+#include "card/store/read.h"
+#include "card/store/write.h"
+#include "kernels/numbers/secret.h"
+
+enum {
+    SALT_BYTES = 16,
+    HASH_BYTES = 32,
+};
+
+/* The record GC_RECORD_PIN, as it lies in flash. */
+typedef struct {
+    uint32_t epoch; /* of the secret; 0 if it is not set */
+    uint16_t tries, max_tries;
+    uint8_t salt[SALT_BYTES], hash[HASH_BYTES];
+} pin_record;
+
+/* The record is valid until the next write. */
+static gc_sw find_pin(const pin_record **pin, const gc_card *card, gc_pin_id id)
+{
+    gc_record record;
+    if (!gc_is_initialised(card)) {
+        return GC_SW_NOT_INITIALISED;
+    }
+    gc_sw status = gc_store_get(&record, &card->store, GC_RECORD_PIN, id);
+    if (status != GC_SW_OK) {
+        return status == GC_SW_KEY_NOT_FOUND ? GC_SW_PIN_NOT_SET : status;
+    }
+    *pin = (const void *)record.data.data;
+    return record.data.size == sizeof **pin && (*pin)->tries <= GC_MAX_TRIES ? GC_SW_OK
+                                                                             : GC_SW_STORE_DAMAGED;
+}
+
+static gc_sw find_usable_pin(const pin_record **pin, const gc_card *card, gc_pin_id id)
+{
+    gc_sw status = find_pin(pin, card, id);
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    if ((*pin)->epoch == 0) {
+        return GC_SW_PIN_NOT_SET;
+    }
+    return (*pin)->tries == 0 ? GC_SW_PIN_LOCKED : GC_SW_OK;
+}
+
+static gc_sw save_pin(gc_card *card, gc_pin_id id, const pin_record *pin)
+{
+    gc_bytes data = {(const uint8_t *)pin, sizeof *pin};
+    return gc_store_put(&card->store, GC_RECORD_PIN, id, &data, 1);
+}
+
+static void hash_pin(uint8_t digest[HASH_BYTES], const uint8_t salt[SALT_BYTES], gc_bytes pin)
+{
+    gc_hash hash;
+    gc_hash_init(&hash, gc_hash_algorithm_of(GC_SHA256));
+    gc_hash_update(&hash, salt, SALT_BYTES);
+    gc_hash_update(&hash, pin.data, pin.size);
+    gc_hash_final(digest, &hash);
+}
+
+static gc_login *login_of(gc_card *card, gc_pin_id id)
+{
+    if (id == GC_PIN_USER) {
+        return &card->user;
+    }
+    return id == GC_PIN_ADMIN ? &card->admin : NULL;
+}
+
+bool gc_is_logged_in(const gc_card *card, gc_pin_id id)
+{
+    return (id == GC_PIN_USER && card->user.epoch != 0) ||
+           (id == GC_PIN_ADMIN && card->admin.epoch != 0);
+}
+
+void gc_log_out(gc_card *card, gc_pin_id id)
+{
+    gc_login *login = login_of(card, id);
+    if (login != NULL) {
+        *login = (gc_login){0};
+    }
+    if (id == GC_PIN_USER) {
+        gc_session_clear(card);
+    }
+}
+
+static void end_if_stale(gc_card *card, gc_pin_id id, const gc_login *login)
+{
+    const pin_record *pin;
+    if (find_usable_pin(&pin, card, id) != GC_SW_OK || pin->epoch != login->epoch ||
+        (card->settings.channel_required && !login->secure)) {
+        gc_log_out(card, id);
+    }
+}
+
+void gc_end_stale_logins(gc_card *card)
+{
+    end_if_stale(card, GC_PIN_USER, &card->user);
+    end_if_stale(card, GC_PIN_ADMIN, &card->admin);
+}
+
+gc_pin_status gc_pin_status_of(const gc_card *card, gc_pin_id id)
+{
+    const pin_record *pin;
+    if (find_pin(&pin, card, id) != GC_SW_OK) {
+        return (gc_pin_status){0};
+    }
+    return (gc_pin_status){pin->epoch != 0, (uint8_t)pin->tries, (uint8_t)pin->max_tries};
+}
+
+gc_sw gc_pin_allowed(const gc_card *card, gc_bytes pin)
+{
+    bool allowed = pin.size >= card->settings.min_pin_bytes && pin.size <= GC_MAX_PIN_BYTES;
+    return allowed ? GC_SW_OK : GC_SW_PIN_LENGTH;
+}
+
+/* `login`, if given and open, moves to the new secret. */
+static gc_sw replace_pin(gc_card *card, gc_pin_id id, gc_bytes pin, uint8_t max_tries,
+                         gc_login *login)
+{
+    pin_record record = {.tries = max_tries, .max_tries = max_tries};
+    gc_sw status = gc_random(card, record.salt, sizeof record.salt);
+    if (status == GC_SW_OK && pin.size > 0) {
+        record.epoch = gc_next_epoch(card);
+        hash_pin(record.hash, record.salt, pin);
+    }
+    if (status == GC_SW_OK) {
+        status = save_pin(card, id, &record);
+    }
+    if (status == GC_SW_OK && login != NULL && login->epoch != 0) {
+        login->epoch = record.epoch;
+    }
+    gc_wipe(&record, sizeof record);
+    return status;
+}
+
+gc_sw gc_pin_set(gc_card *card, gc_pin_id id, gc_bytes pin, uint8_t max_tries)
+{
+    gc_sw status = replace_pin(card, id, pin, max_tries, NULL);
+    if (status == GC_SW_OK) {
+        gc_log_out(card, id);
+    }
+    return status;
+}
+
+/* The try is in flash before anything depends on the guess, so cutting the power gains nothing. */
+static gc_sw spend_try(gc_card *card, gc_pin_id id, pin_record *record, gc_bytes guess)
+{
+    record->tries--;
+    gc_sw status = save_pin(card, id, record);
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    uint8_t digest[HASH_BYTES];
+    hash_pin(digest, record->salt, guess);
+    bool right = gc_equal(digest, record->hash, sizeof digest);
+    gc_wipe(digest, sizeof digest);
+    if (!right) {
+        return (gc_sw)(GC_SW_WRONG_PIN + record->tries);
+    }
+    record->tries = record->max_tries;
+    return save_pin(card, id, record);
+}
+
+gc_sw gc_pin_check(gc_card *card, const gc_command *command, gc_pin_id id, gc_bytes pin)
+{
+    const pin_record *stored;
+    gc_sw status = gc_may_carry_secrets(card, command);
+    if (status == GC_SW_OK) {
+        status = find_usable_pin(&stored, card, id);
+    }
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    if (pin.size == 0 || pin.size > GC_MAX_PIN_BYTES) {
+        return GC_SW_PIN_LENGTH;
+    }
+    pin_record record = *stored;
+    status = spend_try(card, id, &record, pin);
+    gc_wipe(&record, sizeof record);
+    if (status != GC_SW_OK) {
+        gc_log_out(card, id);
+    }
+    return status;
+}
+
+gc_sw gc_pin_change(gc_card *card, const gc_command *command, gc_pin_id id, gc_bytes old_pin,
+                    gc_bytes new_pin)
+{
+    gc_sw status = gc_pin_allowed(card, new_pin);
+    if (status == GC_SW_OK) {
+        status = gc_pin_check(card, command, id, old_pin);
+    }
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    return replace_pin(card, id, new_pin, gc_pin_status_of(card, id).max_tries, login_of(card, id));
+}
+
+gc_sw gc_log_in(gc_card *card, const gc_command *command, gc_pin_id id, gc_bytes pin)
+{
+    const pin_record *record;
+    gc_login *login = login_of(card, id);
+    if (login == NULL) {
+        return GC_SW_WRONG_PARAMETERS;
+    }
+    gc_sw status = pin.size > 0 ? gc_pin_check(card, command, id, pin) : GC_SW_OK;
+    if (status == GC_SW_OK) {
+        status = find_usable_pin(&record, card, id);
+    }
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    if (pin.size > 0) {
+        *login = (gc_login){record->epoch, command->secure};
+    }
+    return login->epoch != 0 ? GC_SW_OK : (gc_sw)(GC_SW_WRONG_PIN + record->tries);
+}
+
+gc_sw gc_pin_renew(gc_card *card, gc_pin_id id, gc_bytes pin)
+{
+    const pin_record *old;
+    gc_sw status = gc_pin_allowed(card, pin);
+    if (status == GC_SW_OK) {
+        status = find_pin(&old, card, id);
+    }
+    return status == GC_SW_OK ? gc_pin_set(card, id, pin, (uint8_t)old->max_tries) : status;
+}

@@ -1,0 +1,89 @@
+/* All that the card keeps in RAM. */
+#ifndef GC_CARD_CORE_STATE_H
+#define GC_CARD_CORE_STATE_H
+
+#include "card/store/store.h"
+#include "card/wire/scp03.h"
+
+/* The record GC_RECORD_CARD, as it lies in flash. An epoch is a number from the store's sequence,
+ * by which a card that shares its flash sees that another has been at work. */
+typedef struct {
+    uint8_t serial[GC_SERIAL_BYTES];
+    uint32_t epoch; /* of the initialisation; 0 while there is none */
+    uint32_t channel_epoch;
+    gc_scp03_keys channel_keys;
+    uint8_t channel_version; /* 0 without keys */
+    uint8_t channel_required;
+    uint8_t min_pin_bytes;
+    uint8_t label_size;
+    uint8_t label[GC_MAX_TOKEN_LABEL_BYTES];
+} gc_settings;
+
+typedef struct {
+    uint32_t epoch; /* of the PIN that was shown; 0 if logged out */
+    bool secure;    /* it was shown inside the secure channel */
+} gc_login;
+
+typedef enum {
+    GC_CHANNEL_CLOSED,
+    GC_CHANNEL_HANDSHAKE,
+    GC_CHANNEL_OPEN,
+} gc_channel_state;
+
+typedef struct {
+    gc_channel_state state;
+    gc_scp03 session;
+    uint8_t dek[GC_SCP03_KEY_BYTES];
+} gc_channel;
+
+/* What `port->buffer` holds between two APDUs. */
+typedef struct {
+    bool chaining;     /* the start of a command, and not the rest of a response */
+    uint8_t header[4]; /* of that command */
+    size_t size, sent;
+    gc_sw status; /* of that response */
+} gc_exchange;
+
+/* What the PIV application has granted. It is zeroed at power-up, when the native application is
+ * selected, when the secure channel closes, and when the card is reset. */
+typedef struct {
+    /* The answer that would prove the management key, and the tag that it must come in; else 0. */
+    uint8_t proof[GC_AES_BLOCK_BYTES];
+    uint8_t proof_tag;
+
+    bool pin_is_fresh;      /* no key has been used since VERIFY */
+    uint32_t proof_epoch;   /* of the management key that `proof` is for */
+    uint32_t manager_epoch; /* of the management key that was proved; 0 if none */
+} gc_piv_state;
+
+typedef struct {
+    const gc_port *port;
+    gc_store store;
+    bool recovered; /* nothing that a cut left undone remains in the store */
+    gc_settings settings;
+
+    gc_exchange exchange;
+    gc_channel channel;
+    gc_login user, admin;
+    size_t session_size; /* of the keys in `port->session_memory` */
+    uint32_t session_handle;
+    bool piv_selected;
+#ifdef GC_WITH_PIV
+    gc_piv_state piv;
+#endif
+} gc_card;
+
+static inline bool gc_is_initialised(const gc_card *card)
+{
+    return card->settings.epoch != 0;
+}
+
+/* A number that no earlier write has had, for the next record to carry. */
+static inline uint32_t gc_next_epoch(const gc_card *card)
+{
+    return card->store.sequence + 1;
+}
+
+void gc_forget_piv(gc_card *card);
+
+#endif

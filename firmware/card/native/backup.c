@@ -1,0 +1,120 @@
+/* Keys that leave the card and come back, wrapped under the admin's backup key. */
+#include "card/native/backup.h"
+
+#include "card/native/create.h"
+#include "card/native/keys.h"
+#include "card/store/read.h"
+#include "card/store/write.h"
+#include "kernels/numbers/secret.h"
+#include "kernels/symmetric/aes_modes.h"
+
+/* The version and the backup key's check value. */
+enum {
+    PREFIX_BYTES = 1 + GC_KEY_CHECK_BYTES
+};
+
+static gc_sw find_backup_key(gc_bytes *key, const gc_card *card)
+{
+    gc_record record;
+    gc_sw status = gc_store_get(&record, &card->store, GC_RECORD_BACKUP_KEY, 0);
+    if (status != GC_SW_OK) {
+        return status == GC_SW_KEY_NOT_FOUND ? GC_SW_NO_BACKUP_KEY : status;
+    }
+    *key = record.data;
+    return key->size == GC_BACKUP_KEY_BYTES + GC_KEY_CHECK_BYTES ? GC_SW_OK : GC_SW_STORE_DAMAGED;
+}
+
+/* The record is the key and then its check value, which GET INFO should not have to compute. */
+static gc_bytes check_value_of(gc_bytes backup_key)
+{
+    return (gc_bytes){backup_key.data + GC_BACKUP_KEY_BYTES, GC_KEY_CHECK_BYTES};
+}
+
+void gc_write_backup_key_check(gc_writer *writer, const gc_card *card)
+{
+    gc_bytes key;
+    if (find_backup_key(&key, card) == GC_SW_OK) {
+        gc_write_tlv(writer, GC_TAG_BACKUP_KEY_CHECK, check_value_of(key));
+    }
+}
+
+gc_sw gc_put_backup_key(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    (void)response;
+    gc_bytes key = gc_tlv_find(command->data, GC_TAG_BACKUP_KEY);
+    if (key.data != NULL && key.size == 0) {
+        return gc_store_remove(&card->store, GC_RECORD_BACKUP_KEY, 0);
+    }
+    if (key.size != GC_BACKUP_KEY_BYTES) {
+        return GC_SW_BAD_DATA;
+    }
+    uint8_t check[GC_KEY_CHECK_BYTES];
+    gc_key_check_value(check, key);
+    const gc_bytes parts[] = {key, {check, sizeof check}};
+    return gc_store_put(&card->store, GC_RECORD_BACKUP_KEY, 0, parts, 2);
+}
+
+gc_sw gc_back_up(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    gc_key key;
+    gc_bytes backup_key;
+    gc_sw status = gc_key_of_command(&key, card, command);
+    if (status == GC_SW_OK) {
+        status = key.flags == GC_FLAG_BACKUP ? find_backup_key(&backup_key, card)
+                                             : GC_SW_BACKUP_FORBIDDEN;
+    }
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    uint8_t *backup = gc_write_space(response, PREFIX_BYTES + GC_WRAPPED_SIZE(key.record.size));
+    if (backup == NULL) {
+        return GC_SW_WRONG_LENGTH;
+    }
+    backup[0] = GC_BACKUP_VERSION;
+    gc_move(backup + 1, check_value_of(backup_key).data, GC_KEY_CHECK_BYTES);
+    gc_aes aes;
+    gc_aes_init(&aes, backup_key.data, GC_BACKUP_KEY_BYTES);
+    gc_key_wrap(backup + PREFIX_BYTES, &aes, key.record.data, key.record.size);
+    gc_wipe(&aes, sizeof aes);
+    return GC_SW_OK;
+}
+
+/* Unwraps in place: a chip's buffer would not hold the backup twice. */
+static gc_sw unwrap(gc_bytes *record, const gc_card *card, gc_bytes backup)
+{
+    gc_bytes backup_key;
+    gc_sw status = find_backup_key(&backup_key, card);
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    if (backup.size <= PREFIX_BYTES || backup.data[0] != GC_BACKUP_VERSION) {
+        return GC_SW_BAD_BACKUP;
+    }
+    if (!gc_equal(backup.data + 1, check_value_of(backup_key).data, GC_KEY_CHECK_BYTES)) {
+        return GC_SW_OTHER_BACKUP_KEY;
+    }
+    uint8_t *wrapped = card->port->buffer + (backup.data - card->port->buffer) + PREFIX_BYTES;
+    gc_aes aes;
+    gc_aes_init(&aes, backup_key.data, GC_BACKUP_KEY_BYTES);
+    *record =
+        (gc_bytes){wrapped, gc_key_unwrap(wrapped, &aes, wrapped, backup.size - PREFIX_BYTES)};
+    gc_wipe(&aes, sizeof aes);
+    return record->size > 0 ? GC_SW_OK : GC_SW_BAD_BACKUP;
+}
+
+/* Whoever knows the backup key can write a backup, so it is checked as an import would be. */
+gc_sw gc_restore(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    gc_bytes label = gc_tlv_find(command->data, GC_TAG_LABEL);
+    gc_record record = {0};
+    gc_sw status = unwrap(&record.data, card, gc_tlv_find(command->data, GC_TAG_BACKUP));
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    gc_key key;
+    if (gc_key_from_record(&key, &record) != GC_SW_OK || key.flags != GC_FLAG_BACKUP) {
+        return GC_SW_BAD_BACKUP;
+    }
+    return gc_key_create(card, record.data, label.data != NULL ? label : key.label,
+                         GC_ORIGIN_RESTORED, response);
+}

@@ -1,0 +1,10 @@
+/* The constructed object in which PIV's commands carry their data. */
+#ifndef GC_CARD_PIV_TEMPLATE_H
+#define GC_CARD_PIV_TEMPLATE_H
+
+#include "card/core/command.h"
+
+/* The members of the command's template, which must be among `allowed`; `data` is NULL if not. */
+gc_bytes gc_piv_template(const gc_command *command, uint8_t tag, const uint8_t *allowed);
+
+#endif

@@ -1,0 +1,286 @@
+/* The card's wire protocol, which docs/card-commands.md explains.
+ *
+ * This is the one source of these numbers: the Python build extracts them, so each is a literal.
+ * Hosts and stored keys depend on them: never renumber. Field kinds, hashes, named curves and
+ * domain conditions go by their numbers in the kernels' domain.h, hash.h, named.h and check.h.
+ */
+#ifndef GC_CARD_WIRE_PROTOCOL_H
+#define GC_CARD_WIRE_PROTOCOL_H
+
+#include <stdint.h>
+
+/* A status word: one of GC_SW_*. */
+typedef uint16_t gc_sw;
+
+/* A proprietary identifier (ISO 7816-5): F0, then "gausscard". */
+#define GC_AID "\xF0\x67\x61\x75\x73\x73\x63\x61\x72\x64"
+
+enum {
+    GC_PROTOCOL_VERSION = 1,
+    GC_BACKUP_VERSION = 1,
+    GC_STATEMENT_VERSION = 1,
+};
+
+/* Bits of the class byte. */
+enum {
+    GC_CLA_SECURE = 0x04,
+    GC_CLA_CHAINED = 0x10,
+    GC_CLA_PROPRIETARY = 0x80,
+};
+
+enum {
+    GC_INS_VERIFY = 0x20,
+    GC_INS_CHANGE_PIN = 0x24,
+    GC_INS_SIGN = 0x2A,
+    GC_INS_SET_USER_PIN = 0x2C,
+    GC_INS_INITIALISE = 0x30,
+    GC_INS_RESET = 0x32,
+    GC_INS_CONFIGURE = 0x34,
+    GC_INS_CONFIGURE_PIV = 0x36,
+    GC_INS_GENERATE = 0x47,
+    GC_INS_IMPORT = 0x48,
+    GC_INS_UPDATE_KEY = 0x4A,
+    GC_INS_INITIALIZE_UPDATE = 0x50,
+    GC_INS_GET_KEY = 0x52,
+    GC_INS_LIST_KEYS = 0x54,
+    GC_INS_ATTEST = 0x56,
+    GC_INS_PUT_BACKUP_KEY = 0x58,
+    GC_INS_BACK_UP = 0x5A,
+    GC_INS_RESTORE = 0x5C,
+    GC_INS_EXTERNAL_AUTHENTICATE = 0x82,
+    GC_INS_RANDOM = 0x84,
+    GC_INS_ECDH = 0x86,
+    GC_INS_ECMQV = 0x8A,
+    GC_INS_SELECT = 0xA4,
+    GC_INS_GET_RESPONSE = 0xC0,
+    GC_INS_GET_INFO = 0xCA,
+    GC_INS_GET_CERTIFICATE = 0xCB,
+    GC_INS_PUT_CHANNEL_KEYS = 0xD8,
+    GC_INS_PUT_CERTIFICATE = 0xDB,
+    GC_INS_DELETE_CHANNEL_KEYS = 0xE2,
+    GC_INS_DELETE_KEY = 0xE4,
+};
+
+/* P1 and P2 are 0 except for these. */
+enum {
+    GC_P1_SELECT_BY_NAME = 0x04,
+    GC_P1_LOG_OUT = 0xFF,
+    GC_P1_SIGN = 0x9E,
+    GC_P2_SIGN = 0x9A,
+    GC_P2_USER_PIN = 0x81,
+    GC_P2_ADMIN_PIN = 0x82,
+    GC_P1_CHANNEL_LEVEL = 0x33, /* C-MAC, C-ENC, R-MAC and R-ENC */
+    GC_P2_CHANNEL_KEYS = 0x81,  /* several keys, from identifier 1 */
+};
+
+/* Every tag is one byte, and means the same wherever it stands. */
+enum {
+    /* Keys and their use */
+    GC_TAG_HANDLE = 0x80,
+    GC_TAG_LABEL = 0x81,
+    GC_TAG_ID = 0x82,
+    GC_TAG_USAGE = 0x83,
+    GC_TAG_ORIGIN = 0x84,
+    GC_TAG_FLAGS = 0x85,
+    GC_TAG_CURVE = 0x86,
+    GC_TAG_POINT = 0x87,
+    GC_TAG_PRIVATE_KEY = 0x88,
+    GC_TAG_CERTIFICATE = 0x89,
+    GC_TAG_CERTIFICATE_SIZE = 0x8A,
+    GC_TAG_HASH = 0x8B,
+    GC_TAG_OPTIONS = 0x8C,
+    GC_TAG_DIGEST = 0x8D,
+    GC_TAG_EPHEMERAL_HANDLE = 0x8E,
+    GC_TAG_EPHEMERAL_POINT = 0x8F,
+    GC_TAG_CHALLENGE = 0x90,
+    GC_TAG_SIGNATURE = 0x91,
+    GC_TAG_BACKUP = 0x92,
+    GC_TAG_KEY = 0xA0,
+    GC_TAG_DOMAIN = 0xA1,
+    GC_TAG_STATEMENT = 0xA2,
+
+    /* Secrets */
+    GC_TAG_PIN = 0x93,
+    GC_TAG_NEW_PIN = 0x94,
+    GC_TAG_ADMIN_PIN = 0x95,
+    GC_TAG_BACKUP_KEY = 0x96,
+    GC_TAG_MANAGEMENT_KEY = 0x97,
+    GC_TAG_MANAGEMENT_ALGORITHM = 0x98,
+    GC_TAG_PUK = 0x99,
+
+    /* Within GC_TAG_DOMAIN: the members of gc_domain, and a seed that the card only keeps */
+    GC_TAG_FIELD_KIND = 0x40,
+    GC_TAG_DEGREE = 0x41,
+    GC_TAG_BASIS_TYPE = 0x42,
+    GC_TAG_PRIME = 0x43,
+    GC_TAG_POLYNOMIAL = 0x44,
+    GC_TAG_A = 0x45,
+    GC_TAG_B = 0x46,
+    GC_TAG_GX = 0x47,
+    GC_TAG_GY = 0x48,
+    GC_TAG_ORDER = 0x49,
+    GC_TAG_COFACTOR = 0x4A,
+    GC_TAG_SEED = 0x4B,
+
+    /* The card */
+    GC_TAG_VERSION = 0xC0,
+    GC_TAG_FIRMWARE = 0xC1,
+    GC_TAG_SERIAL = 0xC2,
+    GC_TAG_STATE = 0xC3,
+    GC_TAG_FEATURES = 0xC4,
+    GC_TAG_FIELD_KINDS = 0xC5,
+    GC_TAG_USER_TRIES = 0xC6,
+    GC_TAG_USER_TRIES_MAX = 0xC7,
+    GC_TAG_ADMIN_TRIES = 0xC8,
+    GC_TAG_ADMIN_TRIES_MAX = 0xC9,
+    GC_TAG_MIN_PIN_LENGTH = 0xCA,
+    GC_TAG_KEY_COUNT = 0xCB,
+    GC_TAG_FREE_BYTES = 0xCC,
+    GC_TAG_TOTAL_BYTES = 0xCD,
+    GC_TAG_GENERATION = 0xCE,
+    GC_TAG_MAX_CERTIFICATE = 0xCF,
+    GC_TAG_MAX_APDU = 0xD0,
+    GC_TAG_CHANNEL_VERSION = 0xD1,
+    GC_TAG_CHANNEL_REQUIRED = 0xD2,
+    GC_TAG_BACKUP_KEY_CHECK = 0xD3,
+};
+
+/* GC_TAG_USAGE */
+enum {
+    GC_USAGE_SIGN = 0x01,
+    GC_USAGE_ECDH = 0x02,
+    GC_USAGE_ECMQV = 0x04,
+    GC_USAGE_DERIVE = 0x06, /* both agreements */
+};
+
+/* GC_TAG_ORIGIN */
+enum {
+    GC_ORIGIN_GENERATED = 1,
+    GC_ORIGIN_IMPORTED = 2,
+    GC_ORIGIN_RESTORED = 3,
+};
+
+/* GC_TAG_FLAGS: at most one of these, fixed when the key is made */
+enum {
+    GC_FLAG_BACKUP = 0x01,  /* may leave the card, wrapped */
+    GC_FLAG_SESSION = 0x02, /* lives in RAM */
+    GC_FLAG_DEVICE = 0x04,  /* the key that signs attestations */
+};
+
+enum {
+    GC_HANDLE_DEVICE = 1,
+    GC_HANDLE_FIRST_SESSION = 0x40000000, /* stored keys have lower handles */
+};
+
+/* GC_TAG_OPTIONS */
+enum {
+    GC_OPTION_DETERMINISTIC = 0x01, /* of SIGN */
+    GC_OPTION_COFACTOR = 0x02,      /* of ECDH */
+};
+
+/* GC_TAG_STATE */
+enum {
+    GC_STATE_INITIALISED = 0x01,
+    GC_STATE_USER_PIN_SET = 0x02,
+    GC_STATE_USER_LOGGED_IN = 0x04,
+    GC_STATE_ADMIN_LOGGED_IN = 0x08,
+    GC_STATE_CHANNEL_OPEN = 0x10,
+    GC_STATE_CHANNEL_REQUIRED = 0x20,
+    GC_STATE_DEVICE_KEY = 0x40,
+};
+
+/* GC_TAG_FEATURES */
+enum {
+    GC_FEATURE_ECMQV = 0x01,
+    GC_FEATURE_CHANNEL = 0x02,
+    GC_FEATURE_ATTESTATION = 0x04,
+    GC_FEATURE_BACKUP = 0x08,
+    GC_FEATURE_PIV = 0x10,
+};
+
+enum {
+    GC_SERIAL_BYTES = 8,
+    GC_MAX_TOKEN_LABEL_BYTES = 64,
+    GC_MAX_LABEL_BYTES = 128,
+    GC_MAX_ID_BYTES = 64,
+    GC_MAX_SEED_BYTES = 64,
+    GC_MIN_PIN_BYTES = 4, /* the default policy, and the weakest */
+    GC_MAX_PIN_BYTES = 64,
+    GC_DEFAULT_TRIES = 5,
+    GC_MAX_TRIES = 15,
+    GC_MAX_SIGNED_BYTES = 128,
+    GC_MAX_RANDOM_BYTES = 256,
+    GC_MAX_CHALLENGE_BYTES = 64,
+    GC_BACKUP_KEY_BYTES = 32,
+    GC_KEY_CHECK_BYTES = 3,
+};
+
+enum {
+    /* ISO 7816-4 */
+    GC_SW_OK = 0x9000,
+    GC_SW_MORE_DATA = 0x6100,          /* plus the bytes that wait, 0 for 256 or more */
+    GC_SW_WRONG_CHANNEL_KEYS = 0x6300, /* the host's cryptogram */
+    GC_SW_WRONG_PIN = 0x63C0,          /* plus the tries left */
+    GC_SW_STORE_DAMAGED = 0x6581,
+    GC_SW_WRONG_LENGTH = 0x6700,
+    GC_SW_BROKEN_CHAIN = 0x6883,
+    GC_SW_USER_LOGIN_NEEDED = 0x6982,
+    GC_SW_PIN_LOCKED = 0x6983,
+    GC_SW_OUT_OF_ORDER = 0x6985,
+    GC_SW_CHANNEL_BROKEN = 0x6988,
+    GC_SW_BAD_DATA = 0x6A80,
+    GC_SW_NO_APPLICATION = 0x6A82,
+    GC_SW_STORE_FULL = 0x6A84,
+    GC_SW_WRONG_PARAMETERS = 0x6A86,
+    GC_SW_KEY_NOT_FOUND = 0x6A88,
+    GC_SW_LABEL_EXISTS = 0x6A89,
+    GC_SW_UNKNOWN_INSTRUCTION = 0x6D00,
+    GC_SW_UNKNOWN_CLASS = 0x6E00,
+
+    /* The card's state */
+    GC_SW_NOT_INITIALISED = 0x9A01,
+    GC_SW_ALREADY_INITIALISED = 0x9A02,
+    GC_SW_ADMIN_LOGIN_NEEDED = 0x9A03,
+    GC_SW_PIN_NOT_SET = 0x9A04,
+    GC_SW_PIN_LENGTH = 0x9A05,
+    GC_SW_BAD_POLICY = 0x9A06,
+    GC_SW_CHANNEL_NEEDED = 0x9A07,
+    GC_SW_NO_CHANNEL_KEYS = 0x9A08,
+    GC_SW_ENTROPY_FAILED = 0x9A09,
+    GC_SW_FAULT = 0x9A0A, /* a computation failed its check, and its result was withheld */
+    GC_SW_FLASH_FAILED = 0x9A0B,
+
+    /* Keys */
+    GC_SW_BAD_LABEL = 0x9A20,
+    GC_SW_BAD_ID = 0x9A21,
+    GC_SW_WRONG_USAGE = 0x9A22,
+    GC_SW_BAD_PRIVATE_KEY = 0x9A23,
+    GC_SW_UNKNOWN_HASH = 0x9A24,
+    GC_SW_SESSION_FULL = 0x9A25,
+    GC_SW_BAD_EPHEMERAL = 0x9A26,
+    GC_SW_NO_CERTIFICATE = 0x9A27,
+    GC_SW_CERTIFICATE_TOO_LARGE = 0x9A28,
+    GC_SW_NO_DEVICE_KEY = 0x9A29,
+    GC_SW_DEVICE_KEY_EXISTS = 0x9A2A,
+    GC_SW_NO_BACKUP_KEY = 0x9A2B,
+    GC_SW_BACKUP_FORBIDDEN = 0x9A2C,
+    GC_SW_OTHER_BACKUP_KEY = 0x9A2D,
+    GC_SW_BAD_BACKUP = 0x9A2E,
+
+    /* Points */
+    GC_SW_POINT_ENCODING = 0x9A40,
+    GC_SW_POINT_HYBRID = 0x9A41,
+    GC_SW_POINT_AT_INFINITY = 0x9A42,
+    GC_SW_POINT_OFF_CURVE = 0x9A43,
+    GC_SW_POINT_OFF_SUBGROUP = 0x9A44,
+
+    /* Curves */
+    GC_SW_UNKNOWN_CURVE = 0x9A60,
+    GC_SW_DEFECTIVE_CURVE = 0x9A61,
+    GC_SW_FIELD_UNSUPPORTED = 0x9A62,
+    GC_SW_DOMAIN_TOO_LARGE = 0x9A63,
+    GC_SW_BAD_DOMAIN = 0x9A64,
+    GC_SW_DOMAIN_CONDITION = 0x9B00, /* plus the number of the lowest GC_CHECK_* bit that failed */
+};
+
+#endif

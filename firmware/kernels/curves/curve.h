@@ -1,0 +1,98 @@
+/* A curve that is ready for arithmetic, and its points.
+ *
+ * A gc_curve does not point into its gc_domain, and is not changed by use, so threads may share it.
+ */
+#ifndef GC_KERNELS_CURVES_CURVE_H
+#define GC_KERNELS_CURVES_CURVE_H
+
+#include "kernels/fields/domain.h"
+#include "kernels/fields/field.h"
+#include "kernels/symmetric/hash.h"
+
+typedef struct gc_curve gc_curve;
+
+typedef struct {
+    gc_number x, y;
+    gc_limb at_infinity; /* a mask; if set, x and y mean nothing */
+} gc_point;
+
+/* The group law. Points are on the curve, and scalars are integers of all GC_LIMBS limbs. */
+typedef struct {
+    /* r = k P, for a finite P and k below 2^bits. Only k is secret. */
+    void (*multiply)(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
+                     const gc_curve *curve);
+
+    /* r = k G, for a secret k in 1 .. n - 1. Null where `multiply_member` has to serve. */
+    void (*multiply_base)(gc_point *r, const gc_number *k, const gc_curve *curve);
+
+    /* r = k P, for such a k and a public P of order n. Null where `multiply` has to serve. */
+    void (*multiply_member)(gc_point *r, const gc_number *k, const gc_point *point,
+                            const gc_curve *curve);
+
+    /* r = P + Q, for finite points. */
+    void (*add_var)(gc_point *r, const gc_point *p, const gc_point *q, const gc_curve *curve);
+
+    /* A mask: x and y satisfy the equation. They may be secret. */
+    gc_limb (*contains)(const gc_point *point, const gc_curve *curve);
+
+    /* The bit that stands for y in a compressed point. */
+    gc_limb (*y_bit_var)(const gc_point *point, const gc_curve *curve);
+
+    /* Sets y from x and that bit. If there is no such point, the result fails `contains`. */
+    void (*lift_var)(gc_point *point, gc_limb y_bit, const gc_curve *curve);
+} gc_group_methods;
+
+struct gc_curve {
+    gc_field field;
+    gc_group_methods group;
+    gc_number a, b;
+    gc_point base;
+    gc_modulus order;
+    gc_number cofactor;
+    size_t scalar_size; /* bytes in n */
+    struct {
+        gc_number root_b;
+        const gc_limb *base_table;
+        void (*sha256_compress)(gc_hash_state *state, const uint8_t *block); /* or null */
+    } fast;
+};
+
+/* Refuses what is oversized or malformed, and no more. Before a curve meets a key, its domain must
+ * be a named one without a defect, or pass check.h. */
+gc_status gc_curve_init(gc_curve *curve, const gc_domain *domain);
+
+/* The same, where curve->field is already set, perhaps to a faster implementation. */
+gc_status gc_curve_init_over_field(gc_curve *curve, const gc_domain *domain);
+
+/* Bytes in an uncompressed point. */
+size_t gc_point_size(const gc_curve *curve);
+
+/* Reads a compressed or uncompressed point (SEC 1, 2.3.4) that is finite and on the curve. */
+gc_status gc_point_decode_var(gc_point *point, gc_bytes encoded, const gc_curve *curve);
+
+/* The same, with order n: full public-key validation. */
+gc_status gc_point_validate_var(gc_point *point, gc_bytes encoded, const gc_curve *curve);
+
+/* Writes a finite, public point, and returns the length. */
+size_t gc_point_encode_var(uint8_t encoded[GC_MAX_POINT_BYTES], const gc_point *point,
+                           bool compressed, const gc_curve *curve);
+
+/* r = k P and r = P + Q, for any public integer and points. */
+void gc_point_multiply_var(gc_point *r, const gc_number *k, const gc_point *point,
+                           const gc_curve *curve);
+void gc_point_add_var(gc_point *r, const gc_point *p, const gc_point *q, const gc_curve *curve);
+
+/* r = k P for k in 1 .. n - 1, and P of order n, or null for the base point. */
+void gc_point_multiply(gc_point *r, const gc_number *k, const gc_point *point,
+                       const gc_curve *curve);
+
+/* The same for a secret k: GC_FAULT, with r wiped, if the product is off the curve, infinite, or
+ * +-P when it should not be.
+ */
+gc_status gc_point_multiply_secret(gc_point *r, const gc_number *k, const gc_point *point,
+                                   const gc_curve *curve);
+
+/* The integer that the bits of x spell in the curve's own basis. */
+void gc_point_x_integer(gc_number *r, const gc_point *point, const gc_curve *curve);
+
+#endif

@@ -1,0 +1,10 @@
+/* GF(2^m) in a polynomial basis, as a table of field.h. */
+#ifndef GC_KERNELS_FIELDS_POLYNOMIAL_FIELD_H
+#define GC_KERNELS_FIELDS_POLYNOMIAL_FIELD_H
+
+#include "kernels/fields/field.h"
+
+/* For gc_field_init, which has set the degree, the order and the limbs. */
+gc_status gc_polynomial_field_init(gc_field *field, const gc_domain *domain);
+
+#endif

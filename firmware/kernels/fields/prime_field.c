@@ -1,0 +1,66 @@
+/* GF(p), as residues in Montgomery form. */
+#include "kernels/fields/prime_field.h"
+
+#include "kernels/fields/odd_field.h"
+#include "kernels/numbers/inverse.h"
+
+static void from_integer(gc_number *r, const gc_number *a, const gc_field *field)
+{
+    gc_mod_multiply(r, a, &field->odd.p.r_squared, &field->odd.p);
+}
+
+static void to_integer(gc_number *r, const gc_number *a, const gc_field *field)
+{
+    gc_mod_to_integer(r, a, &field->odd.p);
+}
+
+static void add(gc_number *r, const gc_number *a, const gc_number *b, const gc_field *field)
+{
+    gc_mod_add(r, a, b, &field->odd.p);
+}
+
+static void subtract(gc_number *r, const gc_number *a, const gc_number *b, const gc_field *field)
+{
+    gc_mod_subtract(r, a, b, &field->odd.p);
+}
+
+static void multiply(gc_number *r, const gc_number *a, const gc_number *b, const gc_field *field)
+{
+    gc_mod_multiply(r, a, b, &field->odd.p);
+}
+
+static void invert(gc_number *r, const gc_number *a, const gc_field *field)
+{
+    gc_mod_invert(r, a, &field->odd.p);
+}
+
+static gc_limb sign(const gc_number *a, const gc_field *field)
+{
+    gc_number integer;
+    to_integer(&integer, a, field);
+    return integer.limb[0] & 1;
+}
+
+static const gc_field_methods METHODS = {
+    .from_integer = from_integer,
+    .to_integer = to_integer,
+    .add = add,
+    .subtract = subtract,
+    .multiply = multiply,
+    .square = gc_odd_square,
+    .invert = invert,
+    .solve_var = gc_odd_root_var,
+    .sign_var = sign,
+};
+
+gc_status gc_prime_field_init(gc_field *field, const gc_domain *domain)
+{
+    if (field->degree != 1 || gc_odd_characteristic_init(field, domain->prime) != GC_OK) {
+        return GC_BAD_DOMAIN;
+    }
+    field->methods = METHODS;
+    field->order = field->odd.p.value;
+    field->one = field->odd.p.one;
+    field->limbs = field->odd.p.limbs;
+    return GC_OK;
+}

@@ -1,0 +1,191 @@
+/* Products in GF(2)[t] from integer products, which take constant time where tables would not.
+ *
+ * Each operand is split into classes of bits that lie a few places apart. In the integer product of
+ * two classes, the carries out of one column die in the gap before the next, so the lowest bit of
+ * each column is the carry-less result.
+ */
+#include "kernels/numbers/carryless.h"
+
+enum {
+    HALF_BITS = GC_LIMB_BITS / 2
+};
+
+#if GC_LIMB_BITS == 64
+
+/* Every fourth bit. A column has at most 8 terms. */
+static inline gc_limb multiply_halves(gc_limb a, gc_limb b)
+{
+    const gc_limb class = 0x1111111111111111;
+    gc_limb a0 = a & class, a1 = a & class << 1, a2 = a & class << 2, a3 = a & class << 3;
+    gc_limb b0 = b & class, b1 = b & class << 1, b2 = b & class << 2, b3 = b & class << 3;
+    return ((a0 * b0 ^ a1 * b3 ^ a2 * b2 ^ a3 * b1) & class) |
+           ((a0 * b1 ^ a1 * b0 ^ a2 * b3 ^ a3 * b2) & class << 1) |
+           ((a0 * b2 ^ a1 * b1 ^ a2 * b0 ^ a3 * b3) & class << 2) |
+           ((a0 * b3 ^ a1 * b2 ^ a2 * b1 ^ a3 * b0) & class << 3);
+}
+
+#elif defined(__ARM_ARCH_6M__)
+
+/* The function below, ordered to fit the eight registers that a Cortex-M0 computes in. Compilers
+ * spill, and take a third longer. */
+__attribute__((always_inline)) static inline gc_limb multiply_halves(gc_limb a, gc_limb b)
+{
+    const gc_limb class = 0x49249249;
+    gc_limb a0, a1, b0, b1, r, t;
+    __asm__(".syntax unified\n"
+            "mov %[a0], %[c0]; ands %[a0], %[a]; mov %[b0], %[c0]; ands %[b0], %[b]\n"
+            "mov %[a1], %[c1]; ands %[a1], %[a]; mov %[b1], %[c1]; ands %[b1], %[b]\n"
+            "mov %[t], %[c2]; ands %[a], %[t]; ands %[b], %[t]\n" /* now a2 and b2 */
+
+            "movs %[r], %[a0]; muls %[r], %[b0], %[r]\n"
+            "movs %[t], %[a1]; muls %[t], %[b], %[t]; eors %[r], %[t]\n"
+            "movs %[t], %[a]; muls %[t], %[b1], %[t]; eors %[r], %[t]\n"
+            "mov %[t], %[c0]; ands %[r], %[t]\n"
+
+            "movs %[t], %[a0]; muls %[t], %[b1], %[t]\n" /* class 1 gathers in t */
+            "muls %[a0], %[b], %[a0]\n"                  /* and class 2 in a0 */
+            "muls %[b], %[a], %[b]; eors %[t], %[b]\n"
+            "muls %[b1], %[a1], %[b1]; eors %[a0], %[b1]\n"
+            "muls %[a1], %[b0], %[a1]; eors %[t], %[a1]\n"
+            "muls %[a], %[b0], %[a]; eors %[a0], %[a]\n"
+
+            "mov %[b], %[c1]; ands %[t], %[b]; orrs %[r], %[t]\n"
+            "mov %[b], %[c2]; ands %[a0], %[b]; orrs %[r], %[a0]"
+            : [r] "=&l"(r), [t] "=&l"(t), [a0] "=&l"(a0), [a1] "=&l"(a1), [b0] "=&l"(b0),
+              [b1] "=&l"(b1), [a] "+l"(a), [b] "+l"(b)
+            : [c0] "h"(class), [c1] "h"(class << 1), [c2] "h"(class << 2)
+            : "cc");
+    return r;
+}
+
+#else
+
+/* Every third bit. A column has at most 6 terms. */
+static inline gc_limb multiply_halves(gc_limb a, gc_limb b)
+{
+    const gc_limb class = 0x49249249;
+    gc_limb a0 = a & class, a1 = a & class << 1, a2 = a & class << 2;
+    gc_limb b0 = b & class, b1 = b & class << 1, b2 = b & class << 2;
+    return ((a0 * b0 ^ a1 * b2 ^ a2 * b1) & class) | ((a0 * b1 ^ a1 * b0 ^ a2 * b2) & class << 1) |
+           ((a0 * b2 ^ a1 * b1 ^ a2 * b0) & class << 2);
+}
+
+#endif
+
+static gc_limb low_half(gc_limb a)
+{
+    return a << HALF_BITS >> HALF_BITS;
+}
+
+static void multiply_limbs(gc_limb r[2], gc_limb a, gc_limb b)
+{
+    gc_limb low = multiply_halves(low_half(a), low_half(b));
+    gc_limb high = multiply_halves(a >> HALF_BITS, b >> HALF_BITS);
+    gc_limb middle = multiply_halves(low_half(a ^ a >> HALF_BITS), low_half(b ^ b >> HALF_BITS));
+    middle ^= low ^ high;
+    r[0] = low ^ middle << HALF_BITS;
+    r[1] = high ^ middle >> HALF_BITS;
+}
+
+static void multiply_pairs(gc_limb r[4], const gc_limb a[2], const gc_limb b[2])
+{
+    gc_limb middle[2];
+    multiply_limbs(r, a[0], b[0]);
+    multiply_limbs(r + 2, a[1], b[1]);
+    multiply_limbs(middle, a[0] ^ a[1], b[0] ^ b[1]);
+    gc_limb shared = r[1] ^ r[2];
+    r[1] = shared ^ middle[0] ^ r[0];
+    r[2] = shared ^ middle[1] ^ r[3];
+}
+
+static void multiply_triples(gc_limb r[6], const gc_limb a[3], const gc_limb b[3])
+{
+    gc_limb p01[2], p02[2], p12[2];
+    multiply_limbs(r, a[0], b[0]);
+    multiply_limbs(r + 2, a[1], b[1]);
+    multiply_limbs(r + 4, a[2], b[2]);
+    multiply_limbs(p01, a[0] ^ a[1], b[0] ^ b[1]);
+    multiply_limbs(p02, a[0] ^ a[2], b[0] ^ b[2]);
+    multiply_limbs(p12, a[1] ^ a[2], b[1] ^ b[2]);
+    const gc_limb first = r[1] ^ r[2], second = r[3] ^ r[4];
+    r[1] = r[0] ^ first ^ p01[0];
+    r[2] = r[0] ^ first ^ second ^ p01[1] ^ p02[0];
+    r[3] = r[5] ^ first ^ second ^ p12[0] ^ p02[1];
+    r[4] = r[5] ^ second ^ p12[1];
+}
+
+static void multiply_quads(gc_limb r[8], const gc_limb a[4], const gc_limb b[4])
+{
+    const gc_limb a_sum[] = {a[0] ^ a[2], a[1] ^ a[3]}, b_sum[] = {b[0] ^ b[2], b[1] ^ b[3]};
+    gc_limb middle[4];
+    multiply_pairs(r, a, b);
+    multiply_pairs(r + 4, a + 2, b + 2);
+    multiply_pairs(middle, a_sum, b_sum);
+    const gc_limb first = r[2] ^ r[4], second = r[3] ^ r[5];
+    r[2] = first ^ middle[0] ^ r[0];
+    r[3] = second ^ middle[1] ^ r[1];
+    r[4] = first ^ middle[2] ^ r[6];
+    r[5] = second ^ middle[3] ^ r[7];
+}
+
+/* Karatsuba's method, at most three levels deep. Below five limbs, its loops would cost as much as
+ * its products, so those sizes are written out. */
+void gc_carryless_multiply(gc_limb *r, const gc_limb *a, const gc_limb *b, size_t n)
+{
+    switch (n) {
+    case 1:
+        multiply_limbs(r, a[0], b[0]);
+        return;
+    case 2:
+        multiply_pairs(r, a, b);
+        return;
+    case 3:
+        multiply_triples(r, a, b);
+        return;
+    case 4:
+        multiply_quads(r, a, b);
+        return;
+    default:
+        break;
+    }
+    const size_t high = n / 2, low = n - high;
+    gc_limb *a_sum = r, *b_sum = r + low;
+    gc_limb middle[GC_LIMBS];
+    /* NOLINTBEGIN(clang-analyzer-security.ArrayBound): it cannot relate `low` to n. */
+    a_sum[low - 1] = a[low - 1];
+    b_sum[low - 1] = b[low - 1];
+    for (size_t i = 0; i < high; i++) {
+        a_sum[i] = a[i] ^ a[low + i];
+        b_sum[i] = b[i] ^ b[low + i];
+    }
+    gc_carryless_multiply(middle, a_sum, b_sum, low);
+    gc_carryless_multiply(r, a, b, low);
+    gc_carryless_multiply(r + 2 * low, a + low, b + low, high);
+    for (size_t i = 0; i < low; i++) {
+        gc_limb shared = r[low + i] ^ r[2 * low + i];
+        gc_limb top = low + i < 2 * high ? r[3 * low + i] : 0;
+        r[low + i] = shared ^ middle[i] ^ r[i];
+        r[2 * low + i] = shared ^ middle[low + i] ^ top;
+    }
+    /* NOLINTEND(clang-analyzer-security.ArrayBound) */
+}
+
+/* Moves bit i of half a limb to bit 2i. */
+static gc_limb spread(gc_limb a)
+{
+#if GC_LIMB_BITS == 64
+    a = (a | a << 16) & 0x0000ffff0000ffff;
+#endif
+    a = (a | a << 8) & (gc_limb)0x00ff00ff00ff00ff;
+    a = (a | a << 4) & (gc_limb)0x0f0f0f0f0f0f0f0f;
+    a = (a | a << 2) & (gc_limb)0x3333333333333333;
+    return (a | a << 1) & (gc_limb)0x5555555555555555;
+}
+
+void gc_carryless_square(gc_limb *r, const gc_limb *a, size_t n)
+{
+    for (size_t i = 0; i < n; i++) {
+        r[2 * i] = spread(low_half(a[i]));
+        r[2 * i + 1] = spread(a[i] >> HALF_BITS);
+    }
+}

@@ -1,0 +1,137 @@
+/* Makes and verifies ECDSA signatures, with the nonces of RFC 6979. */
+#include "kernels/schemes/ecdsa.h"
+
+#include "kernels/numbers/inverse.h"
+#include "kernels/numbers/secret.h"
+#include "kernels/schemes/keys.h"
+
+/* Scalars here are integers below n. Only a factor is made a residue, since its product with an
+ * integer is an integer again. */
+static void residue(gc_number *r, const gc_number *integer, const gc_modulus *n)
+{
+    gc_mod_multiply(r, integer, &n->r_squared, n);
+}
+
+static void digest_scalar(gc_number *e, gc_bytes digest, const gc_curve *curve)
+{
+    gc_scalar_leftmost(e, digest, curve);
+    gc_mod_multiply(e, e, &curve->order.one, &curve->order);
+}
+
+/* With a cofactor, x can exceed n many times over, and even have more limbs. */
+static void x_scalar(gc_number *r, const gc_point *point, const gc_curve *curve)
+{
+    const gc_modulus *n = &curve->order;
+    gc_point_x_integer(r, point, curve);
+    if (curve->field.size <= n->limbs * sizeof(gc_limb)) {
+        gc_mod_multiply(r, r, &n->one, n);
+    } else {
+        gc_mod_from_integer(r, r, n);
+        gc_mod_to_integer(r, r, n);
+    }
+}
+
+gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
+                                   const gc_number *k, gc_bytes digest, const gc_curve *curve)
+{
+    const gc_modulus *n = &curve->order;
+    gc_point commitment;
+    const gc_status status = gc_point_multiply_secret(&commitment, k, NULL, curve);
+    if (status != GC_OK) {
+        return status;
+    }
+    /* s = (e + r d) / k */
+    gc_number r, s, t;
+    x_scalar(&r, &commitment, curve);
+    residue(&t, &r, n);
+    gc_mod_multiply(&s, d, &t, n);
+    digest_scalar(&t, digest, curve);
+    gc_mod_add(&s, &s, &t, n);
+    residue(&t, k, n);
+    gc_mod_invert(&t, &t, n);
+    gc_mod_multiply(&s, &s, &t, n);
+    gc_wipe(&t, sizeof t);
+
+    if (gc_reveal(gc_limbs_are_zero(r.limb, n->limbs) | gc_limbs_are_zero(s.limb, n->limbs))) {
+        return GC_BAD_SCALAR;
+    }
+    gc_number_encode(signature, curve->scalar_size, &r);
+    gc_number_encode(signature + curve->scalar_size, curve->scalar_size, &s);
+    GC_DECLASSIFY(signature, 2 * curve->scalar_size);
+    return GC_OK;
+}
+
+static void seed_nonces(gc_drbg *drbg, const gc_number *d, gc_bytes digest,
+                        const gc_hash_algorithm *hash, gc_bytes entropy, const gc_curve *curve)
+{
+    const size_t size = curve->scalar_size;
+    uint8_t key_and_digest[2 * GC_MAX_SCALAR_BYTES];
+    gc_number e;
+    gc_number_encode(key_and_digest, size, d);
+    digest_scalar(&e, digest, curve);
+    gc_number_encode(key_and_digest + size, size, &e);
+    const gc_bytes seed[] = {{key_and_digest, 2 * size}, entropy};
+    gc_drbg_init(drbg, hash, seed, 2);
+    gc_wipe(key_and_digest, sizeof key_and_digest);
+}
+
+gc_status gc_ecdsa_sign(uint8_t signature[GC_MAX_SIGNATURE_BYTES], gc_bytes key, gc_bytes digest,
+                        gc_hash_id hash, gc_bytes entropy, const gc_curve *curve)
+{
+    struct {
+        gc_number d, k;
+        gc_drbg drbg;
+    } secret;
+    gc_hash_algorithm algorithm = *gc_hash_algorithm_of(hash);
+    if (curve->fast.sha256_compress && (hash == GC_SHA224 || hash == GC_SHA256)) {
+        algorithm.compress = curve->fast.sha256_compress;
+    }
+    gc_status status = GC_BAD_SCALAR;
+    if (gc_scalar_decode(&secret.d, key, curve)) {
+        seed_nonces(&secret.drbg, &secret.d, digest, &algorithm, entropy, curve);
+        while (status == GC_BAD_SCALAR) {
+            gc_scalar_draw(&secret.k, &secret.drbg, curve);
+            status = gc_ecdsa_sign_with_nonce(signature, &secret.d, &secret.k, digest, curve);
+        }
+    }
+    gc_wipe(&secret, sizeof secret);
+    gc_wipe_stack();
+    return status;
+}
+
+gc_status gc_ecdsa_verify_var(gc_bytes signature, gc_bytes public_key, gc_bytes digest,
+                              const gc_curve *curve)
+{
+    const gc_modulus *n = &curve->order;
+    const size_t size = curve->scalar_size;
+    gc_point q;
+    const gc_status status = gc_point_validate_var(&q, public_key, curve);
+    if (status != GC_OK) {
+        return status;
+    }
+    gc_number r, s, u, v;
+    if (signature.size != 2 * size ||
+        !gc_scalar_decode(&r, (gc_bytes){signature.data, size}, curve) ||
+        !gc_scalar_decode(&s, (gc_bytes){signature.data + size, size}, curve)) {
+        return GC_BAD_SIGNATURE;
+    }
+    /* u = e / s and v = r / s */
+    residue(&s, &s, n);
+    gc_mod_invert(&s, &s, n);
+    digest_scalar(&u, digest, curve);
+    gc_mod_multiply(&u, &u, &s, n);
+    v = r; /* for its zeros beyond the limbs of n */
+    gc_mod_multiply(&v, &v, &s, n);
+
+    gc_point sum = {.at_infinity = gc_limbs_are_zero(u.limb, GC_LIMBS)};
+    if (!sum.at_infinity) {
+        gc_point_multiply(&sum, &u, NULL, curve);
+    }
+    gc_point_multiply(&q, &v, &q, curve);
+    gc_point_add_var(&sum, &sum, &q, curve);
+    if (sum.at_infinity) {
+        return GC_BAD_SIGNATURE;
+    }
+    x_scalar(&v, &sum, curve);
+    return gc_limbs_equal(v.limb, r.limb, n->limbs) ? GC_OK : GC_BAD_SIGNATURE;
+}

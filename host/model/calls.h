@@ -1,0 +1,17 @@
+/* Commands to a slot's card, answered in the terms of PKCS#11. */
+#ifndef GC_HOST_MODEL_CALLS_H
+#define GC_HOST_MODEL_CALLS_H
+
+#include "host/model/state.h"
+
+CK_RV gc_status_meaning(uint16_t status);
+
+/* Sends what was written after gc_link_start, and translates the status word. `reply` may be null.
+ */
+CK_RV gc_slot_call(gc_bytes *reply, gc_slot *slot, gc_instruction command, const gc_writer *data);
+
+/* The reply to GET INFO, and one number of such a reply: 0 if it is absent. */
+CK_RV gc_slot_info(gc_bytes *info, gc_slot *slot);
+uint32_t gc_reply_number(gc_bytes reply, uint32_t tag);
+
+#endif

@@ -1,0 +1,162 @@
+/* ECDH and ECMQV on the card, and the X9.63 KDF here. */
+#include "host/model/derive.h"
+
+#include <string.h>
+
+#include "host/model/calls.h"
+#include "host/model/conventions.h"
+#include "host/model/create.h"
+#include "host/model/der.h"
+#include "host/model/objects.h"
+#include "host/model/records.h"
+#include "host/pkcs11/constants.h"
+#include "kernels/numbers/secret.h"
+
+enum {
+    MAX_DERIVED_BYTES = 1024,
+    MAX_WRAPPED_POINT_BYTES = GC_MAX_POINT_BYTES + 3,
+};
+
+/* Both kinds of parameters, in the larger one's form. */
+static CK_RV read_parameters(CK_ECMQV_DERIVE_PARAMS *given, const CK_MECHANISM *mechanism)
+{
+    const bool is_mqv = mechanism->mechanism == CKM_ECMQV_DERIVE;
+    if (mechanism->ulParameterLen != (is_mqv ? sizeof *given : sizeof(CK_ECDH1_DERIVE_PARAMS))) {
+        return CKR_MECHANISM_PARAM_INVALID;
+    }
+    *given = (CK_ECMQV_DERIVE_PARAMS){0};
+    memcpy(given, mechanism->pParameter, mechanism->ulParameterLen);
+    const bool is_sane = gc_is_buffer(given->pSharedData, given->ulSharedDataLen) &&
+                         gc_is_buffer(given->pPublicData2, given->ulPublicDataLen2) &&
+                         given->pPublicData && given->ulPublicDataLen > 0 &&
+                         given->ulPublicDataLen <= MAX_WRAPPED_POINT_BYTES &&
+                         given->ulPublicDataLen2 <= MAX_WRAPPED_POINT_BYTES;
+    return is_sane ? CKR_OK : CKR_MECHANISM_PARAM_INVALID;
+}
+
+/* Sets the KDF's hash, or null for none. */
+static CK_RV read_kdf(const gc_hash_algorithm **hash, const CK_ECMQV_DERIVE_PARAMS *given)
+{
+    static const CK_ULONG KDFS[] = {[GC_SHA1] = CKD_SHA1_KDF,
+                                    [GC_SHA224] = CKD_SHA224_KDF,
+                                    [GC_SHA256] = CKD_SHA256_KDF,
+                                    [GC_SHA384] = CKD_SHA384_KDF,
+                                    [GC_SHA512] = CKD_SHA512_KDF};
+    *hash = NULL;
+    for (unsigned id = GC_SHA1; id <= GC_SHA512; id++) {
+        *hash = KDFS[id] == given->kdf ? gc_hash_algorithm_of(id) : *hash;
+    }
+    const bool is_null = given->kdf == CKD_NULL && given->ulSharedDataLen == 0;
+    return *hash || is_null ? CKR_OK : CKR_MECHANISM_PARAM_INVALID;
+}
+
+static void apply_kdf(uint8_t *output, size_t size, const gc_hash_algorithm *algorithm,
+                      gc_bytes secret, gc_bytes shared)
+{
+    for (size_t done = 0; done < size; done += algorithm->digest_size) {
+        const uint8_t counter[] = {0, 0, 0, (uint8_t)(1 + done / algorithm->digest_size)};
+        gc_hash hash;
+        gc_hash_init(&hash, algorithm);
+        gc_hash_update(&hash, secret.data, secret.size);
+        gc_hash_update(&hash, counter, sizeof counter);
+        gc_hash_update(&hash, shared.data, shared.size);
+        gc_hash_final(output + done, &hash);
+    }
+}
+
+static void write_point(gc_writer *data, uint32_t tag, gc_bytes point, const gc_object *key)
+{
+    gc_write_tlv(data, tag, gc_bare_point(point, key->field_size));
+}
+
+static CK_RV ecdh(gc_bytes *secret, gc_slot *slot, const gc_object *key,
+                  const CK_ECMQV_DERIVE_PARAMS *given, bool cofactor)
+{
+    gc_writer data = gc_key_command(slot, key->key);
+    write_point(&data, GC_TAG_POINT, (gc_bytes){given->pPublicData, given->ulPublicDataLen}, key);
+    gc_write_number(&data, GC_TAG_OPTIONS, cofactor ? GC_OPTION_COFACTOR : 0, 1);
+    return gc_slot_call(secret, slot, (gc_instruction){GC_INS_ECDH, 0, 0}, &data);
+}
+
+/* The one-pass responder names no ephemeral key, or its static one. The initiator gives no second
+ * point. The card destroys an ephemeral key, whatever the outcome. */
+static CK_RV ecmqv(gc_bytes *secret, gc_slot *slot, const gc_object *key,
+                   const CK_ECMQV_DERIVE_PARAMS *given)
+{
+    gc_object *ephemeral = NULL;
+    if (given->hPrivateData != 0 && given->hPrivateData != key->handle) {
+        if (gc_key_find(&ephemeral, slot, given->hPrivateData, CKO_PRIVATE_KEY, CKA_DERIVE) !=
+                CKR_OK ||
+            !ephemeral->owner) {
+            return CKR_MECHANISM_PARAM_INVALID;
+        }
+    } else if (given->ulPublicDataLen2 == 0) {
+        return CKR_MECHANISM_PARAM_INVALID;
+    }
+    gc_writer data = gc_key_command(slot, key->key);
+    write_point(&data, GC_TAG_POINT, (gc_bytes){given->pPublicData, given->ulPublicDataLen}, key);
+    if (given->ulPublicDataLen2 > 0) {
+        write_point(&data, GC_TAG_EPHEMERAL_POINT,
+                    (gc_bytes){given->pPublicData2, given->ulPublicDataLen2}, key);
+    }
+    if (ephemeral) {
+        gc_write_number(&data, GC_TAG_EPHEMERAL_HANDLE, ephemeral->key, sizeof ephemeral->key);
+        gc_object_remove(slot, ephemeral);
+    }
+    return gc_slot_call(secret, slot, (gc_instruction){GC_INS_ECMQV, 0, 0}, &data);
+}
+
+static CK_RV derive_value(gc_attributes *set, gc_slot *slot, const gc_object *key,
+                          const CK_MECHANISM *mechanism)
+{
+    CK_ECMQV_DERIVE_PARAMS given;
+    const gc_hash_algorithm *hash = NULL;
+    CK_RV rv = read_parameters(&given, mechanism);
+    rv = rv ? rv : read_kdf(&hash, &given);
+    if (rv != CKR_OK) {
+        return rv;
+    }
+    const CK_ULONG asked = gc_get_number(set, CKA_VALUE_LEN, 0);
+    const size_t size = asked ? asked : hash ? hash->digest_size : key->field_size;
+    if (size > (hash ? MAX_DERIVED_BYTES : key->field_size)) {
+        return CKR_KEY_SIZE_RANGE;
+    }
+    gc_bytes secret;
+    rv = mechanism->mechanism == CKM_ECMQV_DERIVE
+             ? ecmqv(&secret, slot, key, &given)
+             : ecdh(&secret, slot, key, &given, mechanism->mechanism == CKM_ECDH1_COFACTOR_DERIVE);
+    if (rv != CKR_OK || secret.size != key->field_size) {
+        return rv ? rv : CKR_DEVICE_ERROR;
+    }
+    uint8_t derived[MAX_DERIVED_BYTES + GC_MAX_DIGEST_BYTES];
+    if (hash) {
+        apply_kdf(derived, size, hash, secret,
+                  (gc_bytes){given.pSharedData, given.ulSharedDataLen});
+    } else { /* the standard cuts from the leading end */
+        gc_move(derived, secret.data + secret.size - size, size);
+    }
+    gc_set(set, CKA_VALUE, (gc_bytes){derived, size});
+    gc_set_number(set, CKA_VALUE_LEN, size);
+    gc_wipe(derived, sizeof derived);
+    return CKR_OK;
+}
+
+CK_RV gc_derive(CK_OBJECT_HANDLE *handle, gc_attributes *set, const gc_session *session,
+                const CK_MECHANISM *mechanism, const gc_object *key)
+{
+    if (gc_get(set, CKA_VALUE).data) {
+        return CKR_TEMPLATE_INCONSISTENT;
+    }
+    const CK_RV rv = derive_value(set, session->slot, key, mechanism);
+    if (rv != CKR_OK) {
+        return rv;
+    }
+    const gc_attributes *base = &key->attributes;
+    gc_set_flag(set, CKA_ALWAYS_SENSITIVE,
+                gc_get_flag(base, CKA_ALWAYS_SENSITIVE, false) &&
+                    gc_get_flag(set, CKA_SENSITIVE, false));
+    gc_set_flag(set, CKA_NEVER_EXTRACTABLE,
+                gc_get_flag(base, CKA_NEVER_EXTRACTABLE, false) &&
+                    !gc_get_flag(set, CKA_EXTRACTABLE, true));
+    return gc_secret_add(handle, session, set);
+}

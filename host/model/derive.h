@@ -1,0 +1,10 @@
+/* Deriving a secret, which becomes a session object. */
+#ifndef GC_HOST_MODEL_DERIVE_H
+#define GC_HOST_MODEL_DERIVE_H
+
+#include "host/model/state.h"
+
+CK_RV gc_derive(CK_OBJECT_HANDLE *handle, gc_attributes *set, const gc_session *session,
+                const CK_MECHANISM *mechanism, const gc_object *key);
+
+#endif

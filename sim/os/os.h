@@ -1,0 +1,89 @@
+/* All that the simulator and the module ask of the system. Each system has one file beside this.
+ *
+ * A function that fails returns false or NULL, and sets errno. Paths are in UTF-8 where the system
+ * does not take bytes.
+ */
+#ifndef GC_SIM_OS_OS_H
+#define GC_SIM_OS_OS_H
+
+#include <pthread.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Threads */
+
+typedef pthread_mutex_t gc_lock;
+typedef pthread_once_t gc_once;
+#define GC_LOCK_INITIALIZER PTHREAD_MUTEX_INITIALIZER
+#define GC_ONCE_INITIALIZER PTHREAD_ONCE_INIT
+
+void gc_lock_init(gc_lock *lock);
+void gc_lock_destroy(gc_lock *lock);
+void gc_lock_take(gc_lock *lock);
+bool gc_lock_try(gc_lock *lock);
+void gc_lock_release(gc_lock *lock);
+
+void gc_run_once(gc_once *once, void (*function)(void));
+
+/* Has the first called before each fork(), and one of the others after it. */
+void gc_watch_forks(void (*before)(void), void (*in_parent)(void), void (*in_child)(void));
+
+void gc_yield(void);
+
+/* Nanoseconds on a clock that never goes back. */
+int64_t gc_now(void);
+
+/* Memory and entropy */
+
+/* Zeroed memory that costs nothing until it is touched. */
+void *gc_pages_reserve(size_t size);
+void gc_pages_release(void *pages, size_t size);
+
+/* Up to 256 bytes that are fit for keys. */
+bool gc_system_entropy(void *out, size_t size);
+
+/* Files. No child program inherits one. */
+
+typedef intptr_t gc_file;
+#define GC_NO_FILE ((gc_file)(-1))
+
+typedef struct {
+    bool is_regular;
+    bool has_name; /* it has been neither deleted nor replaced */
+    size_t size;
+} gc_file_facts;
+
+/* The absolute path, without links, of something that exists. To be freed. */
+char *gc_real_path(const char *path);
+
+/* For reading and writing. */
+bool gc_file_open(gc_file *file, const char *path);
+
+/* Makes a file that only its owner can read, has `fill` write it, and only then gives it the name.
+ * It never replaces another: errno is then EEXIST. Close `*file` whatever the answer. */
+bool gc_file_create(gc_file *file, const char *path, bool (*fill)(void *context), void *context);
+
+/* Sets `*file` to GC_NO_FILE, which it may be already. It is async-signal-safe. */
+void gc_file_close(gc_file *file);
+
+bool gc_file_inspect(gc_file_facts *facts, gc_file file);
+bool gc_file_resize(gc_file file, size_t size);
+
+/* `*count` is less than `size` only at the end of the file. */
+bool gc_file_read(size_t *count, gc_file file, void *data, size_t size, size_t offset);
+bool gc_file_write(gc_file file, const void *data, size_t size, size_t offset);
+
+/* Waits for the file. The lock belongs to the open file, so it also keeps two handles of one
+ * process apart, and it stops nobody from reading. Unlocking leaves errno alone. */
+bool gc_file_lock(gc_file file);
+void gc_file_unlock(gc_file file);
+
+/* Libraries, which stay loaded */
+
+void *gc_library_load(const char *name);
+
+/* `function` points to a function pointer of any type. */
+bool gc_library_find(void *function, void *library, const char *name);
+
+#endif

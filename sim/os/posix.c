@@ -1,0 +1,187 @@
+/* The system, on Linux and its like. */
+
+#include "sim/os/os.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <sched.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+void gc_lock_init(gc_lock *lock)
+{
+    pthread_mutex_init(lock, NULL);
+}
+
+void gc_lock_destroy(gc_lock *lock)
+{
+    pthread_mutex_destroy(lock);
+}
+
+void gc_lock_take(gc_lock *lock)
+{
+    pthread_mutex_lock(lock);
+}
+
+bool gc_lock_try(gc_lock *lock)
+{
+    return pthread_mutex_trylock(lock) == 0;
+}
+
+void gc_lock_release(gc_lock *lock)
+{
+    pthread_mutex_unlock(lock);
+}
+
+void gc_run_once(gc_once *once, void (*function)(void))
+{
+    pthread_once(once, function);
+}
+
+void gc_watch_forks(void (*before)(void), void (*in_parent)(void), void (*in_child)(void))
+{
+    pthread_atfork(before, in_parent, in_child);
+}
+
+void gc_yield(void)
+{
+    sched_yield();
+}
+
+int64_t gc_now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (int64_t)time.tv_sec * 1000000000 + time.tv_nsec;
+}
+
+void *gc_pages_reserve(size_t size)
+{
+    void *pages = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return pages != MAP_FAILED ? pages : NULL;
+}
+
+void gc_pages_release(void *pages, size_t size)
+{
+    munmap(pages, size);
+}
+
+bool gc_system_entropy(void *out, size_t size)
+{
+    return getentropy(out, size) == 0;
+}
+
+char *gc_real_path(const char *path)
+{
+    return realpath(path, NULL);
+}
+
+bool gc_file_open(gc_file *file, const char *path)
+{
+    *file = open(path, O_RDWR | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+    return *file != GC_NO_FILE;
+}
+
+/* Unlike rename(), link() never replaces. */
+bool gc_file_create(gc_file *file, const char *path, bool (*fill)(void *context), void *context)
+{
+    char *temporary;
+    if (asprintf(&temporary, "%s.XXXXXX", path) < 0) {
+        return false;
+    }
+    *file = mkostemp(temporary, O_CLOEXEC);
+    bool created = *file != GC_NO_FILE && fill(context) && link(temporary, path) == 0;
+    int error = errno;
+    if (*file != GC_NO_FILE) {
+        unlink(temporary);
+    }
+    free(temporary);
+    errno = error;
+    return created;
+}
+
+void gc_file_close(gc_file *file)
+{
+    if (*file != GC_NO_FILE) {
+        close((int)*file);
+        *file = GC_NO_FILE;
+    }
+}
+
+bool gc_file_inspect(gc_file_facts *facts, gc_file file)
+{
+    struct stat status;
+    if (fstat((int)file, &status) != 0) {
+        return false;
+    }
+    *facts = (gc_file_facts){S_ISREG(status.st_mode), status.st_nlink > 0, (size_t)status.st_size};
+    return true;
+}
+
+bool gc_file_resize(gc_file file, size_t size)
+{
+    return ftruncate((int)file, (off_t)size) == 0;
+}
+
+bool gc_file_read(size_t *count, gc_file file, void *data, size_t size, size_t offset)
+{
+    for (*count = 0; *count < size;) {
+        ssize_t more =
+            pread((int)file, (char *)data + *count, size - *count, (off_t)(offset + *count));
+        if (more == 0 || (more < 0 && errno != EINTR)) {
+            return more == 0;
+        }
+        *count += more > 0 ? (size_t)more : 0;
+    }
+    return true;
+}
+
+bool gc_file_write(gc_file file, const void *data, size_t size, size_t offset)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t more =
+            pwrite((int)file, (const char *)data + done, size - done, (off_t)(offset + done));
+        if (more < 0 && errno != EINTR) {
+            return false;
+        }
+        done += more > 0 ? (size_t)more : 0;
+    }
+    return true;
+}
+
+bool gc_file_lock(gc_file file)
+{
+    while (flock((int)file, LOCK_EX) != 0) {
+        if (errno != EINTR) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void gc_file_unlock(gc_file file)
+{
+    int error = errno;
+    flock((int)file, LOCK_UN);
+    errno = error;
+}
+
+void *gc_library_load(const char *name)
+{
+    return dlopen(name, RTLD_NOW | RTLD_LOCAL);
+}
+
+/* ISO C has no conversion from an object pointer to a function pointer. */
+bool gc_library_find(void *function, void *library, const char *name)
+{
+    void *address = dlsym(library, name);
+    memcpy(function, (const void *)&address, sizeof address);
+    return address != NULL;
+}
