@@ -22,6 +22,7 @@ from gausscard._keys.private import PrivateKey
 from gausscard._keys.public import PublicKey
 from gausscard._native import lib
 from gausscard._tokens.key import ANY_USAGE, NO_ATTESTATION, RESTRICTIONS, Key, Usage
+from gausscard._tokens.objects import ObjectKind, TokenObject, certificate_detail
 
 LEAST_STRENGTH = 112
 
@@ -115,6 +116,21 @@ class Token(abc.ABC):
 
     @abc.abstractmethod
     def keys(self) -> list[Key]: ...
+
+    def objects(self) -> list[TokenObject]:
+        """All that the token holds. Private objects other than keys show only after a login."""
+        found = []
+        for key in self.keys():
+            details: dict[ObjectKind, str] = dict.fromkeys(
+                ("private-key", "public-key"), str(key.curve)
+            )
+            if der := key.certificate():
+                details["certificate"] = certificate_detail(der)
+            found += [
+                TokenObject(kind=kind, label=key.label, id=key.id, detail=detail)
+                for kind, detail in details.items()
+            ]
+        return found
 
     def key(self, label: str) -> Key:
         """Raises KeyNotFound."""

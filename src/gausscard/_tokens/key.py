@@ -1,7 +1,10 @@
 """A key on a token."""
 
 import abc
+import contextlib
 import enum
+import warnings
+from collections.abc import Callable
 from typing import Literal
 
 from gausscard._encoding.der import Kind, choose
@@ -83,6 +86,47 @@ class Key(KeyPair):
         """Stores this key's certificate, from PEM or DER, in place of any other."""
         self._store_certificate(certificate_of(self.public_key, certificate))
 
+    def chain(self) -> list[bytes]:
+        """The key's certificate, and then its issuers as far as the token holds them, in DER."""
+        from gausscard._tokens import chains
+
+        if (own := self.certificate()) is None:
+            return []
+        pool = chains.readable(self._authorities())
+        above = [each for leaf in chains.readable([own]) for each in chains.issuers(leaf, pool)]
+        return [own, *(each.to_der() for each in above)]
+
+    def store_chain(self, certificates: bytes) -> None:
+        """Stores this key's certificate and its issuers, from a file that has them in any order.
+
+        A failure leaves the token as it was. It warns of certificates that it leaves out: those
+        that are not in the chain, and the issuers where a token has no place for them.
+        """
+        from gausscard._tokens import chains
+        from gausscard.x509 import load_certificates
+
+        given = list(dict.fromkeys(load_certificates(certificates)))
+        leaf = next((each for each in given if self._is_certified_by(each.to_der())), given[0])
+        issuers = chains.issuers(leaf, given)
+        own = certificate_of(self.public_key, leaf.to_der())
+        left_out = [
+            f"{each.subject} is not in this key's chain"
+            for each in given
+            if each != leaf and each not in issuers
+        ]
+        held = self._authorities() if issuers else []
+        with contextlib.ExitStack() as undo:
+            for issuer in issuers:
+                try:
+                    if issuer.to_der() not in held:
+                        undo.callback(self._add_authority(issuer.to_der(), str(issuer.subject)))
+                except NotSupported:
+                    left_out.append(f"this token has no place for the issuer {issuer.subject}")
+            self._store_certificate(own)
+            undo.pop_all()
+        for reason in left_out:
+            warnings.warn(f"a certificate was not stored: {reason}", stacklevel=2)
+
     def start_mqv(self) -> "MqvExchange":
         """Makes an ephemeral key on the token, for full ECMQV or as the one-pass initiator."""
         raise NotSupported("this token has no ECMQV")
@@ -102,6 +146,20 @@ class Key(KeyPair):
     @abc.abstractmethod
     def _store_certificate(self, der: bytes) -> None:
         """The certificate is known to be this key's."""
+
+    def _authorities(self) -> list[bytes]:
+        """Every certificate on the token, in DER. Those of other keys may be issuers too."""
+        return []
+
+    def _add_authority(self, der: bytes, label: str) -> Callable[[], None]:
+        """Stores a certificate that stands alone, and returns a function that removes it again."""
+        raise NotSupported("this token keeps certificates only beside their keys")
+
+    def _is_certified_by(self, der: bytes) -> bool:
+        try:
+            return bool(certificate_of(self.public_key, der))
+        except InputError:
+            return False
 
     def _wrong_usage(self, action: str) -> InputError:
         return InputError(f"the key {self.label!r} may not {action}: its usage is {self.usage}")
