@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import re
 from typing import Any
 
 from gausscard._curves import kernels
@@ -37,10 +38,15 @@ def named_curves() -> list[Curve]:
     return [curve for id in range(lib.gc_named_curve_count) if (curve := curve_by_id(id + 1))]
 
 
+def _plain(name: str) -> str:
+    """The same for "P-256", "p256", "NIST P-256" and "nistp256"."""
+    return re.sub(r"^nist|[\s_-]", "", name.strip().lower())
+
+
 @functools.cache
 def _by_name() -> dict[str, Curve]:
     return {
-        name.lower(): curve
+        _plain(name): curve
         for curve in named_curves()
         for name in (curve.name, curve.oid, *curve.aliases)
         if name
@@ -48,16 +54,17 @@ def _by_name() -> dict[str, Curve]:
 
 
 def find_curve(name: str) -> Curve | None:
-    return _by_name().get(name.strip().lower())
+    return _by_name().get(_plain(name))
 
 
 def get_curve(name: str) -> Curve:
-    """A named curve, by its name or an alias in any letter case, or by its dotted OID."""
+    """A named curve, by its name or an alias in any case and spacing, or by its dotted OID."""
     if curve := find_curve(name):
         return curve
     import difflib
 
-    close = [] if name[:1].isdigit() else difflib.get_close_matches(name.lower(), _by_name(), 1)
+    typed = _plain(name[:80])
+    close = [] if typed[:1].isdigit() else difflib.get_close_matches(typed, _by_name(), 1)
     remedy = f"did you mean {get_curve(close[0])}?" if close else "see `gausscard curve list`"
     raise InputError(f"unknown curve {name[:80]!r}: {remedy}")
 
