@@ -1,5 +1,6 @@
 """The command line."""
 
+import functools
 import importlib
 import io
 import os
@@ -10,13 +11,14 @@ from typing import NoReturn
 
 import click
 
-from gausscard._cli import commands
+from gausscard._cli import commands, common
+from gausscard._cli.common import COMPLETION_VARIABLE
 from gausscard._cli.output import note
 from gausscard._cli.session import Session
 from gausscard._errors import Error, TokenError, VerificationError
 
 NEGATIVE_VERDICT, BAD_INPUT, TOKEN_PROBLEM = 1, 2, 3
-_INTERRUPTED, _BROKEN_PIPE = 130, 141
+_OWN_FAULT, _INTERRUPTED, _BROKEN_PIPE = 70, 130, 141
 
 
 class _Commands(click.Group):
@@ -31,7 +33,25 @@ class _Commands(click.Group):
         module = importlib.import_module(f"{commands.__name__}.{cmd_name.replace('-', '_')}")
         command: click.Command = module.command
         command.name = cmd_name
+        common.furnish(command)
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if not ctx.resilient_parsing and args[0] not in self.list_commands(ctx):
+            ctx.fail(f"No such command {args[0]!r}.{self._suggestion(ctx, args[0])}")
+        return super().resolve_command(ctx, args)
+
+    def _suggestion(self, ctx: click.Context, typed: str) -> str:
+        """A command that is spelt alike, or the group that was left out, as in `generate`."""
+        import difflib
+
+        names, typed = self.list_commands(ctx), typed[:80].lower()
+        inner = {name: getattr(self.get_command(ctx, name), "commands", ()) for name in names}
+        close = [f"{name} {typed}" for name in names if typed in inner[name]]
+        close = close or difflib.get_close_matches(typed, names, 2)
+        return f" Did you mean {' or '.join(map(repr, close))}?" if close else ""
 
     def invoke(self, ctx: click.Context) -> object:
         """For a pipe that its reader has closed, click would exit with 1: a negative verdict."""
@@ -49,6 +69,7 @@ class _Commands(click.Group):
     "--token",
     metavar="URI",
     envvar="GAUSSCARD_TOKEN",
+    shell_complete=common.complete_token,
     help="sim:PATH, pcsc:[READER], serial:PORT or pkcs11:...  [default: $GAUSSCARD_TOKEN]",
 )
 @click.option("--trace", is_flag=True, help="Show the card's commands, with secrets masked.")
@@ -58,7 +79,8 @@ def cli(context: click.Context, token: str | None, trace: bool) -> None:
     """Elliptic-curve tokens over GF(2^m), optimal normal bases included.
 
     PINs are asked for, or taken from GAUSSCARD_PIN and GAUSSCARD_ADMIN_PIN. The exit status is 1
-    for a negative verdict, 2 for bad input and 3 for a token's problem.
+    for a negative verdict, 2 for bad input and 3 for a token's problem. --token and --trace may
+    also follow the command.
 
     \b
     Example:
@@ -72,9 +94,12 @@ def cli(context: click.Context, token: str | None, trace: bool) -> None:
 
 def run(arguments: list[str] | None = None) -> int:
     """Runs one command line, and returns its exit status."""
+    warn_once = functools.cache(lambda text: note(f"warning: {text}"))
+    if COMPLETION_VARIABLE in os.environ:
+        importlib.import_module("gausscard._cli.completing")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
             status = cli.main(arguments, "gausscard", standalone_mode=False)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
@@ -83,8 +108,10 @@ def run(arguments: list[str] | None = None) -> int:
         context = getattr(error, "ctx", None)
         remedy = f" (see `{context.command_path} --help`)" if context else ""
         return _fail(" ".join(error.format_message().split()) + remedy, BAD_INPUT)
-    except click.Abort:
-        return _fail("interrupted", _INTERRUPTED)
+    except click.Abort as error:
+        return _fail(str(error) or "interrupted", _INTERRUPTED)
+    except MemoryError:
+        return _fail("there is not enough memory for this input", BAD_INPUT)
     except VerificationError as error:
         return _fail(str(error), NEGATIVE_VERDICT)
     except Error as error:
@@ -102,4 +129,16 @@ def _fail(message: str, status: int) -> int:
 def main() -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may have letters that the locale lacks
         sys.stdout.reconfigure(errors="backslashreplace")
-    sys.exit(run())
+    try:
+        status = run()
+    except Exception as error:  # Python would exit with 1, which is a negative verdict
+        status = _fail(f"this is a fault in gausscard, at {_place_of(error)}", _OWN_FAULT)
+    sys.exit(status)
+
+
+def _place_of(error: Exception) -> str:
+    """Enough to report it by. Its message might quote a secret."""
+    import traceback
+
+    ours = [f for f in traceback.extract_tb(error.__traceback__) if "gausscard" in f.filename][-1]
+    return f"{ours.filename.rpartition('gausscard/')[2]}:{ours.lineno} ({type(error).__name__})"

@@ -2,6 +2,7 @@
 
 import click
 
+from gausscard._cli.common import remember
 from gausscard._cli.output import note
 from gausscard._curves.curve import Curve
 from gausscard._curves.hashes import DIGEST_SIZES, hash_name
@@ -16,6 +17,15 @@ output_option = click.option(
     metavar="FILE",
     default="-",
     help="Where to write.  [default: standard output]",
+)
+yes_option = click.option(
+    "-y",
+    "--yes",
+    is_flag=True,
+    envvar="GAUSSCARD_YES",
+    expose_value=False,
+    callback=remember,
+    help="Do not ask at a terminal.",
 )
 hash_option = click.option(
     "--hash",

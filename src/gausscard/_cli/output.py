@@ -2,8 +2,11 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 
 import click
+
+MAX_NOTE_LENGTH = 400
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
@@ -14,7 +17,23 @@ def printable(text: object) -> str:
 
 
 def note(message: str) -> None:
-    click.echo(printable(message), err=True)
+    """One line. A long one loses its middle: the cause is at its start, the remedy at its end."""
+    line = printable(_shortened(message))
+    click.echo(_shortened(line), err=True)
+
+
+def _shortened(text: str) -> str:
+    half = MAX_NOTE_LENGTH // 2 - 3
+    return text if len(text) <= MAX_NOTE_LENGTH else f"{text[:half]} ... {text[-half:]}"
+
+
+def moment(time: datetime) -> str:
+    """A time in UTC, as ISO 8601 has it."""
+    return time.replace(tzinfo=None).isoformat(timespec="seconds") + "Z"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def print_json(value: object) -> None:

@@ -7,39 +7,87 @@ import contextlib
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 import click
 
 from gausscard import _files
+from gausscard._cli import terminal
+from gausscard._cli.output import note
 from gausscard._curves.curve import Curve
 from gausscard._curves.registry import find_curve, get_curve
 from gausscard._encoding.hexadecimal import from_hex, raw_or_hex
+from gausscard._encoding.surplus import describe_surplus
 from gausscard._errors import InputError
 from gausscard._keys.loading import load_curve, load_private_key, load_public_key
 from gausscard._keys.private import PrivateKey
 from gausscard._keys.public import PublicKey
+from gausscard._native import lib
 from gausscard._tokens.base import Token
-from gausscard._tokens.connect import connect, simulator_path
+from gausscard._tokens.connect import connect, is_pkcs11, simulator_path
 from gausscard._tokens.key import Key
 
 T = TypeVar("T")
 
 
-def secret(variable: str, prompt: str, *, new: bool = False) -> str:
-    """A PIN or password, from the environment or else the terminal. A new one is confirmed."""
+_TOKEN_PINS = ("GAUSSCARD_PIN", "GAUSSCARD_ADMIN_PIN", "GAUSSCARD_NEW_PIN")
+
+
+def secret(variable: str, prompt: str, *, new: bool = False, least: int | None = None) -> str:
+    """A PIN or password, from the environment or else the terminal. A new one is confirmed.
+
+    A PIN's prompt names the token that is open, and refuses fewer bytes than `least`, which is by
+    default what that token demands.
+    """
     if value := os.environ.get(variable):
         return value
     if not has_terminal():
         raise InputError(f"there is no terminal to ask for the {prompt}: set {variable}")
-    text = prompt[0].upper() + prompt[1:]
-    return str(click.prompt(text, hide_input=True, confirmation_prompt=new, err=True))
+    if variable in _TOKEN_PINS and (session := _current()) and (found := session.describe_token()):
+        prompt = f"token {found[0]}, {prompt}"
+        least = found[1] if least is None else least
+    if least is None:
+        least = lib.GC_MIN_PIN_BYTES if new and variable in _TOKEN_PINS else 0
+    return terminal.ask_secret(prompt, twice=new, least=least)
 
 
 def has_terminal() -> bool:
     return sys.stdin.isatty() or sys.stderr.isatty()
+
+
+def will_confirm() -> bool:
+    """Whether somebody is there to ask, who has not said --yes."""
+    session = _current()
+    return sys.stdin.isatty() and sys.stderr.isatty() and not (session and session.yes)
+
+
+def confirm_destruction(doomed: Sequence[str], verb: str = "destroy") -> None:
+    """At a terminal, lists what a command is about to destroy, and raises unless the user agrees.
+
+    A script is neither asked nor told, so the command's last words should name these too.
+    """
+    if doomed and will_confirm() and not terminal.agrees(f"This will {verb}:", doomed):
+        raise InputError("stopped, and nothing was changed")
+
+
+def name_key(key: Key) -> str:
+    """For a list of what will be destroyed."""
+    name = f"the key {key.label!r} on {key.curve}"
+    if (der := key.certificate()) is None:
+        return name
+    from gausscard.x509 import Certificate
+
+    try:
+        return f"{name}, with the certificate of {Certificate(der).subject}"
+    except InputError:
+        return f"{name}, with its certificate"
+
+
+def _current() -> "Session | None":
+    context = click.get_current_context(silent=True)
+    return context.find_object(Session) if context else None
 
 
 def user_pin() -> str:
@@ -68,10 +116,11 @@ class Session:
     def __init__(self, uri: str | None, trace: bool) -> None:
         self.uri = uri
         self.trace = sys.stderr if trace else None
+        self.force = False
+        self.yes = False
         self._inputs: list[Path] = []
         self._read_stdin = False
-        if uri and (path := simulator_path(uri)):
-            self._inputs.append(path)
+        self._token: Token | None = None
 
     def token(self, *, create: bool = False) -> Token:
         """Connects, without logging in, and keeps other programs off the card."""
@@ -82,7 +131,21 @@ class Session:
         context.with_resource(token.exclusive())
         if key := channel_key():
             token.open_channel(key)
+        self._token = token
         return token
+
+    def describe_token(self) -> tuple[str, int | None] | None:
+        """The open token's name for a prompt, and the least length of its PINs if it tells."""
+        if self._token is None:
+            return None
+        uri = self.uri or ""
+        # A trace must have the same commands, whether or not a PIN was typed.
+        if not is_pkcs11(uri) and (self.trace or uri.lower().startswith("replay:")):
+            return uri, None
+        info = self._token.info()
+        if not info.initialized:
+            return (info.serial or info.model if is_pkcs11(uri) else uri), None
+        return repr(info.label), info.pin_policy.min_length if info.pin_policy else None
 
     def logged_in(self) -> Token:
         return self.log_in(self.token())
@@ -108,10 +171,17 @@ class Session:
         return click.get_current_context().with_resource(_files.open_file(path))
 
     def load(self, path: str, parse: Callable[[bytes], T], limit: int = _files.MEBIBYTE) -> T:
-        """Parses a whole file. A complaint about its contents names it."""
-        data = self.open(path).read(limit + 1)
-        with _files.naming("standard input" if path == "-" else path):
-            return parse(_files.check_size(data, limit))
+        """Parses a whole file. A complaint about its contents names it.
+
+        If the result is one key, request or curve of a file that holds more, a note says so.
+        """
+        data, name = self.open(path).read(limit + 1), "standard input" if path == "-" else path
+        with _files.naming(name):
+            result = parse(_files.check_size(data, limit))
+        is_one = isinstance(result, Curve) or hasattr(result, "to_pem")
+        if is_one and (surplus := describe_surplus(data)):
+            note(f"note: {name} {surplus}")
+        return result
 
     def public_key(self, path: str) -> PublicKey:
         return self.load(path, load_public_key)
@@ -131,17 +201,38 @@ class Session:
 
     @contextlib.contextmanager
     def output(self, path: str, *, private: bool = False) -> Iterator[BinaryIO]:
-        """A file that appears whole or not at all, and never in place of an input or the token."""
-        if path == "-":
-            yield sys.stdout.buffer
-            sys.stdout.buffer.flush()
-            return
-        target = Path(path)
-        if target.is_file() and any(old.exists() and old.samefile(target) for old in self._inputs):
-            raise InputError(f"{path} is this command's input or token: choose another output")
-        with _files.replacing(path, private=private) as file:
+        """A file that appears whole or not at all, and never in place of an input or the token.
+
+        Without --force it does not replace what cannot be made again, such as a private key.
+        """
+        self.check_output(path)
+        with self._replacing(path, private) as file:
             yield file
 
     def write(self, path: str, data: bytes, *, private: bool = False) -> None:
-        with self.output(path, private=private) as file:
+        self.check_output(path, data)
+        with self._replacing(path, private) as file:
             file.write(data)
+
+    def check_output(self, path: str, data: bytes | None = None) -> None:
+        """Raises if `data` may not take the place of what is at `path`."""
+        target = Path(path)
+        if path == "-" or not os.path.isfile(target):  # noqa: PTH113 (it never raises)
+            return
+        kept = [*self._inputs, simulator_path(self.uri or "")]
+        if any(old and old.exists() and old.samefile(target) for old in kept):
+            raise InputError(f"{path} is this command's input or token: choose another output")
+        if not self.force:
+            from gausscard._cli.precious import loss_by_replacing
+
+            if loss := loss_by_replacing(target, data):
+                raise InputError(f"{path} {loss}: choose another output, or add --force")
+
+    @contextlib.contextmanager
+    def _replacing(self, path: str, private: bool) -> Iterator[BinaryIO]:
+        if path == "-":
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+        else:
+            with _files.replacing(path, private=private) as file:
+                yield file

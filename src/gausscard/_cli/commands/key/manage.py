@@ -4,11 +4,12 @@ import click
 
 from gausscard._cli import options
 from gausscard._cli.commands.key.common import backup_option, id_option, usage_option
-from gausscard._cli.output import json_option, note, print_table
-from gausscard._cli.session import Session
+from gausscard._cli.output import json_option, moment, note, print_table
+from gausscard._cli.session import Session, confirm_destruction, name_key
 from gausscard._curves.checks import validated
 from gausscard._encoding.hexadecimal import from_hex
-from gausscard._tokens.key import ANY_USAGE, Usage
+from gausscard._errors import InputError
+from gausscard._tokens.key import ANY_USAGE, Key, Usage
 
 
 @click.command()
@@ -43,7 +44,7 @@ def generate(
 @json_option
 @click.pass_obj
 def list_(session: Session, as_json: bool) -> None:
-    """List the keys.
+    """List the keys, with the subject and the end of each one's certificate.
 
     \b
     Example:
@@ -56,26 +57,44 @@ def list_(session: Session, as_json: bool) -> None:
             "usage": str(key.usage).split(","),
             "origin": key.origin,
             "may_back_up": key.may_back_up,
-            "certificate": key.certificate() is not None,
+            **_certificate_fields(key),
             "id": key.id.hex(),
         }
         for key in session.token().keys()
     )
-    print_table(["label", "curve", "usage", "origin", "certificate", "id"], rows, as_json)
+    columns = ["label", "curve", "usage", "origin", "certificate", "id", "expires", "subject"]
+    print_table(columns, rows, as_json)
+
+
+def _certificate_fields(key: Key) -> dict[str, object]:
+    if (der := key.certificate()) is None:
+        return {"certificate": False, "subject": None, "expires": None}
+    from gausscard.x509 import Certificate
+
+    try:
+        found = Certificate(der)
+    except InputError as error:
+        note(f"warning: the certificate of {key.label!r} cannot be read: {error}")
+        return {"certificate": True, "subject": None, "expires": None}
+    return {"certificate": True, "subject": str(found.subject), "expires": moment(found.not_after)}
 
 
 @click.command()
 @click.argument("label")
+@options.yes_option
 @click.pass_obj
 def delete(session: Session, label: str) -> None:
-    """Destroy a key and its certificate.
+    """Destroy a key and its certificate. At a terminal, it asks first.
 
     \b
     Example:
       gausscard key delete signing
     """
-    session.key(label).delete()
-    note(f"deleted {label!r}")
+    key = session.key(label)
+    name = name_key(key)
+    confirm_destruction([name])
+    key.delete()
+    note(f"deleted {name.removeprefix('the key ')}")
 
 
 @click.command()
