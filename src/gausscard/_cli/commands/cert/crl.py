@@ -1,8 +1,7 @@
 """Writing revocation lists."""
 
-import dataclasses
+import os
 from datetime import UTC, datetime
-from pathlib import Path
 
 import click
 
@@ -14,33 +13,44 @@ from gausscard._cli.commands.cert.common import (
     open_issuer,
     write_signed,
 )
+from gausscard._cli.output import note
 from gausscard._cli.session import Session
-from gausscard._errors import InputError, InvalidSignature
+from gausscard._errors import InputError
+from gausscard.x509._extending import extended, require_own
 from gausscard.x509._lint.findings import Profile
 from gausscard.x509._revocation import REASONS
 
 
-def _serial_to_revoke(session: Session, text: str, ca: x509.Certificate) -> int:
-    if not Path(text).exists():
+def _serials_to_revoke(session: Session, text: str, ca: x509.Certificate) -> list[int]:
+    """Of every certificate in a file, but for the CAs above them where it holds their chain."""
+    if not os.path.exists(text):  # noqa: PTH110 (it never raises)
         if (serial := parse_serial(text)) is not None:
-            return serial
+            return [serial]
         if text != "-":
             raise InputError(f"{text} is neither a file nor a serial, in decimal or after 0x")
-    certificate = certificates(session, [text])[0]
-    if not ca._could_sign(certificate.issuer, certificate._authority_key_id):
+    found, serials, above = certificates(session, [text]), [], []
+    for each in found:
+        is_ours = ca._could_sign(each.issuer, each._authority_key_id)
+        if is_ours and (each != ca or len(found) == 1):
+            serials.append(each.serial)
+        elif each._is_ca:
+            above.append(each.subject)
+        else:
+            raise InputError(f"{text} was not issued with this key of {ca.subject}: {each.subject}")
+    if not serials:
         raise InputError(f"{text} was not issued with this key of {ca.subject}")
-    return certificate.serial
+    for subject in above:
+        note(f"note: {text} also holds the certificate of the CA {subject}, which is not revoked")
+    return serials
 
 
-def _previous_list(session: Session, path: str, authority: x509.Issuer) -> x509.RevocationList:
-    previous, ca = crls(session, [path])[0], authority.certificate
-    try:
-        previous._verify(ca._key, authority.key.curve)
-    except InvalidSignature:
-        raise InputError(f"{path} was not signed with this key of {ca.subject}") from None
-    if previous._unknown_critical:
-        raise InputError(f"{path} has critical extensions, which a list of ours would lose")
-    return previous
+def _previous_lists(
+    session: Session, paths: tuple[str, ...], authority: x509.Issuer
+) -> list[x509.RevocationList]:
+    lists = [(path, each) for path in paths for each in crls(session, [path])]
+    for path, each in lists:
+        require_own(each, authority, path)
+    return [each for _, each in lists]
 
 
 @click.command()
@@ -50,7 +60,7 @@ def _previous_list(session: Session, path: str, authority: x509.Issuer) -> x509.
     "--revoke",
     metavar="FILE|SERIAL",
     multiple=True,
-    help="A certificate, or its serial in decimal or after 0x. May be repeated.",
+    help="Certificates, or a serial in decimal or after 0x. May be repeated.",
 )
 @click.option(
     "--reason",
@@ -59,7 +69,9 @@ def _previous_list(session: Session, path: str, authority: x509.Issuer) -> x509.
     metavar="REASON",
     help=f"For those: {', '.join(REASONS)}.",
 )
-@click.option("--previous", metavar="FILE", help="The last list, whose entries are kept.")
+@click.option(
+    "--previous", metavar="FILE", multiple=True, help="The last list, whose entries are kept."
+)
 @click.option("--number", type=int, help="[default: the previous one plus 1, or else the time]")
 @click.option("--days", type=int, help="Until the next list is due.  [default: 30]")
 @shared.signing_options
@@ -70,7 +82,7 @@ def crl(
     issuer: str | None,
     revoke: tuple[str, ...],
     reason: str,
-    previous: str | None,
+    previous: tuple[str, ...],
     number: int | None,
     days: int | None,
     profile: Profile,
@@ -85,19 +97,15 @@ def crl(
       gausscard cert crl root --previous ca-1.crl --revoke signing.crt -o ca-2.crl
     """
     authority = open_issuer(session, label, issuer, profile, hash)
-    entries: dict[int, x509.Revocation] = {}
-    if previous:
-        last = _previous_list(session, previous, authority)
-        entries = {entry.serial: entry for entry in last.revoked}
-        if number is None and last.number is not None:
-            number = last.number + 1
+    lists = _previous_lists(session, previous, authority)
+    numbers = [each.number for each in lists if each.number is not None]
+    if number is None and numbers:
+        number = max(numbers) + 1
     now = datetime.now(UTC)
-    for text in revoke:
-        serial = _serial_to_revoke(session, text, authority.certificate)
-        # One that is listed already keeps its date, and its reason unless there is a new one.
-        entry = entries.setdefault(serial, x509.Revocation(serial, now))
-        if reason != "unspecified":
-            entries[serial] = dataclasses.replace(entry, reason=reason)
-    write_signed(
-        session, authority.create_crl(entries.values(), number=number, days=days), output, encoding
-    )
+    new = [
+        x509.Revocation(serial, now, reason)
+        for text in revoke
+        for serial in _serials_to_revoke(session, text, authority.certificate)
+    ]
+    made = authority.create_crl(extended(lists, new), number=number, days=days)
+    write_signed(session, made, output, encoding)
