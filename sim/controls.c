@@ -9,6 +9,16 @@
 #include "sim/hardware.h"
 #include "sim/image.h"
 #include "sim/sim.h"
+#include "sim/tether.h"
+
+gc_sim_status gc_sim_share_controls(gc_sim *sim)
+{
+    gc_sim_enter(sim);
+    const bool shared =
+        sim->hardware.image.path == NULL || gc_tether_make(&sim->tether, &sim->hardware);
+    gc_sim_leave(sim);
+    return shared ? GC_SIM_OK : GC_SIM_SYSTEM;
+}
 
 void gc_sim_seed(gc_sim *sim, const char *seed)
 {
@@ -44,6 +54,7 @@ static void set_removed(gc_sim *sim, bool removed)
 {
     gc_sim_enter(sim);
     sim->hardware.removed = removed;
+    sim->hardware.insertions++;
     gc_sim_restart_card(sim);
     gc_sim_leave(sim);
 }
@@ -130,6 +141,7 @@ static gc_sim_status assign(gc_sim *sim, const gc_image *source)
     if (status == GC_SIM_OK) {
         status = gc_image_assign(image, source) ? GC_SIM_OK : GC_SIM_SYSTEM;
         gc_image_unlock(image);
+        sim->hardware.insertions++;
         gc_sim_restart_card(sim);
     }
     return status;

@@ -1,14 +1,19 @@
-/* Controls for tests. Each acts on this handle alone, except where it changes the flash. */
+/* Controls for tests. Until they are shared, each acts on this handle alone, except where it
+ * changes the flash. */
 #ifndef GC_SIM_CONTROLS_H
 #define GC_SIM_CONTROLS_H
 
 #include "sim/types.h"
 
+/* Puts the card under test until this handle is closed. Every handle that opens its file from now
+ * on, in any process, has the same controls as this one, and none of them syncs the file. */
+gc_sim_status gc_sim_share_controls(gc_sim *sim);
+
 /* Draws entropy from a generator seeded with this text, or from the system again if it is NULL. */
 void gc_sim_seed(gc_sim *sim, const char *seed);
 void gc_sim_fail_entropy(gc_sim *sim, bool failing);
 
-/* The flash steps of this handle so far. A step programs one word or erases one page. */
+/* The flash steps so far. A step programs one word or erases one page. */
 uint64_t gc_sim_steps(gc_sim *sim);
 
 /* Lets `steps` more steps finish, and cuts the power during the next one, which changes only some

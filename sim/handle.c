@@ -33,6 +33,7 @@ static void adopt_handles(void)
             sim->interrupted = true;
         }
         gc_image_drop_file(&sim->hardware.image);
+        sim->tether.is_inherited = true;
         if (!sim->hardware.entropy.seeded) {
             gc_entropy_seed(&sim->hardware.entropy, NULL);
         }
@@ -60,10 +61,14 @@ void gc_sim_enter(gc_sim *sim)
         sim->hardware.image.stale = true;
         gc_sim_restart_card(sim);
     }
+    if (gc_tether_load(&sim->tether, &sim->hardware)) {
+        gc_sim_restart_card(sim);
+    }
 }
 
 void gc_sim_leave(gc_sim *sim)
 {
+    gc_tether_store(&sim->tether, &sim->hardware);
     gc_lock_release(&sim->lock);
 }
 
@@ -87,6 +92,9 @@ gc_sim_status gc_sim_begin(gc_sim *sim)
 gc_sim_status gc_sim_end(gc_sim *sim)
 {
     gc_hardware *hardware = &sim->hardware;
+    if (!gc_image_sync(&hardware->image) && hardware->error == 0) {
+        hardware->error = errno;
+    }
     gc_image_unlock(&hardware->image);
     if (hardware->error != 0) {
         errno = hardware->error;
@@ -104,6 +112,7 @@ gc_sim *gc_sim_new(void)
     if (sim != NULL) {
         gc_lock_init(&sim->lock);
         sim->hardware.image.file = GC_NO_FILE;
+        sim->tether.file = GC_NO_FILE;
         lock_handles();
         sim->next = handles;
         sim->place = &handles;
@@ -128,6 +137,7 @@ void gc_sim_free(gc_sim *sim)
     if (sim->card.port != NULL) {
         gc_card_power_down(&sim->card);
     }
+    gc_tether_close(&sim->tether);
     gc_hardware_stop(&sim->hardware);
     gc_lock_destroy(&sim->lock);
     gc_wipe(sim, sizeof *sim);

@@ -4,11 +4,13 @@
 
 #include "card/core/state.h"
 #include "sim/hardware.h"
+#include "sim/tether.h"
 
 struct gc_sim {
     gc_lock lock;
     bool interrupted; /* fork() caught another thread in the middle of a call */
     gc_hardware hardware;
+    gc_tether tether;
     gc_card card;
     gc_sim *next, **place; /* in the list of the process's handles */
 };
@@ -22,7 +24,7 @@ void gc_sim_enter(gc_sim *sim);
 void gc_sim_leave(gc_sim *sim);
 
 /* Locks the flash and mounts it, if that is not so already. After GC_SIM_OK, call gc_sim_end(),
- * which answers whether the power and the file held out. */
+ * which syncs the file, and answers whether the power and the file held out. */
 gc_sim_status gc_sim_begin(gc_sim *sim);
 gc_sim_status gc_sim_end(gc_sim *sim);
 

@@ -19,7 +19,8 @@ typedef struct {
     gc_entropy entropy;
     gc_curve curve; /* for an explicit domain */
     bool removed;
-    int error; /* the errno of a write to the file that failed, until it is reported */
+    uint32_t insertions; /* how often a control has cycled the power */
+    int error;           /* the errno of a write to the file that failed, until it is reported */
     uint64_t steps;
     int64_t steps_to_cut; /* negative if no cut is due */
     uint32_t cut_pattern;

@@ -12,6 +12,7 @@ enum {
     VERSION = 1,
     HEADER_BYTES = sizeof(gc_image_header),
     GROWTH_BYTES = 4096,
+    PAGE_BYTES = 4096, /* what a disk is taken to write whole or not at all */
 };
 
 static const char magic[sizeof((gc_image_header *)NULL)->magic] = "gausscard sim\r\n";
@@ -97,6 +98,7 @@ gc_sim_status gc_image_parse(gc_image *image, gc_bytes snapshot)
 void gc_image_drop_file(gc_image *image)
 {
     gc_file_close(&image->file);
+    image->is_held = false;
 }
 
 void gc_image_close(gc_image *image)
@@ -123,14 +125,26 @@ static gc_sim_status take_lock(gc_image *image)
         return status_of_errno();
     }
     image->stamped = false;
-    return gc_file_lock(image->file) ? GC_SIM_OK : GC_SIM_SYSTEM;
+    return image->is_held || gc_file_lock(image->file) ? GC_SIM_OK : GC_SIM_SYSTEM;
 }
 
 void gc_image_unlock(gc_image *image)
 {
-    if (image->file != GC_NO_FILE) {
+    if (image->file != GC_NO_FILE && !image->is_held) {
         gc_file_unlock(image->file);
     }
+}
+
+bool gc_image_hold(gc_image *image)
+{
+    image->is_held = take_lock(image) == GC_SIM_OK;
+    return image->is_held;
+}
+
+void gc_image_release(gc_image *image)
+{
+    image->is_held = false;
+    gc_image_unlock(image);
 }
 
 static gc_sim_status read_header(gc_image_header *header, gc_file file)
@@ -234,6 +248,34 @@ static bool resize_file(const gc_image *image)
     return gc_file_resize(image->file, (size_t)HEADER_BYTES + image->header.extent);
 }
 
+static bool sync_file(gc_image *image)
+{
+    const bool synced = image->is_scratch || gc_file_sync(image->file);
+    image->unsynced_pages = 0;
+    image->stale |= !synced;
+    return synced;
+}
+
+bool gc_image_sync(gc_image *image)
+{
+    return image->unsynced_pages == 0 || sync_file(image);
+}
+
+/* The store counts on the order of its writes, and the system writes pages back in any. */
+static bool write_in_order(gc_image *image, uint32_t offset, size_t size)
+{
+    const size_t start = (size_t)HEADER_BYTES + offset, first = start / PAGE_BYTES;
+    const size_t pages = (start + size - 1) / PAGE_BYTES - first + 1;
+    const bool is_same_page =
+        pages == 1 && image->unsynced_pages == 1 && first == image->first_unsynced;
+    if (!is_same_page && !gc_image_sync(image)) {
+        return false;
+    }
+    image->first_unsynced = first;
+    image->unsynced_pages = pages;
+    return gc_file_write(image->file, image->flash + offset, size, start);
+}
+
 bool gc_image_flush(gc_image *image, uint32_t offset, size_t size)
 {
     bool grows = offset + size > image->header.extent;
@@ -247,8 +289,8 @@ bool gc_image_flush(gc_image *image, uint32_t offset, size_t size)
         return true;
     }
     /* The file grows before its header says so, lest a kill leave it looking truncated. */
-    bool written = (!grows || resize_file(image)) && (image->stamped || write_header(image)) &&
-                   gc_file_write(image->file, image->flash + offset, size, HEADER_BYTES + offset);
+    bool written = (!grows || (resize_file(image) && sync_file(image))) &&
+                   (image->stamped || write_header(image)) && write_in_order(image, offset, size);
     image->stale |= !written;
     return written;
 }
@@ -267,7 +309,7 @@ bool gc_image_assign(gc_image *image, const gc_image *other)
     set_extent(image, other->header.extent);
     image->header = other->header;
     memcpy(image->flash, other->flash, other->header.extent);
-    return image->path == NULL || write_whole_file(image);
+    return image->path == NULL || (write_whole_file(image) && sync_file(image));
 }
 
 gc_sim_status gc_image_create_file(gc_image *image, const char *path)

@@ -1,7 +1,8 @@
 /* The simulator's flash: a private copy in memory, and the file that it mirrors, if there is one.
  *
  * A file is a header and then the flash, as far as it has been used. Every change goes to the file
- * at once and in order, so a process that is killed leaves what a loss of power would. The file is
+ * at once and in order, so a process that is killed leaves what a loss of power would. So does a
+ * machine that crashes, since a page of the file is synced before another is written. The file is
  * never mapped, so nothing that happens to it can crash us.
  */
 #ifndef GC_SIM_IMAGE_H
@@ -24,10 +25,13 @@ typedef struct {
 typedef struct {
     gc_image_header header; /* as the file had it when the copy was last equal to it */
     uint8_t *flash;
-    char *path;   /* absolute; NULL without a file */
-    gc_file file; /* none without a path, and in a child until it opens its own */
-    bool stale;   /* the copy may differ from the file, whatever the headers say */
-    bool stamped; /* since the lock was taken */
+    char *path;      /* absolute; NULL without a file */
+    gc_file file;    /* none without a path, and in a child until it opens its own */
+    bool stale;      /* the copy may differ from the file, whatever the headers say */
+    bool stamped;    /* since the lock was taken */
+    bool is_held;    /* so the lock stays until gc_image_release() */
+    bool is_scratch; /* under test, and not worth syncing */
+    size_t first_unsynced, unsynced_pages;
 } gc_image;
 
 /* These three start an image that was zeroed. Close it whatever they answer. An opened image is
@@ -47,10 +51,18 @@ bool gc_image_is_current(const gc_image *image);
 gc_sim_status gc_image_lock(gc_image *image, bool *reloaded);
 void gc_image_unlock(gc_image *image);
 
+/* Keeps the lock across any number of those two. Releasing leaves errno alone, and does no harm to
+ * an image that is not held. */
+bool gc_image_hold(gc_image *image);
+void gc_image_release(gc_image *image);
+
 /* Under the lock: passes a range that was changed in the copy on to the file, or replaces all of
  * the flash by that of another image of the same size. On failure errno says why. */
 bool gc_image_flush(gc_image *image, uint32_t offset, size_t size);
 bool gc_image_assign(gc_image *image, const gc_image *other);
+
+/* Under the lock: returns when all that was passed on is on the disk. */
+bool gc_image_sync(gc_image *image);
 
 /* For the child of a fork(), which must not share its parent's lock. It is async-signal-safe. */
 void gc_image_drop_file(gc_image *image);

@@ -6,6 +6,7 @@
 #include "sim/handle.h"
 #include "sim/hardware.h"
 #include "sim/image.h"
+#include "sim/tether.h"
 
 enum {
     MIN_RESPONSE_BYTES = 258
@@ -34,10 +35,14 @@ static gc_sim_status power_up(gc_sim *sim, gc_sim_status status)
 
 static gc_sim_status check_flash(gc_sim *sim, gc_sim_status status)
 {
-    if (status == GC_SIM_OK) {
-        status = gc_sim_begin(sim);
+    if (status != GC_SIM_OK) {
+        return status;
     }
-    return status == GC_SIM_OK ? gc_sim_end(sim) : status;
+    gc_sim_enter(sim);
+    status = gc_sim_begin(sim);
+    status = status == GC_SIM_OK ? gc_sim_end(sim) : status;
+    gc_sim_leave(sim);
+    return status;
 }
 
 static gc_sim_status close_on_failure(gc_sim **sim, gc_sim_status status)
@@ -81,6 +86,9 @@ gc_sim_status gc_sim_open(gc_sim **sim, const char *path)
         return GC_SIM_SYSTEM;
     }
     gc_sim_status status = power_up(*sim, gc_image_open(&(*sim)->hardware.image, path));
+    if (status == GC_SIM_OK) {
+        gc_tether_join(&(*sim)->tether, &(*sim)->hardware);
+    }
     return close_on_failure(sim, check_flash(*sim, status));
 }
 

@@ -2,7 +2,8 @@
  *
  * A handle is one powered card, with its own logins. Threads may share a handle, any number of
  * handles and processes may share a file, and a handle stays usable on both sides of fork().
- * Commands take effect one at a time. The file holds keys in the clear.
+ * Commands take effect one at a time, and are on disk when they answer. The file holds keys in the
+ * clear.
  */
 #ifndef GC_SIM_SIM_H
 #define GC_SIM_SIM_H

@@ -52,6 +52,7 @@ typedef struct {
     bool is_regular;
     bool has_name; /* it has been neither deleted nor replaced */
     size_t size;
+    uintmax_t owner;
 } gc_file_facts;
 
 /* The absolute path, without links, of something that exists. To be freed. */
@@ -61,11 +62,14 @@ char *gc_real_path(const char *path);
 bool gc_file_open(gc_file *file, const char *path);
 
 /* Makes a file that only its owner can read, has `fill` write it, and only then gives it the name.
- * It never replaces another: errno is then EEXIST. Close `*file` whatever the answer. */
+ * It never replaces another: errno is then EEXIST. The file and its name are on the disk when this
+ * returns. Close `*file` whatever the answer. */
 bool gc_file_create(gc_file *file, const char *path, bool (*fill)(void *context), void *context);
 
 /* Sets `*file` to GC_NO_FILE, which it may be already. It is async-signal-safe. */
 void gc_file_close(gc_file *file);
+
+void gc_file_remove(const char *path);
 
 bool gc_file_inspect(gc_file_facts *facts, gc_file file);
 bool gc_file_resize(gc_file file, size_t size);
@@ -74,9 +78,13 @@ bool gc_file_resize(gc_file file, size_t size);
 bool gc_file_read(size_t *count, gc_file file, void *data, size_t size, size_t offset);
 bool gc_file_write(gc_file file, const void *data, size_t size, size_t offset);
 
+/* Returns when all that was written is on the disk. */
+bool gc_file_sync(gc_file file);
+
 /* Waits for the file. The lock belongs to the open file, so it also keeps two handles of one
  * process apart, and it stops nobody from reading. Unlocking leaves errno alone. */
 bool gc_file_lock(gc_file file);
+bool gc_file_try_lock(gc_file file);
 void gc_file_unlock(gc_file file);
 
 /* Libraries, which stay loaded */

@@ -5,6 +5,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -89,6 +90,17 @@ bool gc_file_open(gc_file *file, const char *path)
     return *file != GC_NO_FILE;
 }
 
+/* A folder that we may write in but not read cannot be synced, and some systems sync none. */
+static bool sync_folder_of(char *path)
+{
+    gc_file folder = open(dirname(path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const bool synced = folder == GC_NO_FILE || fsync((int)folder) == 0 || errno == EINVAL;
+    const int error = errno;
+    gc_file_close(&folder);
+    errno = error;
+    return synced;
+}
+
 /* Unlike rename(), link() never replaces. */
 bool gc_file_create(gc_file *file, const char *path, bool (*fill)(void *context), void *context)
 {
@@ -97,13 +109,15 @@ bool gc_file_create(gc_file *file, const char *path, bool (*fill)(void *context)
         return false;
     }
     *file = mkostemp(temporary, O_CLOEXEC);
-    bool created = *file != GC_NO_FILE && fill(context) && link(temporary, path) == 0;
+    bool created =
+        *file != GC_NO_FILE && fill(context) && gc_file_sync(*file) && link(temporary, path) == 0;
     int error = errno;
     if (*file != GC_NO_FILE) {
         unlink(temporary);
     }
-    free(temporary);
     errno = error;
+    created = created && sync_folder_of(temporary);
+    free(temporary);
     return created;
 }
 
@@ -115,13 +129,19 @@ void gc_file_close(gc_file *file)
     }
 }
 
+void gc_file_remove(const char *path)
+{
+    unlink(path);
+}
+
 bool gc_file_inspect(gc_file_facts *facts, gc_file file)
 {
     struct stat status;
     if (fstat((int)file, &status) != 0) {
         return false;
     }
-    *facts = (gc_file_facts){S_ISREG(status.st_mode), status.st_nlink > 0, (size_t)status.st_size};
+    *facts = (gc_file_facts){S_ISREG(status.st_mode), status.st_nlink > 0, (size_t)status.st_size,
+                             status.st_uid};
     return true;
 }
 
@@ -156,6 +176,11 @@ bool gc_file_write(gc_file file, const void *data, size_t size, size_t offset)
     return true;
 }
 
+bool gc_file_sync(gc_file file)
+{
+    return fdatasync((int)file) == 0;
+}
+
 bool gc_file_lock(gc_file file)
 {
     while (flock((int)file, LOCK_EX) != 0) {
@@ -164,6 +189,11 @@ bool gc_file_lock(gc_file file)
         }
     }
     return true;
+}
+
+bool gc_file_try_lock(gc_file file)
+{
+    return flock((int)file, LOCK_EX | LOCK_NB) == 0;
 }
 
 void gc_file_unlock(gc_file file)

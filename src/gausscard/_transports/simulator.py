@@ -1,7 +1,7 @@
 """The simulated card, in this process. Its controls for tests are those of sim/controls.h."""
 
 import os
-from typing import Any
+from typing import Any, Self
 
 from gausscard._errors import InputError, TokenError
 from gausscard._files import StrPath
@@ -56,10 +56,19 @@ class Simulator(Transport):
                     raise TokenError(f"{self.name}: its folder does not exist")
             if status == lib.GC_SIM_EXISTS:
                 status = lib.gc_sim_open(opened, os.fsencode(path))
-                if status == lib.GC_SIM_OK:
+                if status == lib.GC_SIM_OK and seed is not None:
                     lib.gc_sim_seed(opened[0], c_seed)
         self.require(status)
         self._handle = ffi.gc(opened[0], lib.gc_sim_close)
+
+    @classmethod
+    def of_snapshot(cls, data: bytes) -> Self:
+        """A card in memory, with what a simulator's file holds."""
+        opened = ffi.new("gc_sim **")
+        simulator = cls(flash_bytes=lib.GC_SIM_MIN_FLASH_BYTES)
+        simulator.require(lib.gc_sim_open_snapshot(opened, data, len(data)))
+        simulator._handle = ffi.gc(opened[0], lib.gc_sim_close)  # in place of the blank card's
+        return simulator
 
     @property
     def handle(self) -> Any:
@@ -70,7 +79,10 @@ class Simulator(Transport):
 
     def require(self, status: int) -> None:
         if status != lib.GC_SIM_OK:
-            raise TokenError(f"{self.name}: {_PROBLEMS.get(status) or os.strerror(ffi.errno)}")
+            if problem := _PROBLEMS.get(status):
+                raise TokenError(f"{self.name}: {problem}")
+            cause = OSError(ffi.errno, os.strerror(ffi.errno))
+            raise TokenError(f"{self.name}: {cause.strerror}") from cause
 
     def transmit(self, apdu: bytes) -> bytes:
         size = self._size

@@ -20,10 +20,11 @@ class SimulatedCard(Card):
     """A card in the file at `path`, which is made if need be, or in memory.
 
     A new card is initialised with `label`, `pin` and `admin_pin`; with no label it stays blank.
-    With a `seed`, its serial number, keys and signatures are the same in every run.
+    With a `seed`, which is text or a number, its serial number, keys and signatures are the same
+    in every run.
 
-    The seed and the faults act on tokens from `connect`, and on any program that reaches the card
-    through a Reader. A program that opens `uri` shares only the flash.
+    Until the card is closed, the seed and the faults act on every program that reaches it: by
+    `connect`, by `uri`, through the PKCS#11 module or through a Reader.
     """
 
     pin = "123456"
@@ -34,12 +35,21 @@ class SimulatedCard(Card):
         path: StrPath | None = None,
         *,
         label: str | None = "test",
-        seed: str | None = None,
+        seed: str | int | None = None,
         flash_bytes: int = 0,
+        pin: str | None = None,
+        admin_pin: str | None = None,
     ) -> None:
+        for name, value in (("pin", pin), ("admin_pin", admin_pin)):
+            if not isinstance(value, str | None):
+                raise InputError(f'{name} must be text, as in {name}="{value}"')
+        self.pin = self.pin if pin is None else pin
+        self.admin_pin = self.admin_pin if admin_pin is None else admin_pin
         self.path = None if path is None else Path(path).absolute()
         is_new = self.path is None or not self.path.exists()
-        super().__init__(Simulator(self.path, create=True, flash_bytes=flash_bytes, seed=seed))
+        text = None if seed is None else str(seed)
+        super().__init__(Simulator(self.path, create=True, flash_bytes=flash_bytes, seed=text))
+        self._simulator.require(lib.gc_sim_share_controls(self._simulator.handle))
         self._on_move: Callable[[bool], None] | None = None  # set by the Reader that holds it
         if is_new and label is not None:
             with self.connect(login=False) as token:
@@ -73,9 +83,9 @@ class SimulatedCard(Card):
             token.login(self.pin)
         return token
 
-    def seed(self, seed: str | None) -> None:
-        """From now on all entropy follows from this text or, with None, comes from the system."""
-        lib.gc_sim_seed(self._simulator.handle, ffi.NULL if seed is None else seed.encode())
+    def seed(self, seed: str | int | None) -> None:
+        """From now on all entropy follows from this or, with None, comes from the system."""
+        lib.gc_sim_seed(self._simulator.handle, ffi.NULL if seed is None else str(seed).encode())
 
     def snapshot(self) -> bytes:
         """The flash, in the form of a simulator's file. It holds the keys in the clear."""

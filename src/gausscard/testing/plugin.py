@@ -15,7 +15,7 @@ import gausscard
 from gausscard.testing import Pcscd, Reader, SimulatedCard, Unavailable, private_pcscd
 from gausscard.testing._pcscd import claim_socket
 
-_CARD_OPTIONS = ("label", "seed", "flash_bytes")
+_CARD_OPTIONS = ("label", "seed", "flash_bytes", "pin", "admin_pin")
 _OPTIONS = (*_CARD_OPTIONS, "plan")
 _PLAN = Path(__file__).with_name("plan.toml")
 
