@@ -2,11 +2,13 @@
 
 import contextlib
 import enum
+import itertools
 import re
 from collections.abc import Iterator
 
 from asn1crypto import parser
 
+from gausscard._encoding.ber import split
 from gausscard._encoding.pem import Block
 from gausscard._errors import Error, InputError
 
@@ -28,15 +30,11 @@ class Kind(enum.Enum):
     UNKNOWN = "an object of an unknown kind"
 
 
-# What people often have and we do not read, each with the command that converts it.
-CONVERTERS = {
-    Kind.PKCS12: "openssl pkcs12 -in FILE",
-    Kind.PKCS7: "openssl pkcs7 -print_certs -in FILE",
-    Kind.TRUSTED_CERTIFICATE: "openssl x509 -in FILE",
-    Kind.OPENSSH_KEY: "ssh-keygen -p -m PKCS8 -f COPY",
-}
+# Its settings may forbid what we would allow, so it is not taken for a plain certificate.
+CONVERTERS = {Kind.TRUSTED_CERTIFICATE: "openssl x509 -in FILE"}
 
 _MAX_MEMBERS = 16
+_LABELS = {"CERTIFICATE", "CERTIFICATE REQUEST", "X509 CRL", "PUBLIC KEY", "PRIVATE KEY"}
 
 # A shape is the first byte of each member of a SEQUENCE, in hexadecimal.
 _SHAPES = {
@@ -77,13 +75,7 @@ def _first_clause(error: Exception) -> str:
 
 def members(der: bytes) -> list[bytes]:
     """The encodings of a SEQUENCE's first members: as many as any type of ours has."""
-    contents = parser.parse(der, strict=True)[4]
-    found: list[bytes] = []
-    while contents and len(found) < _MAX_MEMBERS:
-        size = parser.peek(contents)
-        found.append(contents[:size])
-        contents = contents[size:]
-    return found
+    return list(itertools.islice(split(parser.parse(der, strict=True)[4]), _MAX_MEMBERS))
 
 
 def _shape(der: bytes) -> str:
@@ -116,10 +108,16 @@ def choose(blocks: list[Block], wanted: str, *preferences: set[Kind]) -> tuple[K
         for kind, block in found:
             if kind in kinds:
                 return kind, block
-    kind, block = found[-1]
-    held = f"a PEM block of type {block.label}" if kind is Kind.UNKNOWN and block.label else None
-    raise InputError(f"expected {wanted}, but found {held or with_remedy(kind)}")
+    raise InputError(f"expected {wanted}, but found {title_of(blocks[-1])}")
 
 
-def with_remedy(kind: Kind) -> str:
+def title_of(block: Block) -> str:
+    """What a block holds, in words."""
+    if block.foreign:
+        return block.foreign
+    kind = kind_of(block)
+    if kind is Kind.UNKNOWN and block.label in _LABELS:
+        return f"a block of type {block.label} that is not one: it is damaged or incomplete"
+    if kind is Kind.UNKNOWN and block.label:
+        return f"a PEM block of type {block.label}"
     return kind.value + (f": convert it with `{CONVERTERS[kind]}`" if kind in CONVERTERS else "")
