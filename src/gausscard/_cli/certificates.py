@@ -1,5 +1,6 @@
 """The options and inputs of the commands that deal in certificates."""
 
+import functools
 import re
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
@@ -8,25 +9,25 @@ from typing import Any, TypeVar, get_args
 import click
 
 from gausscard._cli import options
-from gausscard._cli.session import Session
+from gausscard._cli.session import Session, key_password
 from gausscard._errors import InputError
 from gausscard.x509 import Certificate, RevocationList, load_certificates, load_crls
 from gausscard.x509._extensions import KEY_USAGES, PURPOSES
 from gausscard.x509._key_info import ParameterForm
 from gausscard.x509._lint.findings import DOCUMENTS
 from gausscard.x509._objects import MAX_FILE_BYTES
+from gausscard.x509._revocation import MAX_CRL_BYTES
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 def certificates(session: Session, paths: Iterable[str]) -> list[Certificate]:
-    return [
-        each for path in paths for each in session.load(path, load_certificates, MAX_FILE_BYTES)
-    ]
+    load = functools.partial(load_certificates, password=key_password)
+    return [each for path in paths for each in session.load(path, load, MAX_FILE_BYTES)]
 
 
 def crls(session: Session, paths: Iterable[str]) -> list[RevocationList]:
-    return [each for path in paths for each in session.load(path, load_crls, MAX_FILE_BYTES)]
+    return [each for path in paths for each in session.load(path, load_crls, MAX_CRL_BYTES)]
 
 
 def parse_serial(text: str) -> int | None:

@@ -1,91 +1,104 @@
 """Reads curves and keys from files of any of the encodings that we know."""
 
-from collections.abc import Callable
-
 from gausscard._curves.curve import Curve
 from gausscard._encoding import asn1, jsonform
-from gausscard._encoding.der import Kind, choose, kind_of, members, parsing
+from gausscard._encoding.containers import PRIVATE, is_jwk, unlocked, unpack
+from gausscard._encoding.der import Kind, choose, kind_of, members, parsing, title_of
 from gausscard._encoding.parameters import decode_parameters
-from gausscard._encoding.pem import Block, as_text, read_blocks
+from gausscard._encoding.pem import Block, as_text
+from gausscard._encoding.unlocking import Password as Password
+from gausscard._encoding.unlocking import Unlocker
 from gausscard._errors import InputError
 from gausscard._files import MEBIBYTE, check_size
 from gausscard._keys.private import PrivateKey, decode_pkcs8, decode_sec1, matching
 from gausscard._keys.public import PublicKey, decode_public_key, decode_restriction
 
-Password = bytes | Callable[[], bytes] | None
-
-_PRIVATE = {Kind.SEC1_KEY, Kind.PKCS8_KEY, Kind.ENCRYPTED_KEY}
 _PUBLIC = {Kind.PUBLIC_KEY, Kind.CERTIFICATE, Kind.REQUEST}
+# The kinds that hold a key or a curve, from the most to the least.
+ANY = (PRIVATE, _PUBLIC, {Kind.PARAMETERS})
 
 
-def load_public_key(data: bytes) -> PublicKey:
-    """The key of a public key file, a certificate, a request or an unencrypted private key.
+def load_public_key(data: bytes, password: Password = None) -> PublicKey:
+    """The key of a public key file, a certificate, a request, a private key or a container.
 
-    The file may be PEM, DER, base64 or our JSON, of up to 1 MiB. Of several keys, the first counts.
+    The file may have 1 MiB. Of several keys, the first counts.
     """
-    found = _load(data, "a public key or a certificate", None, _PUBLIC, _PRIVATE)
+    found = _load(data, "a public key or a certificate", password, _PUBLIC, PRIVATE)
     if isinstance(found, Curve):
         raise InputError("expected a public key or a certificate, but found curve parameters")
     return found.public_key if isinstance(found, PrivateKey) else found
 
 
 def load_private_key(data: bytes, password: Password = None) -> PrivateKey:
-    """A key in SEC 1, PKCS #8 or our JSON. A function for `password` is called only if needed."""
-    found = _load(data, "a private key", password, _PRIVATE)
+    """The first key in SEC 1, PKCS #8, PKCS #12, JKS, OpenSSH's form, JWK or our JSON.
+
+    A function for `password` is called only if needed, and once.
+    """
+    found = _load(data, "a private key", password, PRIVATE)
     if not isinstance(found, PrivateKey):
         raise InputError('expected a private key, but the JSON has no "d"')
     return found
 
 
-def load_curve(data: bytes) -> Curve:
+def load_curve(data: bytes, password: Password = None) -> Curve:
     """The parameters of a file, or of the key or certificate in it, not yet checked."""
-    if (document := _document(data)) is not None:
+    if (document := own_document(data)) is not None:
         return jsonform.document_curve(document)
+    unlocker = Unlocker(password)
     kind, block = choose(
-        read_blocks(data), "curve parameters", {Kind.PARAMETERS}, _PUBLIC, _PRIVATE
+        unpack(data, unlocker), "curve parameters", {Kind.PARAMETERS}, _PUBLIC, PRIVATE
     )
-    if kind is Kind.ENCRYPTED_KEY:
+    if kind is Kind.ENCRYPTED_KEY and password is None and not unlocker.secret:
         raise InputError("the key is encrypted, and its curve with it")
-    return decode_parameters(_parameters(kind, block.der))
+    block = unlocked(block, unlocker)
+    return decode_parameters(_parameters(kind_of(block), block.der))
 
 
 def load_any(data: bytes, password: Password = None) -> Curve | PublicKey | PrivateKey:
     """The most that a file holds: a private key, else a public key, else a curve."""
-    return _load(data, "a key or a curve", password, _PRIVATE, _PUBLIC, {Kind.PARAMETERS})
+    return _load(data, "a key or a curve", password, *ANY)
 
 
-def _document(data: bytes) -> jsonform.Document | None:
-    """Another program's JSON may hold PEM, and is read as that."""
-    is_armored = "-----BEGIN" in as_text(check_size(data, MEBIBYTE))
-    return None if is_armored else jsonform.parse_document(data)
+def own_document(data: bytes, limit: int = MEBIBYTE) -> jsonform.Document | None:
+    """A file in our JSON. Another program's JSON may be a JWK or hold PEM, and is read as that."""
+    if "-----BEGIN" in as_text(check_size(data, limit)):
+        return None
+    document = jsonform.parse_document(data)
+    return None if document is None or is_jwk(document) else document
 
 
 def _load(
     data: bytes, wanted: str, password: Password, *preferences: set[Kind]
 ) -> Curve | PublicKey | PrivateKey:
-    if (document := _document(data)) is not None:
+    if (document := own_document(data)) is not None:
         return _from_document(document)
-    blocks = read_blocks(data)
-    kind, block = choose(blocks, wanted, *preferences)
-    if kind is Kind.ENCRYPTED_KEY:
-        block = _decrypt(block, password)
-        kind = kind_of(block)
-    if kind is Kind.PKCS8_KEY:
-        return decode_pkcs8(block.der)
-    if kind is Kind.SEC1_KEY:
-        before = blocks[0].der if kind_of(blocks[0]) is Kind.PARAMETERS else None
-        return decode_sec1(block.der, decode_parameters(before) if before else None)
+    unlocker = Unlocker(password)
+    blocks = unpack(data, unlocker)
+    return decode_block(choose(blocks, wanted, *preferences)[1], blocks, unlocker)
+
+
+def decode_block(
+    block: Block, file: list[Block], unlocker: Unlocker
+) -> Curve | PublicKey | PrivateKey:
+    """The key or the curve in one of a file's blocks."""
+    kind = kind_of(block)
+    if kind in PRIVATE:
+        return private_keys(block, file, unlocker)[0]
     if kind is Kind.PARAMETERS:
         return decode_parameters(block.der)
     return decode_public_key(subject_key(kind, block.der))
 
 
-def _decrypt(block: Block, password: Password) -> Block:
-    from gausscard._encoding import passwords
-
-    if password is None:
-        raise InputError("the key is encrypted, and there is no password for it")
-    return passwords.decrypt(block, password() if callable(password) else password)
+def private_keys(block: Block, file: list[Block], unlocker: Unlocker) -> list[PrivateKey]:
+    """The keys in one of a file's blocks. There is at least one."""
+    block = unlocked(block, unlocker)
+    kind = kind_of(block)
+    if kind is Kind.PKCS8_KEY:
+        return [decode_pkcs8(block.der)]
+    if kind is not Kind.SEC1_KEY:
+        raise InputError(f"expected an elliptic-curve private key, but found {title_of(block)}")
+    before = file[0].der if kind_of(file[0]) is Kind.PARAMETERS else None
+    return [decode_sec1(block.der, decode_parameters(before) if before else None)]
 
 
 def subject_key(kind: Kind, der: bytes) -> bytes:

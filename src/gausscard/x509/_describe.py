@@ -12,13 +12,14 @@ from asn1crypto import algos, parser
 from gausscard._curves.checks import check_curve, validated
 from gausscard._curves.curve import Curve
 from gausscard._encoding import asn1, jsonform
-from gausscard._encoding.der import CONVERTERS, Kind, kind_of, members, parsing, with_remedy
+from gausscard._encoding.containers import expand, outer_blocks
+from gausscard._encoding.der import CONVERTERS, Kind, kind_of, members, parsing, title_of
 from gausscard._encoding.parameters import decode_parameters
-from gausscard._encoding.pem import Block, armor, as_text, read_blocks
+from gausscard._encoding.pem import Block, UnknownFormat, armor, as_text
 from gausscard._encoding.signatures import signature_of_file
+from gausscard._encoding.unlocking import Unlocker
 from gausscard._errors import InputError, InvalidSignature
-from gausscard._files import check_size
-from gausscard._keys.loading import load_any, load_private_key
+from gausscard._keys.loading import load_any, load_private_key, own_document
 from gausscard._keys.private import PrivateKey
 from gausscard._keys.public import ALGORITHMS, PublicKey
 from gausscard.ntru import Vector
@@ -30,39 +31,65 @@ from gausscard.x509._key_info import KeyInfo, algorithm_name, parameter_form
 from gausscard.x509._lint import SIGNED_TYPES, find_signer
 from gausscard.x509._lint.elliptic import POINT_FORMS
 from gausscard.x509._objects import MAX_FILE_BYTES, Certificate, Request, Signed, Statement
-from gausscard.x509._revocation import RevocationList
+from gausscard.x509._revocation import RevocationList, is_large_list
 from gausscard.x509._signatures import signature_numbers
 
 # The DER of r or s on the largest curve.
 _MAX_NUMBER_BYTES = 75
+_JAVA_SCHEMES = {"1.3.6.1.4.1.42.2.17.1.1": "JKS", "1.3.6.1.4.1.42.2.19.1": "JCEKS"}
 
 
-def describe(data: bytes) -> list[Description]:
-    """A description, with no secret, of each object in a file. Empty for another format."""
-    if (document := jsonform.parse_document(check_size(data, MAX_FILE_BYTES))) is not None:
+def describe(data: bytes, password: bytes | None = None) -> list[Description]:
+    """A description, with no secret, of each object in a file. Empty for another format.
+
+    The `password` opens a PKCS #12 file, but no key.
+    """
+    if not is_large_list(data) and (document := own_document(data, MAX_FILE_BYTES)) is not None:
         return [_describe_document(document, data)]
-    blocks = _blocks(data)
+    blocks, shut = _opened(_blocks(data), password)
     items = [
         SIGNED_TYPES[kind](block.der) if (kind := kind_of(block)) in SIGNED_TYPES else block
         for block in blocks
     ]
     pool = [item for item in items if isinstance(item, Certificate)]
-    return [
-        _describe_signed(item, pool) if isinstance(item, Signed) else _describe(item, blocks[0])
-        for item in items
+    return shut + [
+        (_describe_signed(item, pool) if isinstance(item, Signed) else _describe(item, blocks[0]))
+        | ({"container": block.container, "entry": block.name} if block.container else {})
+        for item, block in zip(items, blocks, strict=True)
     ]
+
+
+def _opened(outer: list[Block], password: bytes | None) -> tuple[list[Block], list[Description]]:
+    """The containers' contents, and a description of each PKCS #12 file that stays shut."""
+
+    def ask() -> bytes:
+        if password is None:
+            raise InputError("it is encrypted: set GAUSSCARD_KEY_PASSWORD to see what it holds")
+        return password
+
+    unlocker = Unlocker(ask)
+    blocks: list[Block] = []
+    shut: list[Description] = []
+    for block in outer:
+        try:
+            blocks += expand(block, unlocker)
+        except InputError as error:
+            if kind_of(block) is not Kind.PKCS12:
+                raise
+            shut.append({"type": "PKCS #12 file", "problem": str(error)})
+    return blocks, shut
 
 
 def _blocks(data: bytes) -> list[Block]:
     """Also finds what no other reader takes: NTRU's bare types, and signatures as text."""
     try:
-        return read_blocks(data)
-    except InputError:
+        return outer_blocks(data)
+    except InputError as error:
         der = signature_of_file(data)
         with contextlib.suppress(ValueError):
             if der[:1] in (b"\x30", b"\x80", b"\x81") and parser.parse(der, strict=True):
                 return [Block(der)]
-        if "-----BEGIN" in as_text(data):
+        if "-----BEGIN" in as_text(data) or not isinstance(error, UnknownFormat):
             raise
         return []
 
@@ -77,8 +104,10 @@ def _noting_problem(found: Description) -> Iterator[None]:
 
 def _describe(block: Block, first: Block) -> Description:
     kind = kind_of(block)
-    if kind in CONVERTERS:
-        return {"type": "unknown", "problem": f"this is {with_remedy(kind)}"}
+    if kind in CONVERTERS or block.foreign:
+        return {"type": "unknown", "problem": f"this is {title_of(block)}"}
+    if kind is Kind.OPENSSH_KEY:
+        return _describe_ssh_key(block)
     if found := lattice.describe(block.der):
         return found
     if kind is Kind.PUBLIC_KEY:
@@ -193,11 +222,20 @@ def _describe_encrypted_key(block: Block) -> Description:
         if (hash := algos.DigestAlgorithmId.map(oid)) != oid:
             return {"type": "digest", "hash": hash, "value": _der.contents(value, 0x04).hex()}
         scheme = asn1.EncryptedPrivateKeyInfo.load(block.der)["algorithm"]
-        names = [scheme["algorithm"].native]
+        names = [_JAVA_SCHEMES.get(oid) or scheme["algorithm"].native]
         if names == ["pbes2"]:
             parts = ("encryption_scheme", "key_derivation_func")
             names = [scheme["parameters"][part]["algorithm"].native for part in parts]
     return found | {"encryption": " with ".join(names)}
+
+
+def _describe_ssh_key(block: Block) -> Description:
+    """Its public half is a block of its own."""
+    from gausscard._encoding.containers.ssh import cipher_of
+
+    if cipher := cipher_of(block.der):
+        return {"type": "encrypted private key", "encryption": cipher}
+    return {"type": "private key", "structure": "OpenSSH", "algorithm": ALGORITHMS[None]}
 
 
 def _describe_document(document: jsonform.Document, data: bytes) -> Description:
@@ -275,7 +313,7 @@ def _describe_crl(crl: RevocationList) -> Description:
                 "date": _der.show_time(each.date),
                 "reason": each.reason,
             }
-            for each in crl.revoked
+            for each in crl._entries()
         ],
     }
 

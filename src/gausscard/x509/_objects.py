@@ -4,8 +4,10 @@ import functools
 from typing import ClassVar, Self
 
 from gausscard._curves.curve import Curve
+from gausscard._encoding.containers import unpack
 from gausscard._encoding.der import Kind, choose, kind_of, parsing
-from gausscard._encoding.pem import Block, armor, read_blocks
+from gausscard._encoding.pem import Block, armor
+from gausscard._encoding.unlocking import Password, Unlocker
 from gausscard._errors import InputError, InvalidSignature
 from gausscard._files import MEBIBYTE, check_size
 from gausscard._keys.public import PublicKey
@@ -44,8 +46,10 @@ class Signed:
             self._defects.append("the signature algorithms inside and outside the body differ")
 
     @classmethod
-    def _load(cls, data: bytes) -> list[Self]:
-        blocks = read_blocks(check_size(data, MAX_FILE_BYTES))
+    def _load(
+        cls, data: bytes, password: Password = None, limit: int = MAX_FILE_BYTES
+    ) -> list[Self]:
+        blocks = unpack(check_size(data, limit), Unlocker(password))
         choose(blocks, cls._KIND.value, {cls._KIND})
         return [cls(block.der) for block in blocks if kind_of(block) is cls._KIND]
 
@@ -149,14 +153,17 @@ class Request(Statement):
             raise InvalidSignature(f"the request does not prove its key: {error}") from None
 
 
-def load_certificates(data: bytes) -> list[Certificate]:
-    """The certificates of a file in PEM, DER or base64, of up to 4 MiB. There is at least one."""
-    return Certificate._load(data)
+def load_certificates(data: bytes, password: Password = None) -> list[Certificate]:
+    """The certificates of a file or a container, of up to 4 MiB. There is at least one.
+
+    Only PKCS #12 needs a `password`. A function for it is called only then.
+    """
+    return Certificate._load(data, password)
 
 
-def load_certificate(data: bytes) -> Certificate:
-    """The first certificate of a file."""
-    return Certificate._load(data)[0]
+def load_certificate(data: bytes, password: Password = None) -> Certificate:
+    """The first certificate of a file. In a container, a certificate comes before its issuers."""
+    return Certificate._load(data, password)[0]
 
 
 def load_request(data: bytes) -> Request:

@@ -1,14 +1,23 @@
 """Certificate revocation lists (RFC 5280, section 5)."""
 
+import functools
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
+from gausscard._encoding.ber import split
 from gausscard._encoding.der import Kind
+from gausscard._encoding.pem import as_text, is_binary
 from gausscard._errors import InputError
+from gausscard._files import MEBIBYTE, check_size
 from gausscard.x509 import _der
 from gausscard.x509._extensions import ExtensionReader, encode_extensions, named, spelled
 from gausscard.x509._names import Name
-from gausscard.x509._objects import Signed
+from gausscard.x509._objects import MAX_FILE_BYTES, Signed
+
+MAX_CRL_BYTES = 128 * MEBIBYTE
 
 # removeFromCRL (8) is left out: it belongs to delta lists.
 REASONS = {
@@ -22,9 +31,14 @@ REASONS = {
     "privilegeWithdrawn": 9,
     "aACompromise": 10,
 }
-_REASON_NAMES = {code: name for name, code in REASONS.items()}
+REMOVED = "removeFromCRL"
+_REASON_NAMES = {code: name for name, code in REASONS.items()} | {8: REMOVED}
 
 _ENUMERATED = 0x0A
+# Two long SEQUENCEs, the version if it is 2, and the signature's algorithm.
+_LIST_START = re.compile(rb"(\x30(\x83...|\x84....)){2}(\x02\x01\x01)?\x30.\x06", re.DOTALL)
+# Entries mostly share their dates and extensions, so what was last decoded or encoded is kept.
+_CACHED = 1024
 
 
 @dataclass(frozen=True)
@@ -37,11 +51,41 @@ class Revocation:
 
 
 def encode_revocation(entry: Revocation) -> bytes:
-    fields = [_der.encode_integer(entry.serial), _der.encode_time(_der.as_moment(entry.date))]
-    if code := REASONS[spelled(entry.reason, REASONS, "reason")]:
-        reason = named("reasonCode", _der.tagged(_ENUMERATED, bytes([code])))
-        fields.append(encode_extensions([reason]))
-    return _der.sequence(*fields)
+    serial = _der.encode_integer(entry.serial)
+    return _der.sequence(serial, _encode_date(entry.date), _encode_reason(entry.reason))
+
+
+@functools.lru_cache(_CACHED)
+def _encode_date(date: datetime) -> bytes:
+    return _der.encode_time(_der.as_moment(date))
+
+
+@functools.lru_cache(_CACHED)
+def _encode_reason(reason: str) -> bytes:
+    code = REASONS[spelled(reason, REASONS, "reason")]
+    extension = named("reasonCode", _der.tagged(_ENUMERATED, bytes([code])))
+    return encode_extensions([extension]) if code else b""
+
+
+class _Details(NamedTuple):
+    """What an entry's extensions say. `issuer` is the DER of certificateIssuer."""
+
+    reason: str
+    issuer: bytes | None
+    defects: tuple[str, ...]
+    critical: tuple[str, ...]
+
+
+def _decode_details(der: bytes) -> _Details:
+    reader = ExtensionReader(der)
+    code = reader.take("reasonCode", lambda value: _der.decode_count(value, _ENUMERATED))
+    rest = reader.rest()
+    return _Details(
+        _REASON_NAMES.get(code or 0, f"reason {code}"),
+        next((each.value for each in rest if each.name == "certificateIssuer"), None),
+        tuple(reader.defects),
+        tuple(each.name for each in rest if each.critical),
+    )
 
 
 class RevocationList(Signed):
@@ -68,26 +112,54 @@ class RevocationList(Signed):
         self.number = reader.take("cRLNumber", _der.decode_count)
         self._authority_key_id = reader.authority_key_id()
         self._other_extensions = reader.rest()
-        self._unknown_critical: set[str] = set()
-        self._finish(reader)
-        self.revoked = tuple(map(self._read_entry, _der.items(entries))) if entries else ()
+        self._unknown_critical = {each.name for each in self._other_extensions if each.critical}
+        self._listed = _der.contents(entries, _der.SEQUENCE) if entries else b""
+        defects = dict.fromkeys(reader.defects)
+        for _, _, details in self._scan():
+            if details.defects or details.critical:
+                defects.update(dict.fromkeys(details.defects))
+                self._unknown_critical.update(details.critical)
+        self._defects += defects
 
-    def _read_entry(self, der: bytes) -> Revocation:
-        serial, date, *extensions = _der.items(der)
-        reader = ExtensionReader(b"".join(extensions))
-        code = reader.take("reasonCode", lambda value: _der.decode_count(value, _ENUMERATED))
-        self._finish(reader)
-        reason = _REASON_NAMES.get(code or 0, f"reason {code}")
-        return Revocation(_der.decode_integer(serial), _der.decode_time(date), reason)
+    def _scan(self) -> Iterator[tuple[int, datetime, _Details]]:
+        """A list keeps only its bytes, since objects for a million entries take much memory."""
+        date_of = functools.lru_cache(_CACHED)(_der.decode_time)
+        details_of = functools.lru_cache(_CACHED)(_decode_details)
+        for entry in split(self._listed):
+            serial, date, *extensions = _der.items(entry)
+            yield _der.decode_integer(serial), date_of(date), details_of(b"".join(extensions))
 
-    def _finish(self, reader: ExtensionReader) -> None:
-        self._defects += reader.defects
-        self._unknown_critical.update(each.name for each in reader.rest() if each.critical)
+    def _entries(self) -> Iterator[Revocation]:
+        return (Revocation(serial, date, each.reason) for serial, date, each in self._scan())
+
+    @functools.cached_property
+    def revoked(self) -> tuple[Revocation, ...]:
+        return tuple(self._entries())
+
+    def _find(self, serial: int) -> list[tuple[Revocation, bytes | None]]:
+        """The entries with this serial, each with the last certificateIssuer up to it, if any."""
+        if _der.contents(_der.encode_integer(serial), 0x02) not in self._listed:
+            return []
+        found, issuer = [], None
+        for listed, date, details in self._scan():
+            issuer = details.issuer or issuer
+            if listed == serial:
+                found.append((Revocation(serial, date, details.reason), issuer))
+        return found
 
     def __repr__(self) -> str:
         return f"<RevocationList of {self.issuer}>"
 
 
 def load_crls(data: bytes) -> list[RevocationList]:
-    """The revocation lists of a file of up to 4 MiB. There is at least one."""
-    return RevocationList._load(data)
+    """The revocation lists of a file of up to 128 MiB. There is at least one."""
+    return RevocationList._load(data, limit=MAX_CRL_BYTES)
+
+
+def is_large_list(data: bytes) -> bool:
+    """Whether a file is too large for anything else, and begins as a revocation list."""
+    if len(check_size(data, MAX_CRL_BYTES)) <= MAX_FILE_BYTES:
+        return False
+    if is_binary(data):
+        return bool(_LIST_START.match(data))
+    return "-----BEGIN X509 CRL-----" in as_text(data[:MAX_FILE_BYTES])

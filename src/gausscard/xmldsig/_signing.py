@@ -10,8 +10,8 @@ from urllib.parse import quote
 from lxml import etree
 
 from gausscard._curves.hashes import Data, digest_of, hash_name
+from gausscard._encoding.containers import unpack
 from gausscard._encoding.der import Kind, kind_of
-from gausscard._encoding.pem import read_blocks
 from gausscard._errors import InputError
 from gausscard._files import check_size
 from gausscard._keys.loading import subject_key
@@ -141,7 +141,7 @@ def _canonicalization(kind: str, prefixes: Sequence[str]) -> Canonicalization:
 
 
 def _chain(key: KeyPair, data: bytes) -> list[bytes]:
-    chain = [block.der for block in read_blocks(data) if kind_of(block) is Kind.CERTIFICATE]
+    chain = [block.der for block in unpack(data) if kind_of(block) is Kind.CERTIFICATE]
     if not 0 < len(chain) <= MAX_KEYS:
         raise InputError(f"expected 1 to {MAX_KEYS} certificates, but found {len(chain)}")
     if decode_public_key(subject_key(Kind.CERTIFICATE, chain[0]), key.curve) != key.public_key:

@@ -1,13 +1,13 @@
 """Keys on the simulated card against the openssl program, on every curve that it knows."""
 
-import subprocess
 
 import pytest
 
 import gausscard
-from gausscard import load_private_key, load_public_key, x509
+from gausscard import x509
+from gausscard._encoding.pem import read_blocks
 from support.cli import cli, openssl
-from support.needs import own_json, program
+from support.needs import own_json
 
 NAMES = {"secp192r1": "prime192v1", "secp256r1": "prime256v1"}
 KNOWN = [c["name"] for c in own_json("curves.json")["curves"] if c["field"]["kind"] != "normal"]
@@ -86,7 +86,7 @@ def test_reads_what_openssl_encrypts(options):
 
 def test_names_a_cipher_that_it_lacks():
     pem = gausscard.PrivateKey.generate("sect283k1").to_pem()
-    data = openssl("pkcs8", "-topk8", "-v1", "PBE-SHA1-3DES", "-passout", "pass:x", stdin=pem)
+    data = openssl("pkcs8", "-topk8", "-v2", "camellia256", "-passout", "pass:x", stdin=pem)
     with pytest.raises(gausscard.InputError, match="not supported: encrypt it again"):
         gausscard.load_private_key(data, b"x")
 
@@ -103,35 +103,12 @@ def test_kdf_is_openssls():
     assert gausscard.x963_kdf(b"abc", 100, hash="SHA-384", info=b"label") == theirs
 
 
-@pytest.mark.parametrize(
-    ("making", "name", "load"),
-    [
-        ("pkcs12 -export -inkey key -in cert -passout pass:", "PKCS #12", load_private_key),
-        ("pkcs12 -export -inkey key -in cert -passout pass: -nomac", "PKCS #12", load_public_key),
-        ("crl2pkcs7 -nocrl -certfile cert", "PKCS #7", x509.load_certificates),
-        ("crl2pkcs7 -nocrl -certfile cert -outform der", "PKCS #7", x509.load_certificates),
-        ("x509 -in cert -trustout -addreject serverAuth", "trust settings", x509.load_certificates),
-    ],
-)
-def test_container_that_we_do_not_read_is_named(making, name, load, folder):
+def test_a_certificate_with_trust_settings_is_named(folder):
     (folder / "key").write_bytes(their_key("secp256r1"))
     openssl("req", "-x509", "-key", "key", "-subj", "/CN=Token 17", "-out", "cert")
-    container = openssl(*making.split())
-    with pytest.raises(gausscard.InputError, match=f"{name}.*: convert it with `openssl"):
-        load(container)
-    assert name in cli("inspect", "-", stdin=container).text
-
-
-def test_ssh_keys_are_named_and_convert_as_advised(folder):
-    def ssh_keygen(*arguments):
-        command = [program("ssh-keygen"), "-q", "-N", "", "-f", "id", *arguments]
-        return subprocess.run(command, capture_output=True, check=True).stdout
-
-    ssh_keygen("-t", "ecdsa")
-    with pytest.raises(gausscard.InputError, match=r"OpenSSH private key.*-p -m PKCS8"):
-        load_private_key((folder / "id").read_bytes())
-    with pytest.raises(gausscard.InputError, match=r"SSH public key.*-e -m PKCS8"):
-        load_public_key((folder / "id.pub").read_bytes())
-    public = load_public_key(ssh_keygen("-e", "-m", "PKCS8"))
-    ssh_keygen("-p", "-m", "PKCS8")
-    assert load_private_key((folder / "id").read_bytes()).public_key == public
+    trusted = openssl("x509", "-in", "cert", "-trustout", "-addreject", "serverAuth")
+    with pytest.raises(gausscard.InputError, match="malformed DER"):
+        x509.load_certificates(read_blocks(trusted)[0].der)
+    with pytest.raises(gausscard.InputError, match=r"trust settings.*: convert it with `openssl"):
+        x509.load_certificates(trusted)
+    assert "trust settings" in cli("inspect", "-", stdin=trusted).text

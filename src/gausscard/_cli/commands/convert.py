@@ -2,23 +2,28 @@ import os
 
 import click
 
-from gausscard._cli import options
+from gausscard._cli import keys, options
 from gausscard._cli.session import Session, key_password, secret
 from gausscard._curves.bases import Basis
 from gausscard._curves.checks import validated
 from gausscard._curves.curve import Curve
+from gausscard._encoding.containers import chosen, unpack
+from gausscard._encoding.der import Kind, choose, kind_of, title_of
+from gausscard._encoding.unlocking import Password, Unlocker
 from gausscard._errors import InputError
 from gausscard._keys.conversion import convert_basis, convert_secret
-from gausscard._keys.loading import load_any
+from gausscard._keys.loading import ANY, decode_block, load_any, own_document
 from gausscard._keys.private import PrivateKey, Structure
+from gausscard._keys.public import PublicKey
 
 
 @click.command()
 @click.argument("file")
 @options.output_option
-@options.encoding_option
+@keys.encoding_option
 @options.compressed_option
 @options.explicit_option
+@keys.entry_option
 @click.option("--basis", type=click.Choice(["polynomial", "normal"]), help="Move to this basis.")
 @click.option("--public", is_flag=True, help="Write only the public half of a private key.")
 @click.option("--sec1", is_flag=True, help="Write a private key as SEC 1, not PKCS #8.")
@@ -41,6 +46,7 @@ def command(
     encoding: str | None,
     compressed: bool,
     explicit: bool,
+    entry: str | None,
     basis: Basis | None,
     public: bool,
     sec1: bool,
@@ -49,11 +55,13 @@ def command(
 ) -> None:
     """Change the encoding, point form, parameters or basis of a key or curve.
 
-    The result has an uncompressed point, and the curve's OID if there is one, unless an option
-    says otherwise. Passwords come from GAUSSCARD_KEY_PASSWORD, or are asked for.
+    FILE may be a container. The result has an uncompressed point, and the curve's OID if there is
+    one, unless an option says otherwise. Passwords come from GAUSSCARD_KEY_PASSWORD, or are asked
+    for.
 
     \b
     Examples:
+      gausscard convert server.p12 --public --encoding jwk -o server.jwk
       gausscard convert normal.pem --basis polynomial -o for-openssl.pem
       gausscard convert normal.pem --basis polynomial --secret from-openssl.bin
     """
@@ -63,7 +71,7 @@ def command(
         passwords.append(key_password())
         return passwords[0]
 
-    value = session.load(file, lambda data: load_any(data, password))
+    value = session.load(file, lambda data: _read(data, password, entry))
     curve = validated(value) if isinstance(value, Curve) else value.curve
     if secret_file:
         if not basis:
@@ -80,30 +88,31 @@ def command(
             )
         new_password = passwords[0] if passwords and encrypt is not False else None
         structure: Structure = "sec1" if sec1 else "pkcs8"
-        data = _encode_private(key, encoding, structure, new_password, compressed, explicit)
+        data = keys.encode_private(key, encoding, structure, new_password, compressed, explicit)
         return session.write(output, data, private=True)
     if sec1 or encrypt:
         raise InputError("--sec1 and --encrypt are for private keys")
     if isinstance(value, Curve):
+        keys.refuse_for_curve(encoding)
         curve = convert_basis(curve, basis) if basis else curve
         return session.write(output, options.encode_curve(curve, encoding, explicit))
     point = value.public_key if isinstance(value, PrivateKey) else value
     point = convert_basis(point, basis) if basis else point
-    return session.write(output, options.encode_public_key(point, encoding, compressed, explicit))
+    return session.write(output, keys.encode_public(point, encoding, compressed, explicit))
 
 
-def _encode_private(
-    key: PrivateKey,
-    encoding: str | None,
-    structure: Structure,
-    password: bytes | None,
-    compressed: bool,
-    explicit: bool,
-) -> bytes:
-    encoding = options.chosen_encoding(key.curve, encoding)
-    if password is not None and (encoding == "json" or structure == "sec1"):
-        raise InputError("only PKCS #8 can be encrypted: add --no-encrypt to write it in the clear")
-    if encoding == "json":
-        return key.to_json()
-    encode = key.to_der if encoding == "der" else key.to_pem
-    return encode(structure, password=password, compressed=compressed, explicit=explicit)
+def _read(data: bytes, password: Password, entry: str | None) -> Curve | PublicKey | PrivateKey:
+    """The most that a file holds. It says what else was there."""
+    if own_document(data) is not None:
+        return load_any(data)
+    unlocker = Unlocker(password)
+    blocks = unpack(data, unlocker)
+    kind, _ = choose(blocks, "a key or a curve", *ANY)
+    peers = next(kinds for kinds in ANY if kind in kinds)
+    block = chosen([each for each in blocks if kind_of(each) in peers], entry)[0]
+    value = decode_block(block, blocks, unlocker)
+    implied = {Kind.PARAMETERS, Kind.PUBLIC_KEY} - peers
+    if not entry:
+        others = (each for each in blocks if each is not block and kind_of(each) not in implied)
+        keys.note_left_out(list(map(title_of, others)))
+    return value

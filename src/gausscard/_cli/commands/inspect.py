@@ -1,3 +1,5 @@
+import itertools
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -5,11 +7,14 @@ import click
 
 from gausscard._cli.output import json_option, print_json, printable
 from gausscard._cli.session import Session
+from gausscard._encoding.pem import as_text
 from gausscard._errors import InputError
 from gausscard.openpgp._describe import describe as describe_openpgp
 from gausscard.x509._describe import describe as describe_x509
+from gausscard.x509._revocation import MAX_CRL_BYTES
 from gausscard.xmldsig._describe import describe as describe_xml
-from gausscard.xmldsig._document import MAX_BYTES
+
+_LINES_AT_ONCE = 4096
 
 
 @click.command()
@@ -19,29 +24,45 @@ from gausscard.xmldsig._document import MAX_BYTES
 def command(session: Session, file: str, as_json: bool) -> None:
     """Explain a key, certificate, signature or other file.
 
-    It may also hold a curve, a request, a CRL, an NTRU or NSS object, signed XML or OpenPGP data.
-    No secret is shown. An object that cannot be used is shown with its problem. The JSON is a list,
-    with one member for each object in the file.
+    It may also hold a curve, a request, a CRL, an NTRU or NSS object, signed XML or OpenPGP data,
+    or be a container. No secret is shown, and no password asked for: GAUSSCARD_KEY_PASSWORD opens
+    PKCS #12. An object that cannot be used is shown with its problem. The JSON is a list, with one
+    member for each object in the file.
 
     \b
     Example:
       gausscard inspect signing.crt
     """
-    found = session.load(file, _recognise, MAX_BYTES)
+    found = session.load(file, _recognise, MAX_CRL_BYTES)
     if as_json:
         print_json(found)
     else:
-        click.echo("\n\n".join("\n".join(_lines(each)) for each in found))
+        for index, each in enumerate(found):
+            lines = itertools.chain([""] if index else [], _lines(each))
+            while some := list(itertools.islice(lines, _LINES_AT_ONCE)):
+                click.echo("\n".join(some))
 
 
 def _recognise(data: bytes) -> list[dict[str, object]]:
-    if found := describe_xml(data) or describe_openpgp(data):
+    if found := _as_xml(data) or describe_openpgp(data):
         return [found]
-    if several := describe_x509(data):
+    password = os.environ.get("GAUSSCARD_KEY_PASSWORD")
+    if several := describe_x509(data, os.fsencode(password) if password else None):
         return several
     raise InputError(
-        "not PEM, DER, base64, JSON, XML or OpenPGP (a raw signature has no form to know it by)"
+        "not PEM, DER, base64, JSON, XML or OpenPGP, nor a JKS or OpenSSH file "
+        "(a raw signature has no form to know it by)"
     )
+
+
+def _as_xml(data: bytes) -> dict[str, object] | None:
+    """The text before a PEM block may look like markup."""
+    try:
+        return describe_xml(data)
+    except InputError:
+        if "-----BEGIN" in as_text(data):
+            return None
+        raise
 
 
 def _lines(fields: Mapping[str, object]) -> Iterator[str]:

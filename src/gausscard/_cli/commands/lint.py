@@ -4,10 +4,10 @@ import click
 
 from gausscard._cli.certificates import certificates, profile_option
 from gausscard._cli.output import json_option, print_json, printable
-from gausscard._cli.session import Session
+from gausscard._cli.session import Session, key_password
 from gausscard._errors import VerificationError
 from gausscard.x509._lint import lint_file
-from gausscard.x509._objects import MAX_FILE_BYTES
+from gausscard.x509._revocation import MAX_CRL_BYTES
 
 
 @click.command()
@@ -37,7 +37,7 @@ def command(
     """
     issuers = certificates(session, issuer)
     reports = session.load(
-        file, lambda data: lint_file(data, profile, issuers, notes), MAX_FILE_BYTES
+        file, lambda data: lint_file(data, profile, issuers, notes, key_password), MAX_CRL_BYTES
     )
     found = [(title, finding) for title, findings in reports for finding in findings]
     if as_json:

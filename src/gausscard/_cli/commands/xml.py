@@ -6,8 +6,9 @@ import click
 
 from gausscard import xmldsig
 from gausscard._cli import options
+from gausscard._cli.certificates import certificates
 from gausscard._cli.output import json_option, note, print_json, printable
-from gausscard._cli.session import Session
+from gausscard._cli.session import Session, key_password
 from gausscard._curves.curve import Curve
 from gausscard._curves.hashes import Data
 from gausscard._encoding.pem import as_text
@@ -88,10 +89,10 @@ def sign(
         if _FORM_OF[name] != form:
             raise click.UsageError(f"--{name} needs --form {_FORM_OF[name]}")
     key = session.key(label)
-    certificates = session.load(cert, bytes) if cert else None
-    if rest["key_info"] == "x509" and not (certificates := certificates or key.certificate()):
+    chain = _pem(session, cert) if cert else None
+    if rest["key_info"] == "x509" and not (chain := chain or key.certificate()):
         raise InputError(f"the token has no certificate for {label!r}: give one with --cert")
-    signer = xmldsig.Signer(key, certificates=certificates, **rest)
+    signer = xmldsig.Signer(key, certificates=chain, **rest)
     if form == "detached":
         if file == "-" and "uri" not in own:
             raise click.UsageError("standard input has no name: give it one with --uri")
@@ -159,10 +160,15 @@ def verify(
         note("note: the key came with the document, so this does not show who signed it")
 
 
+def _pem(session: Session, path: str) -> bytes:
+    return b"".join(each.to_pem() for each in certificates(session, [path]))
+
+
 def _public_key(data: bytes, curve: Curve | None) -> PublicKey:
-    if as_text(data).lstrip().startswith("<"):
+    text = as_text(data)
+    if text.lstrip().startswith("<") and "-----BEGIN" not in text:
         return xmldsig.decode_key_value(data, curve=curve)
-    return load_public_key(data)
+    return load_public_key(data, key_password)
 
 
 def _open_files(session: Session, named: list[tuple[str, str]]) -> dict[str, Data]:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
+from gausscard._encoding.containers import unpack
 from gausscard._encoding.der import Kind, choose, kind_of
-from gausscard._encoding.pem import Block, read_blocks
+from gausscard._encoding.pem import Block
+from gausscard._encoding.unlocking import Password, Unlocker
 from gausscard._files import check_size
 from gausscard.x509._der import NULL
 from gausscard.x509._key_info import KeyInfo
@@ -13,7 +15,7 @@ from gausscard.x509._lint.lattice import lattice_findings
 from gausscard.x509._lint.signatures import signature_findings
 from gausscard.x509._lint.usage import usage_findings
 from gausscard.x509._objects import MAX_FILE_BYTES, Certificate, Request, Signed, Statement
-from gausscard.x509._revocation import RevocationList
+from gausscard.x509._revocation import RevocationList, is_large_list
 
 __all__ = ["SIGNED_TYPES", "Finding", "find_signer", "key_findings", "lint", "lint_file"]
 
@@ -41,11 +43,17 @@ def lint(
 
 
 def lint_file(
-    data: bytes, profile: str, issuers: Iterable[Certificate], notes: bool
+    data: bytes,
+    profile: str,
+    issuers: Iterable[Certificate],
+    notes: bool,
+    password: Password = None,
 ) -> list[tuple[str, list[Finding]]]:
     """A title and the findings for each object that has rules."""
     chosen = check_profile(profile)
-    blocks = read_blocks(check_size(data, MAX_FILE_BYTES))
+    blocks = unpack(
+        data if is_large_list(data) else check_size(data, MAX_FILE_BYTES), Unlocker(password)
+    )
     choose(blocks, "a certificate, request, CRL, public key or parameters", _KINDS)
     items = [_read(block) for block in blocks if kind_of(block) in _KINDS]
     pool = [each for each in (*issuers, *items) if isinstance(each, Certificate)]

@@ -2,7 +2,7 @@
 
 import click
 
-from gausscard._cli import options
+from gausscard._cli import keys, options
 from gausscard._cli.commands.key.common import backup_option, id_option, usage_option
 from gausscard._cli.output import note
 from gausscard._cli.session import Session
@@ -43,7 +43,7 @@ def import_(
 @click.command()
 @click.argument("label")
 @options.output_option
-@options.encoding_option
+@keys.encoding_option
 @options.compressed_option
 @options.explicit_option
 @click.pass_obj
@@ -58,8 +58,9 @@ def public(
     """Write a key's public half.
 
     \b
-    Example:
+    Examples:
       gausscard key public signing -o signing.pem
+      gausscard key public login --encoding ssh >> authorized_keys
     """
     key = session.token().key(label).public_key
-    session.write(output, options.encode_public_key(key, encoding, compressed, explicit))
+    session.write(output, keys.encode_public(key, encoding, compressed, explicit))
