@@ -1,8 +1,18 @@
+import contextlib
+from typing import BinaryIO, cast
+
 import click
 
 from gausscard._cli import options
-from gausscard._cli.session import Session
+from gausscard._cli.session import Session, key_password
+from gausscard._curves.hashes import DIGEST_SIZES, Data
 from gausscard._encoding.signatures import SignatureFormat, signature_of_file
+from gausscard._errors import InputError, InvalidSignature
+from gausscard._files import MEBIBYTE
+from gausscard._keys.loading import load_public_key
+from gausscard._keys.public import PublicKey
+
+_MOST_KEPT = 16 * MEBIBYTE
 
 
 @click.command()
@@ -17,13 +27,54 @@ def command(
 ) -> None:
     """Verify a file's signature. PUBLIC is a key or certificate; no token is needed.
 
-    SIG may be binary, hexadecimal or base64.
+    SIG may be binary, hexadecimal or base64. A failure names the hash that was tried, and any
+    other with which the signature fits.
 
     \b
     Example:
       gausscard verify signing.pem report.pdf report.sig
     """
-    key = session.public_key(public)
+    key = session.load(public, lambda data: load_public_key(data, key_password))
     signature = session.load(sig, signature_of_file)
-    key.verify(signature, session.open(file), hash=hash, format=format)
+    data, hash = _Rereadable(session.open(file)), hash or key.curve.default_hash
+    try:
+        key.verify(signature, cast(BinaryIO, data), hash=hash, format=format)
+    except InvalidSignature as error:
+        if "does not match" not in str(error):  # It is malformed, whatever the hash.
+            raise
+        other = _fitting_hash(key, signature, data, format, tried=hash)
+        advice = f": it was made with {other}, so give --hash {other}" if other else ""
+        raise InvalidSignature(f"{error} ({hash}){advice}") from None
     click.echo("the signature is valid")
+
+
+class _Rereadable:
+    """A file that can be read again. A pipe's contents are kept for that, up to a limit."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self._start = file.tell() if file.seekable() else None
+        self._kept = bytearray()
+
+    def read(self, size: int) -> bytes:
+        piece = self._file.read(size)
+        if self._start is None and len(self._kept) <= _MOST_KEPT:
+            self._kept += piece
+        return piece
+
+    def again(self) -> Data | None:
+        if self._start is None:
+            return self._kept if len(self._kept) <= _MOST_KEPT else None
+        self._file.seek(self._start)
+        return self._file
+
+
+def _fitting_hash(
+    key: PublicKey, signature: bytes, source: _Rereadable, format: SignatureFormat, tried: str
+) -> str | None:
+    for hash in DIGEST_SIZES:
+        if hash != tried and (data := source.again()) is not None:
+            with contextlib.suppress(InvalidSignature, InputError):
+                key.verify(signature, data, hash=hash, format=format)
+                return hash
+    return None
