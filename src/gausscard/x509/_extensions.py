@@ -191,6 +191,11 @@ class ExtensionReader:
             self.defects.append(str(error))
             return None
 
+    def value(self, name: str) -> bytes | None:
+        """An extension's DER, which stays to be taken."""
+        extension = self._unread.get(OIDS[name])
+        return extension.value if extension else None
+
     def rest(self) -> tuple[Extension, ...]:
         return tuple(self._unread.values())
 

@@ -80,6 +80,7 @@ class Statement(Signed):
         reader = ExtensionReader(extensions)
         self._key_id = reader.subject_key_id()
         self._authority_key_id = reader.authority_key_id()
+        self._alt_names = reader.value("subjectAltName")
         self.extensions = reader.statements()
         self._defects += reader.defects
 

@@ -1,6 +1,5 @@
 """Keys on the simulated card against the openssl program, on every curve that it knows."""
 
-
 import pytest
 
 import gausscard

@@ -1,3 +1,4 @@
+import contextlib
 import functools
 from datetime import UTC, datetime, timedelta
 
@@ -65,6 +66,13 @@ PKITS_CASES = {
     "InvalidUnknownCriticalCertificateExtensionTest2": "critical extension 2.16.840",
     "InvalidDNnameConstraintsTest2": "name constraints",
     "InvaliddeltaCRLIndicatorNoBaseTest1": "deltaCRLIndicator",
+    "InvaliddeltaCRLTest4": "revoked at 2010-06",
+    "InvaliddistributionPointTest3": "for other certificates",
+    "InvalidonlySomeReasonsTest17": "only some reasons",
+    "InvalidcRLIssuerTest31": "revoked at",
+    "InvalidSeparateCertificateandCRLKeysTest21": "another key.*revoked at",
+    "InvalidMappingToanyPolicyTest8": "to or from anyPolicy",
+    "InvalidrequireExplicitPolicyTest3": "requires a policy",
     "ValidDSASignaturesTest4": "DSA with SHA-1 cannot be verified",  # a stated gap
 }
 
@@ -75,7 +83,7 @@ def pkits():
     return certificates, [x509.RevocationList(p.read_bytes()) for p in (PKITS / "crls").iterdir()]
 
 
-def verify_pkits(case, with_crls=True):
+def verify_pkits(case, with_crls=True, **options):
     certificates, crls = pkits()
     return x509.verify_chain(
         certificates[f"{case}EE"],
@@ -83,6 +91,7 @@ def verify_pkits(case, with_crls=True):
         intermediates=[each for name, each in certificates.items() if not name.endswith("EE")],
         crls=crls if with_crls else [],
         at=datetime(2020, 1, 1, tzinfo=UTC),
+        **options,
     )
 
 
@@ -94,6 +103,42 @@ def test_pkits(case):
     else:
         chain = verify_pkits(case)
         assert chain.checked_for_revocation == chain.certificates[:-1]
+
+
+def test_every_named_case_of_pkits():
+    cases = [name[:-2] for name in pkits()[0] if name.startswith(("Valid", "Invalid"))]
+    wrong = []
+    for case in cases:
+        try:
+            is_valid = bool(verify_pkits(case, require_crl=True))
+        except VerificationError:
+            is_valid = False
+        if is_valid != case.startswith("Valid"):
+            wrong.append(case)
+    assert len(cases) == 203
+    assert sorted(wrong) == ["ValidDSAParameterInheritanceTest5", "ValidDSASignaturesTest4"]
+
+
+@pytest.mark.parametrize(
+    ("case", "valid_for"),
+    [
+        ("ValidCertificatePathTest1", [1]),
+        ("AllCertificatesNoPoliciesTest2", []),
+        ("DifferentPoliciesTest3", []),
+        ("OverlappingPoliciesTest6", [1]),
+        ("AllCertificatesSamePoliciesTest10", [1, 2]),
+        ("AllCertificatesanyPolicyTest11", [1, 2, 3]),
+        ("AnyPolicyTest14", [1]),
+        ("ValidPolicyMappingTest1", [1]),
+        ("ValidPolicyMappingTest3", [2]),
+        ("ValidPolicyMappingTest12", [1, 2]),
+    ],
+)
+def test_pkits_with_an_initial_policy(case, valid_for):
+    for number in (1, 2, 3):
+        refused = pytest.raises(VerificationError, match="not valid for the policy")
+        with contextlib.nullcontext() if number in valid_for else refused:
+            verify_pkits(case, policies=[f"2.16.840.1.101.3.2.1.48.{number}"])
 
 
 def test_pkits_self_issued_certificates_do_not_count_against_a_path_length():

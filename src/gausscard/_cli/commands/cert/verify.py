@@ -16,6 +16,8 @@ from gausscard._cli.session import Session
 @click.option("--trust", metavar="FILE", multiple=True, required=True, help="Trusted certificates.")
 @click.option("--intermediate", metavar="FILE", multiple=True, help="Others for the chain.")
 @click.option("--crl", "lists", metavar="FILE", multiple=True, help="Revocation lists to apply.")
+@click.option("--require-crl", is_flag=True, help="Fail unless lists cover the whole chain.")
+@shared.words_option("--policy", "OIDs, for one of which the chain must be valid.")
 @shared.time_option("--at", " [default: now]")
 @shared.words_option("--key-usage", "What the certificate must allow, such as digitalSignature.")
 @click.option("--write-key", metavar="FILE", help="Write its key, with any inherited curve.")
@@ -27,6 +29,8 @@ def verify(
     trust: tuple[str, ...],
     intermediate: tuple[str, ...],
     lists: tuple[str, ...],
+    require_crl: bool,
+    policy: list[str],
     at: datetime | None,
     key_usage: list[str],
     write_key: str | None,
@@ -34,12 +38,12 @@ def verify(
 ) -> None:
     """Check the chain from FILE's first certificate to a trusted one. No token is needed.
 
-    Further certificates in FILE serve as intermediates. Host names, extended key usage and policies
-    are not checked, and nothing is fetched.
+    Further certificates in FILE serve as intermediates, and as the signers of lists. Host names and
+    extended key usage are not checked, and nothing is fetched.
 
     \b
     Example:
-      gausscard cert verify signing.crt --trust ca.crt --crl ca.crl
+      gausscard cert verify signing.crt --trust ca.crt --crl ca.crl --require-crl
     """
     certificate, *others = certificates(session, [file, *intermediate])
     chain = x509.verify_chain(
@@ -49,6 +53,8 @@ def verify(
         crls=crls(session, lists),
         at=at,
         key_usage=key_usage,
+        policies=policy,
+        require_crl=require_crl,
     )
     if write_key:
         session.write(write_key, (chain.public_key or certificate.public_key).to_pem())
