@@ -8,7 +8,8 @@ from lxml import etree
 from gausscard._errors import InputError
 from gausscard.xmldsig._document import MAX_NAMESPACES, new_parser
 from gausscard.xmldsig._elements import Element, add, attribute, start
-from gausscard.xmldsig._names import EXCLUSIVE, SIGNATURE, XML, meaning
+from gausscard.xmldsig._names import EXCLUSIVE, XML, meaning
+from gausscard.xmldsig._subsets import Nodes
 
 _INCLUSIVE = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315"
 _INCLUSIVE_11 = "http://www.w3.org/2006/12/xml-c14n11"
@@ -22,42 +23,6 @@ _METHODS = {
     ("exclusive", False): EXCLUSIVE,
     ("exclusive", True): EXCLUSIVE + "WithComments",
 }
-
-
-@dataclass(frozen=True)
-class Nodes:
-    """An element with all that is in it, but for the signature `omitted`.
-
-    With `whole`, the element is the root and stands for the document, which has nodes beside it.
-    """
-
-    element: Element
-    whole: bool = False
-    comments: bool = False
-    omitted: Element | None = None
-
-    def copy(self, parser: "etree.XMLParser[Element] | None" = None) -> Element:
-        """These nodes as a document of their own, which declares every namespace in scope."""
-        if self.whole:
-            text = etree.tostring(self.element.getroottree(), encoding="utf-8")
-        else:
-            text = etree.tostring(self.element, encoding="utf-8", with_tail=False)
-        root = etree.fromstring(text, parser or new_parser())
-        if self.omitted is not None:
-            position = list(self.element.iter(SIGNATURE)).index(self.omitted)
-            _remove(list(root.iter(SIGNATURE))[position])
-        return root
-
-
-def _remove(element: Element) -> None:
-    """Keeps the text that follows the element, which lxml counts as part of it."""
-    parent, previous, tail = next(element.iterancestors()), element.getprevious(), element.tail
-    if previous is None:
-        parent.text = (parent.text or "") + (tail or "")
-    else:
-        previous.tail = (previous.tail or "") + (tail or "")
-    element.clear()
-    parent.remove(element)
 
 
 @dataclass(frozen=True)
@@ -102,14 +67,12 @@ class Canonicalization:
 
     def _as_document(self, nodes: Nodes) -> Element:
         """lxml gets a subtree's context wrong, so it is only ever given a whole document."""
-        if nodes.whole and nodes.omitted is None and not self.prefixes:
+        if nodes.whole and not nodes.holes and not self.prefixes:
             return nodes.element
         parser = new_parser()
         # lxml passes on only the listed prefixes that its parser has met as names.
         etree.fromstring(b"<x xmlns:x='#default'/>", parser)
-        root = nodes.copy(parser)
-        root.attrib.update(self._inherited(nodes.element))
-        return root
+        return nodes.copy(self._inherited, parser)
 
     def _inherited(self, element: Element) -> dict[str, str]:
         """The xml: attributes that the element takes from its nearest ancestors."""

@@ -14,6 +14,8 @@ from gausscard.xmldsig._elements import Element
 from gausscard.xmldsig._names import DSIG, SIGNATURE
 
 MAX_BYTES = 64 * MEBIBYTE
+# libxml2 takes some 140 bytes for each, and verifying needs the tree twice.
+MAX_NODES = 5_000_000
 MAX_DEPTH = 256
 # Canonicalisation takes time quadratic in each of these.
 MAX_ATTRIBUTES = 256
@@ -35,7 +37,7 @@ def new_parser() -> "etree.XMLParser[Element]":
 
 class Document:
     def __init__(self, data: bytes) -> None:
-        self.root = _parse(_as_utf8(check_size(data, MAX_BYTES)))
+        self.root = _parse(_check_nodes(_as_utf8(check_size(data, MAX_BYTES))))
         _check_shape(self.root)
 
     def signatures(self) -> list[Element]:
@@ -84,6 +86,22 @@ def _as_utf8(data: bytes) -> bytes:
         ) from None
 
 
+def _check_nodes(text: bytes) -> bytes:
+    """Counts by the punctuation, before any memory is taken. An attribute and its value are two."""
+    tags = text.count(b"<")
+    # Text may have such marks too, so the count can be too high; but it must never be too low.
+    elements = tags - text.count(b"</")
+    texts = max(tags, text.count(b">")) - text.count(b"><")
+    attributes = sum(text.count(b"=" + after) for after in (b'"', b"'", b" ", b"\t", b"\r", b"\n"))
+    if elements + texts + 2 * attributes > MAX_NODES:
+        raise _too_many_nodes()
+    return text
+
+
+def _too_many_nodes() -> InputError:
+    return InputError(f"the document has more nodes than the limit of {MAX_NODES:,}")
+
+
 def _parse(text: bytes) -> Element:
     # Either kind of declaration would let a reader see content that is not in the signed text.
     if _DOCTYPE.match(text):
@@ -112,7 +130,7 @@ def _select(root: Element, path: str) -> list[Any]:
     try:
         return list(root.xpath(path))
     except etree.XPathError:
-        raise InputError("the document has more nodes than the limit of ten million") from None
+        raise _too_many_nodes() from None
 
 
 def _check_shape(root: Element) -> None:

@@ -11,7 +11,7 @@ from urllib.parse import unquote
 from gausscard._curves.hashes import IN_MEMORY, Data, digest_of
 from gausscard._errors import InputError, InvalidSignature
 from gausscard._files import check_size, naming
-from gausscard.xmldsig._canonical import Canonicalization, Nodes
+from gausscard.xmldsig._canonical import Canonicalization
 from gausscard.xmldsig._document import MAX_BYTES, Document
 from gausscard.xmldsig._elements import (
     Element,
@@ -25,18 +25,16 @@ from gausscard.xmldsig._elements import (
     text_of,
 )
 from gausscard.xmldsig._names import BASE64, DIGEST_METHODS, ENVELOPED, meaning
+from gausscard.xmldsig._subsets import Nodes, Selection, selected
+from gausscard.xmldsig._xpath import FILTER2, XPATH, Filter, read_filters
 
 MAX_REFERENCES = 64
 MAX_TRANSFORMS = 4
 
-Transform = Canonicalization | Literal["enveloped", "base64"]
+Transform = Canonicalization | tuple[Filter, ...] | Literal["enveloped", "base64"]
 
 _PLAIN_TRANSFORMS: dict[Transform, str] = {"enveloped": ENVELOPED, "base64": BASE64}
-_REFUSED_TRANSFORMS = {
-    "http://www.w3.org/TR/1999/REC-xslt-19991116": "XSLT",
-    "http://www.w3.org/TR/1999/REC-xpath-19991116": "XPath",
-    "http://www.w3.org/2002/06/xmldsig-filter2": "XPath",
-}
+_XSLT = "http://www.w3.org/TR/1999/REC-xslt-19991116"
 _POINTER = re.compile(r"""xpointer\(id\((['"])(.*)\1\)\)""")
 
 
@@ -45,12 +43,14 @@ class Signed:
     """One thing that a signature covers. Act on `data`, and not on the document that held it.
 
     `data` is exactly what was hashed; it is None for a file that was hashed as a stream. `path`
-    is an XPath to where it stands in the document, or None for a file.
+    is an XPath to where it stands in the document, or None for a file. `filters` are the XPath
+    filters that narrow it, such as "subtract //note".
     """
 
     uri: str
     path: str | None
     data: bytes | None = dataclasses.field(repr=False)
+    filters: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class Reference:
 
     def over(self, target: Nodes | Data) -> Self:
         """This reference, with the digest of a target that does not yet hold the signature."""
-        digest = digest_of(self._transformed(target, None), self.hash)
+        digest = digest_of(self._transformed(target, None, None), self.hash)
         return dataclasses.replace(self, digest=digest)
 
     def check(self, document: Document, signature: Element, files: Mapping[str, Data]) -> Signed:
@@ -99,44 +99,58 @@ class Reference:
             path = "/" if target.whole else target.element.getroottree().getpath(target.element)
         else:
             target = files[given_name(uri, files)]
-        data = self._transformed(target, signature)
+        data = self._transformed(target, document, signature)
         if digest_of(data, self.hash) != self.digest:
             what = "the document" if path == "/" else repr(uri[:200])
             raise InvalidSignature(f"{what} has changed since it was signed")
         is_held = isinstance(data, IN_MEMORY)
-        return Signed(uri, path, _in_memory(data) if is_held else None)
+        filters = (
+            str(each) for step in self.transforms if isinstance(step, tuple) for each in step
+        )
+        return Signed(uri, path, _in_memory(data) if is_held else None, tuple(filters))
 
-    def _transformed(self, value: Nodes | Data, signature: Element | None) -> Data:
+    def _transformed(
+        self, value: Nodes | Data, document: Document | None, signature: Element | None
+    ) -> Data:
+        selections: list[Selection] = []  # Those that apply to `value` while it is nodes.
         for transform in self.transforms:
             if transform == "base64":
-                text = text_of(value.copy()) if isinstance(value, Nodes) else _in_memory(value)
-                value = from_base64(text, "the signed content")
+                if isinstance(value, Nodes):
+                    texts = (text_of(part.copy()) for part in selected(value, selections))
+                    value = "".join(texts).encode()
+                value = from_base64(_in_memory(value), "the signed content")
                 continue
             if not isinstance(value, Nodes):
                 with naming(self.uri) if self.uri else contextlib.nullcontext():
-                    value = Nodes(Document(_in_memory(value)).root, whole=True, comments=True)
+                    document = Document(_in_memory(value))
+                value, selections = Nodes(document.root, whole=True, comments=True), []
             if isinstance(transform, Canonicalization):
-                value = transform(value)
+                value = b"".join(map(transform, selected(value, selections)))
+            elif isinstance(transform, tuple):
+                assert document is not None  # We verify filters, and make none.
+                selections.append([(each.operation, each.select(document)) for each in transform])
             elif signature is not None:
-                value = _without(value, signature)
-        return Canonicalization()(value) if isinstance(value, Nodes) else value
+                selections.append(_without(value, signature))
+        if isinstance(value, Nodes):
+            return b"".join(map(Canonicalization(), selected(value, selections)))
+        return value
 
 
 def _read_transform(element: Element) -> Transform:
     algorithm = attribute(element, "Algorithm")
-    if language := _REFUSED_TRANSFORMS.get(algorithm):
-        raise InputError(f"{language} transforms are refused: they let a document run a program")
+    if algorithm == _XSLT:
+        raise InputError("XSLT transforms are refused: they let a document run a program")
+    if algorithm in (XPATH, FILTER2):
+        return read_filters(element)
     if algorithm in _PLAIN_TRANSFORMS.values():
         return meaning(algorithm, _PLAIN_TRANSFORMS, "transform")
     return Canonicalization.read(element, "transform")
 
 
-def _without(nodes: Nodes, signature: Element) -> Nodes:
+def _without(nodes: Nodes, signature: Element) -> Selection:
     if signature is nodes.element or signature in nodes.element.iterancestors():
         raise InputError("the enveloped-signature transform leaves nothing to be signed")
-    if nodes.element in signature.iterancestors():
-        return dataclasses.replace(nodes, omitted=signature)
-    return nodes
+    return [("subtract", {signature})]
 
 
 def _in_memory(data: Data) -> bytes:

@@ -17,7 +17,7 @@ from gausscard._files import check_size
 from gausscard._keys.loading import subject_key
 from gausscard._keys.pair import KeyPair
 from gausscard._keys.public import decode_public_key
-from gausscard.xmldsig._canonical import Canonicalization, Nodes
+from gausscard.xmldsig._canonical import Canonicalization
 from gausscard.xmldsig._document import MAX_BYTES, Document
 from gausscard.xmldsig._elements import Element, add, start
 from gausscard.xmldsig._keyinfo import MAX_KEYS, KeyInfoForm, write_key_info
@@ -29,6 +29,7 @@ from gausscard.xmldsig._references import (
     is_internal,
     resolve,
 )
+from gausscard.xmldsig._subsets import Nodes
 
 # What may stand in a URI unescaped. An escape that is already there is left alone.
 _URI_CHARACTERS = "%/:?#[]@!$&'()*+,;="

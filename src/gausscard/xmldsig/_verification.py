@@ -8,12 +8,13 @@ from gausscard._curves.curve import Curve
 from gausscard._curves.hashes import Data, digest_of
 from gausscard._errors import InputError, InvalidSignature
 from gausscard._keys.public import PublicKey
-from gausscard.xmldsig._canonical import Canonicalization, Nodes
+from gausscard.xmldsig._canonical import Canonicalization
 from gausscard.xmldsig._document import Document
 from gausscard.xmldsig._elements import Element, attribute, binary, child, children, optional
 from gausscard.xmldsig._keyinfo import read_keys
 from gausscard.xmldsig._names import SIGNATURE_METHODS, meaning
 from gausscard.xmldsig._references import MAX_REFERENCES, Reference, Signed, given_name, is_internal
+from gausscard.xmldsig._subsets import Nodes
 
 MAX_SIGNATURES = 16
 
@@ -94,11 +95,20 @@ def _authenticate(
     digest = digest_of(c14n(Nodes(signed_info, comments=True)), hash)
     for candidate in [key] if key else _embedded_keys(signature, curve):
         try:
-            candidate.verify_digest(value, digest, format="raw")
+            candidate.verify_digest(_at_size(value, candidate.curve), digest, format="raw")
         except InvalidSignature:
             continue
         return candidate, hash, references
     raise InvalidSignature("the signature is not this key's, or its SignedInfo has changed")
+
+
+def _at_size(value: bytes, curve: Curve) -> bytes:
+    """Java has written r and s at the length of the longer one, and at that of the field."""
+    half, size = len(value) // 2, curve.scalar_size
+    numbers = [number.lstrip(b"\0") for number in (value[:half], value[half:])]
+    if len(value) % 2 or max(map(len, numbers)) > size:
+        return value
+    return b"".join(number.rjust(size, b"\0") for number in numbers)
 
 
 def _embedded_keys(signature: Element, curve: Curve | str | None) -> list[PublicKey]:

@@ -181,13 +181,20 @@ def _open_files(session: Session, named: list[tuple[str, str]]) -> dict[str, Dat
 def _report(verified: xmldsig.Verified, as_json: bool) -> None:
     if as_json:
         key = {"curve": str(verified.key.curve), "point": verified.key.to_point().hex()}
-        signed = [{"uri": each.uri, "path": each.path} for each in verified.signed]
+        signed = [
+            {"uri": each.uri, "path": each.path}
+            | ({"filters": each.filters} if each.filters else {})
+            for each in verified.signed
+        ]
         print_json({"key": key, "hash": verified.hash, "signed": signed})
         return
     click.echo("the signature is valid")
     for each in verified.signed:
         what = f"the element {each.uri} at {each.path}" if each.path else f"the file {each.uri}"
-        click.echo(printable(f"it covers {'the whole document' if each.path == '/' else what}"))
+        if each.path == "/":
+            what = "the document" if each.filters else "the whole document"
+        narrowed = f", filtered by: {'; '.join(each.filters)}" if each.filters else ""
+        click.echo(printable(f"it covers {what}{narrowed}"))
 
 
 @command.command("key")
