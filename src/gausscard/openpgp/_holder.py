@@ -16,11 +16,11 @@ from gausscard.openpgp._detached import signed_content
 from gausscard.openpgp._domains import NAMED, NamedCurve, refuse_revoked
 from gausscard.openpgp._key_packets import Dialect, KeyPacket, forms
 from gausscard.openpgp._own_curves import encode_definition
-from gausscard.openpgp._packets import Tag, packet
+from gausscard.openpgp._packets import Tag, packet, read_packets
 from gausscard.openpgp._secret_keys import encode_secret
 from gausscard.openpgp._session_keys import EncryptedKey
 from gausscard.openpgp._signatures import Purpose, Subpacket, hashed_user_id, make_signature
-from gausscard.openpgp._token_ids import remembered
+from gausscard.openpgp._token_ids import Role, remembered, remembered_role
 from gausscard.openpgp._transferable import Flags, Keys, as_list
 from gausscard.openpgp._wire import as_seconds, now
 
@@ -43,6 +43,7 @@ class KeyHolder:
     """A key pair, on a token or not, as an OpenPGP key. It holds no state that can be lost.
 
     `subkeys` are the encryption keys; by default `key` serves as that too, if it may derive.
+    An imported key's signing subkeys go there as well, and the newest signs if `key` may not.
     The fingerprint depends on `dialect` (by default "rfc" where the curve allows), `created`,
     `explicit` (the draft's domain spelt out) and a name in `curves`. A key imported under its
     `token_id` remembers all that, and the key's `public` file can stand in for it.
@@ -98,10 +99,8 @@ class KeyHolder:
         self, data: Data, *, text: bool = False, hash: str | None = None, armor: bool = True
     ) -> bytes:
         """A detached signature of bytes or a binary file. As `text`, either line end will do."""
-        purpose, issuer = Purpose.TEXT if text else Purpose.BINARY, self._packet(self._key, ECDSA)
-        signature = make_signature(
-            self._key, issuer, purpose, signed_content(data, purpose), hash=hash
-        )
+        purpose, (key, issuer) = Purpose.TEXT if text else Purpose.BINARY, self._signer()
+        signature = make_signature(key, issuer, purpose, signed_content(data, purpose), hash=hash)
         return wrapped("SIGNATURE", signature, armor)
 
     def sign_curve(self, definition: NamedCurve, *, armor: bool = True) -> bytes:
@@ -144,11 +143,37 @@ class KeyHolder:
             raise InputError(f"RFC 6637 has no form for {key.curve}: use the draft dialect")
         raise InputError(f"the key is known as {known[0]}, in another form than was asked for")
 
+    def _role(self, key: KeyPair) -> Role:
+        if self._public is None:
+            return remembered_role(key) or Role.PLAIN
+        family = self._key.public_key
+        for whole in self._public:
+            parts = {part.packet.public_key: part for part in reversed(whole._components)}
+            if family in parts and key.public_key in parts:
+                return whole._role(parts[key.public_key])
+        return Role.PLAIN
+
+    def _signing_subkeys(self, keys: Sequence[KeyPair]) -> list[tuple[KeyPair, KeyPacket]]:
+        signing = (key for key in keys if self._role(key) is Role.SIGNING_SUBKEY)
+        return [(key, self._packet(key, ECDSA)) for key in signing]
+
+    def _signer(self) -> tuple[KeyPair, KeyPacket]:
+        if self._role(self._key) is Role.PLAIN:
+            return self._key, self._packet(self._key, ECDSA)
+        if able := self._signing_subkeys([self._key, *(self._subkeys or ())]):
+            return max(able, key=lambda pair: pair[1].created)
+        raise InputError(
+            f"the key {self.fingerprint} may not sign, and no signing subkey in force is at hand: "
+            "nobody would accept the signature"
+        )
+
     def _encryption_keys(self) -> list[tuple[KeyPair, KeyPacket]]:
         """Each is tried, lest people encrypt to a key that its token will not let decrypt."""
         found = []
         excused = (InputError, NotSupported) if self._subkeys is None else ()
         for key in [self._key] if self._subkeys is None else self._subkeys:
+            if self._role(key) is Role.SIGNING_SUBKEY:
+                continue
             with contextlib.suppress(*excused):
                 form = self._packet(key, ECDH)
                 key.derive(key.public_key, cofactor=key.curve.h > 1)
@@ -165,13 +190,22 @@ class KeyHolder:
                 refuse_revoked(key.curve, self._curves)
         certified = self._certify(primary, user_ids, expires)
         parts = [(Tag.PUBLIC_KEY, self._key, primary, certified)]
+        if self._role(self._key) is Role.NOT_SIGNING:
+            subkeys += self._signing_subkeys(self._subkeys or ())
         for key, form in subkeys:
-            content, flags = (primary.hashed, form.hashed), bytes([Flags.ENCRYPT])
-            binding = make_signature(
-                self._key, primary, Purpose.SUBKEY_BINDING, content, {Subpacket.KEY_FLAGS: flags}
-            )
-            parts.append((Tag.PUBLIC_SUBKEY, key, form, binding))
+            parts.append((Tag.PUBLIC_SUBKEY, key, form, self._bind(primary, key, form)))
         return parts
+
+    def _bind(self, primary: KeyPacket, key: KeyPair, form: KeyPacket) -> bytes:
+        content, stated = (
+            (primary.hashed, form.hashed),
+            {Subpacket.KEY_FLAGS: bytes([Flags.ENCRYPT])},
+        )
+        if form.algorithm == ECDSA:
+            consent = make_signature(key, form, Purpose.PRIMARY_KEY_BINDING, content)
+            stated[Subpacket.KEY_FLAGS] = bytes([Flags.SIGN])
+            stated[Subpacket.EMBEDDED_SIGNATURE] = read_packets(consent)[0][1]
+        return make_signature(self._key, primary, Purpose.SUBKEY_BINDING, content, stated)
 
     def _certify(
         self, primary: KeyPacket, user_ids: Sequence[str], expires: datetime | None
@@ -179,6 +213,8 @@ class KeyHolder:
         if not user_ids:
             raise InputError("a key needs a user ID")
         subpackets = dict(_PREFERENCES)
+        if self._role(self._key) is Role.NOT_SIGNING:
+            subpackets[Subpacket.KEY_FLAGS] = bytes([Flags.CERTIFY])
         if expires:
             if as_seconds(expires) <= max(now(), primary.created):
                 raise InputError("the key would already have expired")

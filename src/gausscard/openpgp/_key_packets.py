@@ -12,7 +12,7 @@ from asn1crypto import core, parser
 from gausscard._curves.curve import Curve
 from gausscard._curves.domains import magnitude
 from gausscard._curves.registry import get_curve
-from gausscard._errors import InputError
+from gausscard._errors import InputError, InvalidSignature
 from gausscard._keys.public import PublicKey
 from gausscard.openpgp._algorithms import (
     AES128,
@@ -82,6 +82,13 @@ class KeyPacket:
 
     def __str__(self) -> str:
         return self.fingerprint.hex().upper()
+
+    def verify(self, value: Reader, digest: bytes, hash: str) -> None:
+        r, s, size = value.mpi(), value.mpi(), self.public_key.curve.scalar_size
+        value.finish()
+        if max(r, s) >> 8 * size:
+            raise InvalidSignature("the signature is too large for the key's curve")
+        self.public_key.verify_digest(r.to_bytes(size) + s.to_bytes(size), digest, format="raw")
 
     @property
     def kdf_parameters(self) -> bytes:

@@ -49,7 +49,8 @@ def encrypt(recipients: Keys, data: Data, output: BinaryIO, *, armor: bool = Fal
     common = (id for id in AES_KEY_SIZES if all(id in key._ciphers for key in keys))
     cipher = next(common, AES128)
     session_key = os.urandom(AES_KEY_SIZES[cipher])
-    headers = [encrypt_session_key(_encryption_key(key), cipher, session_key) for key in keys]
+    targets = dict.fromkeys(map(_encryption_key, keys))
+    headers = [encrypt_session_key(target, cipher, session_key) for target in targets]
     literal = streamed_packet(
         Tag.LITERAL_DATA, itertools.chain([_LITERAL_HEADER], pieces_of(data, PIECE))
     )

@@ -57,6 +57,8 @@ def load_secret_keys(
     A function for `password` is called only if needed, and once.
     """
     keys = load_keys(data, curves=curves)
+    if len(keys) > 1:  # Others' public keys may come along, such as a designated revoker's.
+        keys = [key for key in keys if any(part.secret for part in key._components)] or keys[:1]
     if len(keys) > 1:
         raise InputError(f"the file holds {len(keys)} keys: export one alone")
 
@@ -66,14 +68,16 @@ def load_secret_keys(
             raise InputError("the key is encrypted, and there is no password for it")
         return password() if callable(password) else password
 
-    primary, *subkeys = keys[0]._components
-    found = []
-    for part in (primary, *sorted(subkeys, key=lambda part: part.packet.created)[::-1]):
+    whole, found = keys[0], []
+    order = sorted(
+        whole._components, key=lambda part: (whole._is_primary(part), part.packet.created)
+    )
+    for part in reversed(order):
         key = part.packet
         if part.secret and (private := _read_secret(key, part.secret, ask)):
             usage = "derive" if key.algorithm == ECDH else "sign"
-            details = str(key), part is primary, part.revoked, usage, token_id(key)
-            found.append(SecretKey(private, *details))
+            details = str(key), whole._is_primary(part), bool(part.standing.revoked), usage
+            found.append(SecretKey(private, *details, token_id(key, whole._role(part))))
     if not found:
         raise InputError("expected a secret key, but found only public parts")
     return found

@@ -9,13 +9,17 @@ from typing import Self
 from gausscard._curves.hashes import DIGEST_SIZES, hash_name
 from gausscard._errors import InputError, InvalidSignature
 from gausscard._keys.pair import KeyPair
-from gausscard.openpgp._algorithms import ECDSA, HASH_IDS, hash_by_id
+from gausscard.openpgp._algorithms import ECDH, ECDSA, HASH_IDS, hash_by_id
+from gausscard.openpgp._certifiers import Certifier
 from gausscard.openpgp._key_packets import KeyPacket
 from gausscard.openpgp._packets import Tag, encode_length, packet, read_length
 from gausscard.openpgp._wire import Reader, counted, mpi, now
 
 _VERSION = 4
 _CRITICAL = 0x80
+_FINGERPRINT_BYTES = 20
+
+Issuer = KeyPacket | Certifier
 
 
 class Purpose(enum.IntEnum):
@@ -45,6 +49,7 @@ class Subpacket(enum.IntEnum):
     LIFETIME = 3
     KEY_LIFETIME = 9
     CIPHERS = 11
+    REVOCATION_KEY = 12
     ISSUER = 16
     HASHES = 21
     COMPRESSIONS = 22
@@ -156,21 +161,24 @@ class Signature:
         fingerprint = self.hints.get(Subpacket.ISSUER_FINGERPRINT, b"")[1:]
         return fingerprint or self.hints.get(Subpacket.ISSUER, b"")
 
-    def may_be_by(self, key: KeyPacket) -> bool:
-        is_ecdsa = self.algorithm == key.algorithm == ECDSA
-        return is_ecdsa and key.fingerprint.endswith(self.issuer)
+    @property
+    def revokers(self) -> list[bytes]:
+        """The fingerprints of those whom it allows to revoke the key. Each has a subpacket."""
+        return [
+            data[2:]
+            for id, data in _subpackets(Reader(self.hashed[4:]).counted(2))
+            if id & ~_CRITICAL == Subpacket.REVOCATION_KEY and len(data) == 2 + _FINGERPRINT_BYTES
+        ]
+
+    def may_be_by(self, key: Issuer) -> bool:
+        return self.algorithm == key.algorithm != ECDH and key.fingerprint.endswith(self.issuer)
 
     def digest(self, content: Iterable[bytes]) -> bytes:
         return _digest(hash_by_id(self.hash_id), content, self.hashed)
 
-    def check(self, key: KeyPacket, digest: bytes) -> None:
+    def check(self, key: Issuer, digest: bytes) -> None:
         """Raises InvalidSignature unless the signature is the key's, and is in force."""
-        reader, size = Reader(self.value, "the signature packet"), key.public_key.curve.scalar_size
-        r, s = reader.mpi(), reader.mpi()
-        reader.finish()
-        if max(r, s) >> 8 * size:
-            raise InvalidSignature("the signature is too large for the key's curve")
-        key.public_key.verify_digest(r.to_bytes(size) + s.to_bytes(size), digest, format="raw")
+        key.verify(Reader(self.value, "the signature packet"), digest, hash_by_id(self.hash_id))
         if self.not_understood:
             raise InvalidSignature(f"the critical subpacket {self.not_understood[0]} is unknown")
         if self.created < key.created:
@@ -179,21 +187,29 @@ class Signature:
             raise InvalidSignature("the signature has expired")
 
 
-def newest(
-    bodies: Iterable[bytes], purposes: Iterable[int], key: KeyPacket, *content: bytes
-) -> Signature | None:
-    """The latest good signature that the key made for one of these purposes.
+def good(
+    bodies: Iterable[bytes], purposes: Iterable[int], key: Issuer, *content: bytes
+) -> Iterator[Signature]:
+    """The good signatures that the key made for one of these purposes.
 
     Anyone can add packets to a key, so a bad or foreign signature is passed over.
     """
-    latest = None
     for body in bodies:
         try:
             signature = Signature.parse(body)
             if signature.purpose in purposes and signature.may_be_by(key):
                 signature.check(key, signature.digest(content))
-                if latest is None or signature.created >= latest.created:
-                    latest = signature
+                yield signature
         except (InputError, InvalidSignature):
             continue
-    return latest
+
+
+def latest(signatures: Iterable[Signature]) -> Signature | None:
+    """Of two with one time, the later in the file."""
+    return max(reversed(list(signatures)), key=lambda each: each.created, default=None)
+
+
+def newest(
+    bodies: Iterable[bytes], purposes: Iterable[int], key: Issuer, *content: bytes
+) -> Signature | None:
+    return latest(good(bodies, purposes, key, *content))

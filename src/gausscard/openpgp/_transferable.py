@@ -3,13 +3,14 @@
 import dataclasses
 import enum
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from gausscard._errors import InputError, WeakCurveWarning
 from gausscard._keys.public import PublicKey
 from gausscard.openpgp._algorithms import ECDH, ECDSA
+from gausscard.openpgp._certifiers import read_certifier
 from gausscard.openpgp._domains import NamedCurve, is_revoked
 from gausscard.openpgp._key_packets import Dialect, KeyPacket, UnsupportedKey, read_key_packet
 from gausscard.openpgp._packets import (
@@ -20,15 +21,20 @@ from gausscard.openpgp._packets import (
     read_packets,
     unexpected,
 )
+from gausscard.openpgp._revokers import revocation
 from gausscard.openpgp._signatures import (
     CERTIFICATIONS,
+    Issuer,
     Purpose,
     Signature,
     Subpacket,
+    good,
     hashed_user_id,
+    latest,
     newest,
 )
-from gausscard.openpgp._wire import as_time
+from gausscard.openpgp._token_ids import Role
+from gausscard.openpgp._wire import as_time, now
 
 MAX_KEYS = 128
 
@@ -49,13 +55,29 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Standing:
+    """When a key ends, and how it is `revoked`, in words."""
+
+    name: str
+    expires: int | None
+    revoked: str | None
+
+    def lapse(self, time: int) -> str | None:
+        """Why the key does not serve at this time. A revocation reaches back for ever."""
+        if self.revoked:
+            return f"the key {self.name} {self.revoked}"
+        if self.expires is not None and self.expires <= time:
+            return f"the key {self.name} expired on {as_time(self.expires):%Y-%m-%d}"
+        return None
+
+
+@dataclass(frozen=True)
 class Component:
-    """A primary key or a subkey. `secret` is the rest of a secret key packet."""
+    """A primary key or a subkey on a curve of ours. `secret` is the rest of a secret key packet."""
 
     packet: KeyPacket
     flags: int
-    expires: int | None
-    revoked: bool
+    standing: Standing
     secret: bytes = dataclasses.field(repr=False)
 
     @property
@@ -71,15 +93,23 @@ class TransferableKey:
     """Made by `load_keys`. It holds only what its self-signatures bear out.
 
     That shows that the parts belong together, and not whose they are: compare `fingerprint`.
+    Where the primary key is RSA or Ed25519, `public_key` and `dialect` are its first subkey's.
     """
 
-    def __init__(self, components: list[Component], user_ids: list[str], ciphers: bytes) -> None:
-        primary = components[0].packet
+    def __init__(
+        self,
+        primary: Issuer,
+        standing: Standing,
+        components: list[Component],
+        user_ids: list[str],
+        ciphers: bytes,
+    ) -> None:
         self.fingerprint: str = str(primary)
-        self.public_key: PublicKey = primary.public_key
-        self.dialect: Dialect = primary.dialect
+        self.public_key: PublicKey = components[0].packet.public_key
+        self.dialect: Dialect = components[0].packet.dialect
         self.created: datetime = as_time(primary.created)
         self.user_ids: tuple[str, ...] = tuple(user_ids)
+        self._standing = standing
         self._components = components
         self._ciphers = ciphers
 
@@ -87,13 +117,16 @@ class TransferableKey:
         return f"<TransferableKey {self.fingerprint} on {self.public_key.curve}>"
 
     def _lapse(self, component: Component, time: int) -> str | None:
-        """Why a component does not serve at this time. A revocation reaches back for ever."""
-        for part in (self._components[0], component):
-            if part.revoked:
-                return f"the key {part.packet} is revoked"
-            if part.expires is not None and part.expires <= time:
-                return f"the key {part.packet} expired on {as_time(part.expires):%Y-%m-%d}"
-        return None
+        return self._standing.lapse(time) or component.standing.lapse(time)
+
+    def _is_primary(self, component: Component) -> bool:
+        return component.standing is self._standing
+
+    def _role(self, component: Component) -> Role:
+        if self._is_primary(component):
+            return Role.PLAIN if component.signs else Role.NOT_SIGNING
+        is_usable = component.signs and not component.standing.lapse(now())
+        return Role.SIGNING_SUBKEY if is_usable else Role.NOT_SIGNING
 
 
 Keys = TransferableKey | Sequence[TransferableKey]
@@ -131,16 +164,18 @@ def split_keys(data: bytes, wanted: str) -> list[list[Section]]:
 def load_keys(data: bytes, *, curves: Sequence[NamedCurve] = ()) -> list[TransferableKey]:
     """The keys of a file, binary or armoured and in either dialect. There is at least one.
 
-    Every domain and point is checked. `curves` defines own named curves. A key of another
-    algorithm is passed over with a warning.
+    Every domain and point is checked. `curves` defines own named curves. A key with no part
+    on a curve of ours is passed over with a warning.
     """
     copies: dict[bytes, list[Section]] = {}
     for sections in split_keys(data, "an OpenPGP key"):
-        _merge(copies.setdefault(sections[0].body, []), sections)
+        _merge(copies.setdefault(_identity(sections[0], curves)[1], []), sections, curves)
+    primaries = (_issuer(sections[0], curves) for sections in copies.values())
+    issuers = {each.fingerprint: each for each in primaries if each}
     keys, problems = [], []
     for sections in copies.values():
         try:
-            keys.append(_assemble(sections, curves))
+            keys.append(_assemble(sections, curves, issuers))
         except UnsupportedKey as problem:
             problems.append(str(problem))
     if not keys:
@@ -154,15 +189,32 @@ def load_keys(data: bytes, *, curves: Sequence[NamedCurve] = ()) -> list[Transfe
     return keys
 
 
-def _merge(known: list[Section], sections: list[Section]) -> None:
-    """An old copy of a key must not hide the revocation in a newer one."""
-    by_packet = {(section.tag, section.body): section for section in known}
+def _issuer(section: Section, curves: Sequence[NamedCurve]) -> Issuer | None:
+    try:
+        return _read(section, curves)[0]
+    except UnsupportedKey:
+        return read_certifier(section.body)
+
+
+def _identity(section: Section, curves: Sequence[NamedCurve]) -> tuple[int, bytes]:
+    """What is the same in the secret and the public copy of a packet."""
+    if section.tag not in KEY_TAGS:
+        return section.tag, section.body
+    tag = Tag.PUBLIC_KEY if section.tag in PRIMARY_TAGS else Tag.PUBLIC_SUBKEY
+    return tag, (_issuer(section, curves) or section).body
+
+
+def _merge(known: list[Section], sections: list[Section], curves: Sequence[NamedCurve]) -> None:
+    """An old copy of a key must not hide the revocation in a newer one, nor a public its secret."""
+    by_packet = {_identity(section, curves): section for section in known}
     for section in sections:
-        first = by_packet.setdefault((section.tag, section.body), section)
+        first = by_packet.setdefault(_identity(section, curves), section)
         if first is section:
             known.append(section)
-        else:
-            first.signatures += section.signatures
+            continue
+        first.signatures += section.signatures
+        if len(section.body) > len(first.body):
+            first.tag, first.body = section.tag, section.body
 
 
 def _read(section: Section, curves: Sequence[NamedCurve]) -> tuple[KeyPacket, bytes]:
@@ -172,35 +224,52 @@ def _read(section: Section, curves: Sequence[NamedCurve]) -> tuple[KeyPacket, by
     return key, secret
 
 
-def _assemble(sections: list[Section], curves: Sequence[NamedCurve]) -> TransferableKey:
-    primary, secret = _read(sections[0], curves)
-    certified = list(_user_ids(primary, sections))
+def _assemble(
+    sections: list[Section], curves: Sequence[NamedCurve], issuers: Mapping[bytes, Issuer]
+) -> TransferableKey:
+    """`issuers` are all the file's primary keys, among which the key's revokers may be."""
+    primary = _issuer(sections[0], curves) or _read(sections[0], curves)[0]
     # A revocation is often appended to the file, far from the key.
     signatures = [body for section in sections for body in section.signatures]
-    revoked = newest(signatures, [Purpose.KEY_REVOCATION], primary, primary.hashed) is not None
-    direct = newest(signatures, [Purpose.DIRECT_KEY], primary, primary.hashed)
-    binding = max((each for _, each in certified), key=lambda each: each.created, default=direct)
+    direct = list(good(signatures, [Purpose.DIRECT_KEY], primary, primary.hashed))
+    names = [
+        (section.body.decode(errors="replace"), _certifications(primary, section))
+        for section in sections
+        if section.tag == Tag.USER_ID
+    ]
+    own = [*direct, *(each for _, found in names for each in found)]
+    revokers = {id: issuers.get(id) for each in own for id in each.revokers}
+    revoked = revocation(signatures, Purpose.KEY_REVOCATION, primary, revokers, primary.hashed)
+    last = ((name, latest(found)) for name, found in names)
+    certified = [(name, each) for name, each in last if each and each.purpose in CERTIFICATIONS]
+    binding = max((each for _, each in certified), key=lambda each: each.created, default=None)
+    binding = binding or latest(direct)
+    standing = _standing(primary, binding, revoked)
+    found = (
+        _subkey(primary, each, curves, revokers) for each in sections[1:] if each.tag in KEY_TAGS
+    )
+    components = list(filter(None, found))
+    if isinstance(primary, KeyPacket) or not components:  # Which raises for another algorithm.
+        key, secret = _read(sections[0], curves)
+        components.insert(0, Component(key, _flags(binding), standing, secret))
     if binding is None and len(sections) > 1 and not revoked:
         raise InputError(f"the key {primary} has no good self-signature")
-    components = [_component(primary, binding, revoked, secret)]
-    for section in sections[1:]:
-        if section.tag in KEY_TAGS and (subkey := _subkey(primary, section, curves)):
-            components.append(subkey)
     ciphers = binding.signed.get(Subpacket.CIPHERS, b"") if binding else b""
-    return TransferableKey(components, [name for name, _ in certified], ciphers)
+    return TransferableKey(primary, standing, components, [name for name, _ in certified], ciphers)
 
 
-def _user_ids(primary: KeyPacket, sections: list[Section]) -> Iterator[tuple[str, Signature]]:
+def _certifications(primary: Issuer, user_id: Section) -> list[Signature]:
     purposes = [*CERTIFICATIONS, Purpose.CERTIFICATION_REVOCATION]
-    for section in sections:
-        if section.tag == Tag.USER_ID:
-            content = primary.hashed, hashed_user_id(section.body)
-            latest = newest(section.signatures, purposes, primary, *content)
-            if latest and latest.purpose in CERTIFICATIONS:
-                yield section.body.decode(errors="replace"), latest
+    content = primary.hashed, hashed_user_id(user_id.body)
+    return list(good(user_id.signatures, purposes, primary, *content))
 
 
-def _subkey(primary: KeyPacket, section: Section, curves: Sequence[NamedCurve]) -> Component | None:
+def _subkey(
+    primary: Issuer,
+    section: Section,
+    curves: Sequence[NamedCurve],
+    revokers: Mapping[bytes, Issuer | None],
+) -> Component | None:
     try:
         subkey, secret = _read(section, curves)
     except UnsupportedKey:
@@ -208,8 +277,8 @@ def _subkey(primary: KeyPacket, section: Section, curves: Sequence[NamedCurve]) 
     content = primary.hashed, subkey.hashed
     if not (binding := newest(section.signatures, [Purpose.SUBKEY_BINDING], primary, *content)):
         return None
-    revoked = newest(section.signatures, [Purpose.SUBKEY_REVOCATION], primary, *content)
-    component = _component(subkey, binding, revoked is not None, secret)
+    revoked = revocation(section.signatures, Purpose.SUBKEY_REVOCATION, primary, revokers, *content)
+    component = Component(subkey, _flags(binding), _standing(subkey, binding, revoked), secret)
     # A signing subkey must consent, or anyone could claim its signatures.
     consent = [binding.hints.get(Subpacket.EMBEDDED_SIGNATURE, b"")]
     if component.signs and not newest(consent, [Purpose.PRIMARY_KEY_BINDING], subkey, *content):
@@ -217,11 +286,12 @@ def _subkey(primary: KeyPacket, section: Section, curves: Sequence[NamedCurve]) 
     return component
 
 
-def _component(
-    key: KeyPacket, binding: Signature | None, revoked: bool, secret: bytes
-) -> Component:
+def _flags(binding: Signature | None) -> int:
     """With no key flags, a key may do whatever its algorithm can."""
     stated = binding.signed.get(Subpacket.KEY_FLAGS) if binding else None
-    flags = Flags.SIGN | Flags.ENCRYPT if stated is None else int.from_bytes(stated[:1])
+    return Flags.SIGN | Flags.ENCRYPT if stated is None else int.from_bytes(stated[:1])
+
+
+def _standing(key: Issuer, binding: Signature | None, revoked: str | None) -> Standing:
     lifetime = binding.number(Subpacket.KEY_LIFETIME) if binding else 0
-    return Component(key, flags, key.created + lifetime if lifetime else None, revoked, secret)
+    return Standing(str(key), key.created + lifetime if lifetime else None, revoked)

@@ -1,4 +1,5 @@
 import contextlib
+import re
 from collections.abc import Callable
 from datetime import datetime
 from typing import Any, TypeVar
@@ -9,17 +10,22 @@ from gausscard import openpgp
 from gausscard._cli import options
 from gausscard._cli.output import json_option, note, print_json, printable
 from gausscard._cli.session import Session, key_password
-from gausscard._errors import InputError, KeyExists, NotSupported
+from gausscard._errors import InputError, KeyExists, KeyNotFound, NotSupported
 from gausscard._files import MEBIBYTE, naming
 from gausscard._tokens.base import Token, clean_label, key_exists
 from gausscard._tokens.key import Key, Usage
+from gausscard.openpgp._algorithms import ECDH
 from gausscard.openpgp._compression import MAX_EXPANDED
 from gausscard.openpgp._domains import own_curve, refuse_revoked
+from gausscard.openpgp._key_packets import read_header
 from gausscard.openpgp._packets import Tag, read_packets
+from gausscard.openpgp._token_ids import Role, remembered_role
+from gausscard.openpgp._wire import Reader
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _ENCRYPTION_SUFFIX = ".encrypt"
+_SUBKEY_LABEL = re.compile(r"\.(encrypt|[0-9A-F]{16})$")
 _TIME = click.DateTime(["%Y-%m-%d", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%S%z"])
 
 _curves_option = click.option(
@@ -119,25 +125,39 @@ def export(
     """
     token = session.logged_in()
     key = token.key(label)
-    paired = [each for each in _relatives(token, key) if each.label.endswith(_ENCRYPTION_SUFFIX)]
-    subkeys = [token.key(subkey)] if subkey else paired or None
+    relatives = _relatives(token, key.label)
+    paired = [each for each in _deriving(relatives) if each.label.endswith(_ENCRYPTION_SUFFIX)]
+    signing = [each for each in relatives if remembered_role(each) is Role.SIGNING_SUBKEY]
+    subkeys = ([token.key(subkey)] if subkey else paired) + signing or None
     has_options = identity["dialect"] or identity["created"] or identity["explicit"]
     holder = _holder(session, key, subkeys, identity)
     exported = holder.export(*user_id, expires=expires, armor=armor)
     session.write(output, exported)
-    can_decrypt = Tag.PUBLIC_SUBKEY in dict(read_packets(exported))
+    subkey_bodies = [body for tag, body in read_packets(exported) if tag == Tag.PUBLIC_SUBKEY]
+    can_decrypt = any(read_header(Reader(body))[1] == ECDH for body in subkey_bodies)
     note(f"exported {holder.fingerprint}{'' if can_decrypt else ', with no encryption subkey'}")
     if has_options:
         note("note: sign and decrypt with the same options, or with this export as --key-file")
 
 
-def _relatives(token: Token, key: Key) -> list[Key]:
-    """The encryption keys that are labelled as this key's subkeys."""
-    return [
-        each
-        for each in token.keys()
-        if each.label.rpartition(".")[0] == key.label and Usage.ECDH in each.usage
-    ]
+def _relatives(token: Token, label: str) -> list[Key]:
+    """The keys that are labelled as this one's subkeys."""
+    return [each for each in token.keys() if each.label.rpartition(".")[0] == label]
+
+
+def _deriving(keys: list[Key]) -> list[Key]:
+    return [each for each in keys if Usage.ECDH in each.usage]
+
+
+def _family(token: Token, label: str, usage: Usage) -> tuple[Key, list[Key]]:
+    """A key and its subkeys for one use. One of these stands in for a primary key kept offline."""
+    subkeys = [each for each in _relatives(token, clean_label(label)) if usage in each.usage]
+    try:
+        return token.key(label), subkeys
+    except KeyNotFound:
+        if imported := [each for each in subkeys if _SUBKEY_LABEL.search(each.label)]:
+            return imported[0], subkeys
+        raise
 
 
 @command.command("import")
@@ -171,6 +191,8 @@ def import_(session: Session, label: str, file: str, curves: tuple[tuple[str, st
         keeps = token.key(name).id == secret.token_id
         advice = "" if keeps else ": the token cannot record that, so use it with --key-file"
         note(f"{name!r} is {secret.fingerprint}{advice}")
+    if not secrets[0].is_primary:
+        note("note: only subkeys were imported: the primary key is absent, or of another algorithm")
 
 
 def _labelled(label: str, secrets: list[openpgp.SecretKey]) -> dict[str, openpgp.SecretKey]:
@@ -211,12 +233,18 @@ def sign(
 ) -> None:
     """Make a detached signature of a file of any size.
 
+    If LABEL is an imported key that may only certify, its newest signing subkey signs.
+
     \b
     Example:
       gausscard pgp sign mail report.pdf -o report.pdf.asc
     """
     data = session.open(file)
-    holder = _holder(session, session.key(label), None, identity)
+    key, subkeys = _family(session.logged_in(), label, Usage.SIGN)
+    unknown = (each for each in subkeys if remembered_role(each) is Role.PLAIN)
+    if not identity["key_file"] and any(_SUBKEY_LABEL.search(each.label) for each in unknown):
+        note("warning: the token does not record which of these keys may sign: give --key-file")
+    holder = _holder(session, key, subkeys, identity)
     session.write(output, holder.sign(data, text=text, hash=hash, armor=armor))
 
 
@@ -281,8 +309,8 @@ def encrypt(
     data = session.open(file)
     with session.output(output) as message:
         openpgp.encrypt(keys, data, message, armor=armor)
-    for key in keys:
-        note(f"encrypted to {_name(key)}")
+    for name in dict.fromkeys(map(_name, keys)):
+        note(f"encrypted to {name}")
 
 
 @command.command()
@@ -310,9 +338,8 @@ def decrypt(
     Example:
       gausscard pgp decrypt mail report.pdf.pgp -o report.pdf
     """
-    message, token = session.open(file), session.logged_in()
-    key = token.key(label)
-    holder = _holder(session, key, _relatives(token, key), identity)
+    message = session.open(file)
+    holder = _holder(session, *_family(session.logged_in(), label, Usage.ECDH), identity)
     with session.output(output, private=True) as plain:
         decrypted = holder.decrypt(message, plain, max_expanded=max_expanded * MEBIBYTE)
     if decrypted.has_signature:
