@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import errno
 import fcntl
 import os
 import stat
@@ -35,7 +36,8 @@ def naming(path: StrPath) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _explaining(action: str, path: StrPath) -> Iterator[None]:
+def explaining(action: str, path: StrPath) -> Iterator[None]:
+    """Turns the system's failure into a line that names the file."""
     try:
         yield
     except OSError as error:
@@ -43,7 +45,7 @@ def _explaining(action: str, path: StrPath) -> Iterator[None]:
 
 
 def open_file(path: StrPath) -> BinaryIO:
-    with _explaining("read", path):
+    with explaining("read", path):
         return Path(path).open("rb")
 
 
@@ -56,7 +58,7 @@ def check_size(data: bytes, limit: int) -> bytes:
 
 
 def read_file(path: StrPath, limit: int = MEBIBYTE) -> bytes:
-    with open_file(path) as file, _explaining("read", path), naming(path):
+    with open_file(path) as file, explaining("read", path), naming(path):
         return check_size(file.read(limit + 1), limit)
 
 
@@ -80,7 +82,7 @@ def replacing(path: StrPath, *, private: bool = False) -> Iterator[BinaryIO]:
     A private file has mode 0600 from its first byte. Any other keeps the mode of the file that it
     replaces. Devices and pipes cannot be replaced, so they are written directly.
     """
-    with _explaining("write", path):
+    with explaining("write", path):
         if Path(path).exists() and not Path(path).is_file():
             with Path(path).open("wb") as device:
                 yield device
@@ -98,8 +100,19 @@ def replacing(path: StrPath, *, private: bool = False) -> Iterator[BinaryIO]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-        with _opened(target.parent) as folder:
-            os.fsync(folder)
+        sync_folder(target.parent)
+
+
+def sync_folder(path: Path) -> None:
+    """Makes the names in it outlast a crash."""
+    with _opened(path) as folder:
+        os.fsync(folder)
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    while error and getattr(error, "errno", None) not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        error = error.__cause__
+    return error is not None
 
 
 @contextlib.contextmanager
@@ -117,7 +130,7 @@ def updating(path: StrPath) -> Iterator[None]:
 
     The lock is on the folder, since one on the file would go with the file.
     """
-    with _explaining("lock", path), _opened(Path(os.path.realpath(path)).parent) as folder:
+    with explaining("lock", path), _opened(Path(os.path.realpath(path)).parent) as folder:
         fcntl.flock(folder, fcntl.LOCK_EX)
         yield
 

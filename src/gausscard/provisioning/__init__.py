@@ -2,8 +2,20 @@
 
 from gausscard.provisioning._audit import audit
 from gausscard.provisioning._fleet import Outcome
+from gausscard.provisioning._ledger import LedgerEntry
 from gausscard.provisioning._loading import Plan, load_plan
 from gausscard.provisioning._mistakes import PlanError
+from gausscard.provisioning._revoke import read_ledger, revoke
 from gausscard.provisioning._run import provision
 
-__all__ = ["Outcome", "Plan", "PlanError", "audit", "load_plan", "provision"]
+__all__ = [
+    "LedgerEntry",
+    "Outcome",
+    "Plan",
+    "PlanError",
+    "audit",
+    "load_plan",
+    "provision",
+    "read_ledger",
+    "revoke",
+]

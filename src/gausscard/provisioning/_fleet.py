@@ -2,77 +2,122 @@
 
 import contextlib
 import itertools
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gausscard._errors import Error, InputError, TokenError
+from gausscard._files import is_disk_full
 from gausscard._tokens.connect import connect, is_pkcs11
 from gausscard.provisioning._loading import Plan
 from gausscard.provisioning._specs import TokenSpec
 
+_MAX_JOBS = 256
+
 
 @dataclass(frozen=True)
 class Outcome:
-    """One token's. `changes` are those that were made, would be made or were found, in words."""
+    """One token's. `changes` are those that were made, would be made or were found, in words.
+
+    `losses` name what those changes destroy or revoke. `warnings` are no failure.
+    """
 
     label: str
     changes: tuple[str, ...]
     error: Error | None = None
+    warnings: tuple[str, ...] = ()
+    losses: tuple[str, ...] = ()
+
+
+@dataclass
+class Findings:
+    """An outcome in the making."""
+
+    changes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    losses: list[str] = field(default_factory=list)
+
+    def outcome(self, label: str, error: Error | None) -> Outcome:
+        """Like tokens have like words, which are kept once."""
+        lists = (self.changes, dict.fromkeys(self.warnings), self.losses)
+        changes, warnings, losses = (tuple(map(sys.intern, texts)) for texts in lists)
+        if error:  # its frames would keep the token's objects
+            error.__context__ = None
+            for each in filter(None, (error, error.__cause__)):
+                each.__traceback__ = None
+        return Outcome(label, changes, error, warnings, losses)
 
 
 Progress = Callable[[Outcome], object] | None
-Work = Callable[[TokenSpec, str, list[str]], None]
+Work = Callable[[TokenSpec, str, Findings], None]
 
 
 def for_each_token(plan: Plan, work: Work, jobs: int, progress: Progress) -> list[Outcome]:
-    """Calls `work` with a spec, the URI of its token, and a list for the changes."""
+    """Calls `work` with a spec, the URI of its token, and the findings to add to.
+
+    A full disk would fail every token alike, so its error is raised, and ends the run.
+    """
     if jobs < 1:
         raise InputError("the number of jobs must be at least 1")
+    jobs = min(jobs, _MAX_JOBS)
     by_serial = plan._specs.token.serial and plan._specs.token.uri.lower() == "pcsc:"
     readers = _readers_by_serial() if by_serial else None
 
     def attempt(spec: TokenSpec) -> Outcome:
-        changes: list[str] = []
+        findings = Findings()
         try:
             if readers is not None and spec.serial not in readers:
                 raise TokenError(f"no reader has the card with serial {spec.serial}")
-            work(spec, readers[spec.serial] if readers else spec.uri, changes)
+            try:
+                work(spec, readers[spec.serial] if readers else spec.uri, findings)
+            except OSError as error:
+                raise InputError(f"{error.filename}: {error.strerror}") from error
         except Error as error:
-            return Outcome(spec.label, tuple(changes), error)
-        except OSError as error:
-            return Outcome(
-                spec.label, tuple(changes), InputError(f"{error.filename}: {error.strerror}")
-            )
-        return Outcome(spec.label, tuple(changes))
+            if is_disk_full(error):
+                raise
+            return findings.outcome(spec.label, error)
+        return findings.outcome(spec.label, None)
 
-    # Only in the caller's own thread can a prompt for a PIN be interrupted. And a PKCS#11 module
-    # would offer its one blank token to every thread.
-    is_serial = 1 in (jobs, len(plan)) or any(map(is_pkcs11, plan._uris()))
-    specs = plan._tokens()
-    finished = enumerate(map(attempt, specs)) if is_serial else _in_parallel(attempt, specs, jobs)
     outcomes: dict[int, Outcome] = {}
-    for index, outcome in finished:
+
+    def finish(index: int, outcome: Outcome) -> None:
         outcomes[index] = outcome
         if progress:
             progress(outcome)
+
+    # Only in the caller's own thread can a prompt for a PIN be interrupted. And a PKCS#11 module
+    # would offer its one blank token to every thread.
+    if 1 in (jobs, len(plan)) or any(map(is_pkcs11, plan._uris())):
+        for index, spec in enumerate(plan._tokens()):
+            finish(index, attempt(spec))
+    else:
+        _in_parallel(attempt, plan._tokens(), jobs, finish)
     return [outcomes[index] for index in sorted(outcomes)]
 
 
 def _in_parallel(
-    function: Callable[[TokenSpec], Outcome], specs: Iterator[TokenSpec], jobs: int
-) -> Iterator[tuple[int, Outcome]]:
+    function: Callable[[TokenSpec], Outcome],
+    specs: Iterator[TokenSpec],
+    jobs: int,
+    finish: Callable[[int, Outcome], None],
+) -> None:
     """Takes a spec only when a thread is free, so that an interrupt leaves nothing queued."""
     numbered = enumerate(specs)
     running: dict[Future[Outcome], int] = {}
     with ThreadPoolExecutor(jobs) as pool:
-        while True:
-            for index, spec in itertools.islice(numbered, jobs - len(running)):
-                running[pool.submit(function, spec)] = index
-            if not running:
-                return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                yield running.pop(future), future.result()
+        try:
+            while True:
+                for index, spec in itertools.islice(numbered, jobs - len(running)):
+                    running[pool.submit(function, spec)] = index
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    finish(running.pop(future), future.result())
+        finally:  # the tokens that were under way are finished, and count
+            for future, index in running.items():
+                if not future.exception():
+                    finish(index, future.result())
 
 
 def _readers_by_serial() -> dict[str, str]:

@@ -1,79 +1,76 @@
 """One token: how it differs from the plan, and the steps that would mend that.
 
 Every step is one change that a card makes whole or not at all, and the steps are found afresh from
-what the token holds. So a run that was cut off anywhere needs no journal to go on.
+what the token and the ledger hold. So a run that was cut off anywhere can go on.
 """
 
-import functools
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
 
 from gausscard import x509
 from gausscard._encoding.jsonform import Document
-from gausscard._errors import InputError, NotSupported, PinError
-from gausscard._tokens.base import Token, TokenInfo, permitted_usage
-from gausscard._tokens.key import ANY_USAGE, Key, Usage
+from gausscard._errors import InputError, NotSupported
+from gausscard._tokens.base import Token
+from gausscard._tokens.orphans import orphaned_backups
 from gausscard._transports.scp03 import check_value
 from gausscard.attestation import certify_device
-from gausscard.provisioning import _certificates as certificates
-from gausscard.provisioning._certificates import Authority
-from gausscard.provisioning._credentials import Pins
-from gausscard.provisioning._loading import Plan
-from gausscard.provisioning._manifest import describe_key
-from gausscard.provisioning._specs import CertificateSpec, KeySpec, TokenSpec
+from gausscard.provisioning._certificates import Authority, issuer_difference
+from gausscard.provisioning._credentials import Access
+from gausscard.provisioning._key_job import KeyJob, is_swapped, swapped_error
+from gausscard.provisioning._ledger import certificate_event
+from gausscard.provisioning._manifest import describe_key, is_same_key
+from gausscard.provisioning._specs import TokenSpec
+from gausscard.provisioning._steps import Run, Site, Step, another_card
 
 
-class Step(NamedTuple):
-    description: str
-    run: Callable[[], object]
-
-
-@dataclass
 class Job:
     """`earlier` is the token's record from the last run, if there is one."""
 
-    plan: Plan
-    spec: TokenSpec
-    token: Token
-    pins: Pins
-    authority: Authority | None
-    channel_key: bytes | None
-    replace: bool
-    earlier: Document | None
-
-    def __post_init__(self) -> None:
-        self._info: TokenInfo = self.token.info()
-        if self._info.channel and self.channel_key:
-            self.token.open_channel(self.channel_key)
-        self._keys = {key.label: key for key in self.token.keys()} if self._info.initialized else {}
-        self._logged_in = False
-        self._requests: dict[str, str] = {}
-        self._attestations: dict[str, Document] = {}
+    def __init__(
+        self, run: Run, spec: TokenSpec, token: Token, earlier: Document | None, warnings: list[str]
+    ) -> None:
+        self._run, self._spec, self._token, self._earlier = run, spec, token, earlier
+        self._info = info = token.info()
+        if info.channel and run.channel_key:
+            token.open_channel(run.channel_key)
+        self._access = Access(token, info, spec, run.pins, run.books.ledger)
+        self._site = Site(spec, token, info, self._access, warnings)
+        self._keys = {key.label: key for key in token.keys()} if info.initialized else {}
+        self._jobs: dict[str, KeyJob] = {}
+        self._recorded: dict[str, Document] = {}
+        self._is_device_new = False
 
     def steps(self) -> list[Step]:
-        """Changes nothing, and needs no PIN. Raises if the token cannot or may not be mended."""
+        """Changes nothing on the token, and needs no PIN. Raises if it cannot or may not go on."""
         self._check_identity()
-        steps = self._token_steps()
-        for spec in self.spec.keys:
-            steps += self._key_steps(spec)
-        return steps
+        steps = self._replacement_steps()
+        if self._earlier and not steps:
+            self._recorded = {entry["label"]: entry for entry in self._earlier["keys"]}
+        self._tell_ledger()
+        steps += self._token_steps()
+        for spec in self._spec.keys:
+            key, earlier = self._keys.get(spec.label), self._recorded.get(spec.label)
+            self._jobs[spec.label] = job = KeyJob(self._run, self._site, spec, key, earlier)
+            steps += job.steps()
+        return steps + self._steps_for_other_keys()
 
     def record(self) -> Document:
         """For the manifest, once the steps have run."""
-        keys = []
-        for label, key in sorted(self._keys.items()):
-            attestation = self._attestations.get(label)
-            if self.spec.attest and key.origin == "generated" and not attestation:
-                attestation = json.loads(key.attest())
-            extras = {"request": self._requests.get(label), "attestation": attestation}
-            keys.append(describe_key(key) | extras)
-        info = self.token.info()
-        return {"label": info.label, "serial": info.serial, "model": info.model, "keys": keys}
+        keys = self._keys | {label: job.key for label, job in self._jobs.items() if job.key}
+        entries = []
+        for label, key in sorted(keys.items()):
+            earlier, attestation = self._recorded.get(label), None
+            is_same = earlier is not None and is_same_key(key, earlier)
+            if self._spec.attest and key.origin == "generated":
+                kept = earlier["attestation"] if earlier and is_same else None
+                attestation = kept if kept and not self._is_device_new else json.loads(key.attest())
+            request = self._jobs[label].request if label in self._jobs else None
+            entries.append(describe_key(key) | {"request": request, "attestation": attestation})
+        info = self._token.info()
+        return {"label": info.label, "serial": info.serial, "model": info.model, "keys": entries}
 
     def _check_identity(self) -> None:
-        info, spec = self._info, self.spec
+        info, spec = self._info, self._spec
         if spec.serial and info.serial.lower() != spec.serial:
             raise InputError(f"this token's serial is {info.serial}, not {spec.serial}")
         if info.initialized and info.label != spec.label:
@@ -85,178 +82,119 @@ class Job:
                 "the token has another PIN policy, which only `init --force` can change"
             )
         if not info.initialized:
-            self.token._check_initialization(spec.label, spec.policy)
+            self._token._check_initialization(spec.label, spec.policy)
         needs = {"channel": spec.channel, "backup": spec.backup_key, "attestation": spec.attest}
         for feature in needs:
             if needs[feature] and feature not in info.features:
                 raise NotSupported(f"the plan needs the {feature} feature, which this token lacks")
 
-    def _allow_replacing(self, difference: str) -> None:
-        if not self.replace:
-            raise InputError(f"{difference}: --replace would replace it")
+    def _replacement_steps(self) -> list[Step]:
+        run, label, warnings = self._run, self._spec.label, self._site.warnings
+        old, file = run.known_serial(label, self._earlier), run.pins.file
+        if old is None or old == self._info.serial:
+            if label in run.replacements:
+                warnings.append("no card was replaced: this token has had no other")
+            if file and self._info.initialized and not file.has(label):
+                warnings.append(f"{file.path} does not have this token's PINs")
+            return []
+        if label not in run.replacements:
+            raise another_card(label, old, f"this one is {self._info.serial or 'blank'}")
+        revoking = run.books.revoking_card(label, old, "keyCompromise")
+        warnings += revoking.warnings
+        if not run.plan._specs.output:
+            warnings.append("nothing of the old card is revoked: that takes an output folder")
+        if not run.plan._specs.pin_file:
+            warnings.append("the old card's PINs are not changed: the new one gets those given")
+
+        def set_aside() -> None:
+            """The record goes last, since it is what makes a later run come here."""
+            run.books.ledger.add(revoking.events)
+            if file:
+                file.set_aside(label, old)
+            if run.books.output and self._earlier:
+                run.books.output.set_aside(self._earlier)
+
+        if not revoking.entries:
+            return [Step("set the old card aside", set_aside)]
+        loss = f"the certificates of the card with serial {old}"
+        return [Step("set the old card aside, and revoke its certificates", set_aside, loss)]
+
+    def _tell_ledger(self) -> None:
+        """Of certificates that it has not seen, before any step can replace them."""
+        books = self._run.books
+        found: list[tuple[str | None, bytes | None]] = [
+            (label, key.certificate()) for label, key in self._keys.items()
+        ]
+        if self._spec.attest:
+            found.append((None, self._token._device_certificate()))
+        books.ledger.add(books.news(self._earlier) if self._earlier else ())
+        held = [(label, der) for label, der in found if der]
+        books.ledger.add(books.ledger.unknown(self._spec.label, self._info.serial, held))
+
+    def _steps_for_other_keys(self) -> list[Step]:
+        """Keys that the plan does not name stay, and the manifest changes only in the open."""
+        words = []
+        for label, key in self._keys.items():
+            if label in self._jobs or not self._earlier:
+                continue
+            if label not in self._recorded:
+                words.append(f"record the key {label!r}, which the plan does not name")
+            elif is_swapped(self._run, self._spec.label, key, self._recorded[label]):
+                if not self._run.adopt:
+                    raise swapped_error(label, is_planned=False)
+                words.append(f"adopt the key {label!r}, which the plan does not name")
+        gone = sorted(self._recorded.keys() - self._keys.keys() - self._jobs.keys())
+        words += [f"record that the key {label!r} is gone" for label in gone]
+        return [Step(description, lambda: None) for description in words]
+
+    def _as_admin(self, action: Callable[[str], object]) -> Callable[[], None]:
+        def run() -> None:
+            with self._access.using("admin_pin") as admin_pin:
+                action(admin_pin)
+
+        return run
 
     def _token_steps(self) -> list[Step]:
-        token, spec, info, admin_pin = self.token, self.spec, self._info, self._admin_pin
+        token, spec, info = self._token, self._spec, self._info
         steps = []
         if spec.channel and not info.channel:  # first, so that a new card's PINs go through it
-            steps.append(Step("load the secure channel's keys", self._set_channel_key))
+
+            def load(admin_pin: str | None = None) -> None:
+                token.set_channel_key(admin_pin, self._run.channel_key)
+
+            action = self._as_admin(load) if info.initialized else load
+            steps.append(Step("load the secure channel's keys", action))
         if not info.initialized:
-            steps.append(Step("initialise", self._initialize))
+            steps.append(Step("initialise", self._access.initialize))
         if spec.channel == "required" != info.channel:
-            steps.append(
-                Step("require the secure channel", lambda: token.require_channel(admin_pin()))
-            )
+            steps.append(Step("require the secure channel", self._as_admin(token.require_channel)))
         if spec.backup_key and info.backup_key != check_value(spec.backup_key).hex():
+            loss = None
             if info.backup_key:
-                self._allow_replacing("the token has another backup key")
-            steps.append(
-                Step(
-                    "load the backup key",
-                    lambda: token.set_backup_key(admin_pin(), spec.backup_key),
-                )
-            )
-        if spec.attest and self.authority:
-            steps += self._device_steps(self.authority)
+                self._run.allow_replacing("the token has another backup key")
+                loss = f"the backup key {info.backup_key}"
+                self._site.warnings.append(orphaned_backups(info.backup_key, self._keys.values()))
+            action = self._as_admin(lambda pin: token.set_backup_key(pin, spec.backup_key))
+            steps.append(Step("load the backup key", action, loss))
+        if spec.attest and self._run.authority:
+            steps += self._device_steps(self._run.authority)
         return steps
 
     def _device_steps(self, authority: Authority) -> list[Step]:
-        if der := self.token._device_certificate():
-            difference = certificates.issuer_difference(
-                x509.Certificate(der), authority.certificate
-            )
-            if not difference:
-                self._attestations = self._earlier("attestation")
+        books, label, loss = self._run.books, self._spec.label, None
+        if der := self._token._device_certificate():
+            entry = books.ledger.find(label, der)
+            difference = issuer_difference(x509.Certificate(der), authority.certificate)
+            if not (difference := "is revoked" if entry and entry.reason else difference):
                 return []
-            self._allow_replacing(f"the device key's certificate {difference}")
-        issuer = authority.issuers["x9.62"]
-        return [
-            Step(
-                "certify the device key",
-                lambda: certify_device(self.token, self._admin_pin(), issuer),
-            )
-        ]
+            self._run.allow_replacing(f"the device key's certificate {difference}")
+            loss = f"the device key's certificate, which {difference}"
+            self._site.warnings.extend(books.revoking(filter(None, [entry]), "superseded").warnings)
+        authority.check()
+        self._is_device_new = True
 
-    def _earlier(self, field: str) -> Document:
-        """What the last run recorded for the keys that are still the same."""
-        return {
-            entry["label"]: entry[field]
-            for entry in (self.earlier["keys"] if self.earlier else [])
-            if (key := self._keys.get(entry["label"]))
-            and describe_key(key)["public_key"] == entry["public_key"]
-        }
+        def certify(admin_pin: str) -> None:
+            made = certify_device(self._token, admin_pin, authority.issuers["x9.62"])
+            books.ledger.add([certificate_event("issued", label, self._info.serial, None, made)])
 
-    def _key_steps(self, spec: KeySpec) -> list[Step]:
-        key, steps = self._keys.get(spec.label), []
-        if key and (difference := self._key_difference(key, spec)):
-            self._allow_replacing(f"the key {spec.label!r} {difference}")
-            steps.append(
-                Step(
-                    f"delete {spec.label!r}, which {difference}",
-                    functools.partial(self._delete, key),
-                )
-            )
-            key = None
-        if not key:
-            source = spec.curve if spec.curve and not spec.file else self.plan._private_key(spec)
-            self.token._check_key(spec.label, source, spec.usage, spec.may_back_up)
-            how = (
-                f"import {spec.label!r} from {spec.file}"
-                if spec.file
-                else f"generate {spec.label!r} on {spec.curve}"
-            )
-            steps.append(Step(how, lambda: self._create(spec)))
-        if spec.certificate:
-            steps += self._certificate_steps(key, spec.label, spec.certificate)
-        return steps
-
-    def _key_difference(self, key: Key, spec: KeySpec) -> str | None:
-        usage = spec.usage
-        if spec.file:
-            private_key = self.plan._private_key(spec)
-            usage = permitted_usage(private_key, _stated(spec.usage))
-            if key.public_key != private_key.public_key:
-                return f"is not the one in {spec.file}"
-        elif key.curve != spec.curve:
-            return f"is on {key.curve}"
-        elif key.origin == "imported":
-            return "was not generated on the token"
-        if key.usage != usage:
-            return f"has the usage {key.usage}"
-        if key.may_back_up != spec.may_back_up:
-            return "may be backed up" if key.may_back_up else "may not be backed up"
-        return None
-
-    def _certificate_steps(self, key: Key | None, label: str, spec: CertificateSpec) -> list[Step]:
-        if spec.kind == "request":
-            earlier = self._earlier("request").get(label)
-            if key and earlier and certificates.is_planned_request(earlier.encode(), key, spec):
-                self._requests[label] = earlier
-                return []
-            return [Step(f"make a request for {label!r}", lambda: self._request(label, spec))]
-        if key and (der := key.certificate()):
-            difference = certificates.certificate_difference(der, key, spec, self.authority)
-            if not difference:
-                return []
-            self._allow_replacing(f"the certificate of {label!r} {difference}")
-        verb = "issue" if spec.kind == "issued" else "self-sign"
-        return [Step(f"{verb} a certificate for {label!r}", lambda: self._certify(label, spec))]
-
-    def _guard(self, tries: int | None, name: str) -> None:
-        """A wrong PIN in a plan that is run again and again must not lock a fleet."""
-        policy = self._info.pin_policy
-        if tries == 1 and not (policy and 1 in (policy.tries, policy.admin_tries)):
-            raise PinError(
-                f"the {name} has one try left, which a plan does not spend: log in by hand", 1
-            )
-
-    def _admin_pin(self) -> str:
-        self._guard(self._info.admin_pin_tries, "admin PIN")
-        return self.pins.admin()
-
-    def _log_in(self) -> None:
-        if not self._logged_in:
-            self._guard(self._info.pin_tries, "PIN")
-            self.token.login(self.pins.user())
-            self._logged_in = True
-
-    def _set_channel_key(self) -> None:
-        admin_pin = self._admin_pin() if self._info.initialized else None
-        self.token.set_channel_key(admin_pin, self.channel_key)
-
-    def _initialize(self) -> None:
-        pin, admin_pin = self.pins.user(), self.pins.admin()
-        self.token.initialize(
-            self.spec.label, pin=pin, admin_pin=admin_pin, policy=self.spec.policy
-        )
-
-    def _delete(self, key: Key) -> None:
-        self._log_in()
-        key.delete()
-        self._attestations.pop(key.label, None)
-
-    def _create(self, spec: KeySpec) -> None:
-        self._log_in()
-        if spec.curve and not spec.file:
-            key = self.token.generate(
-                spec.label, spec.curve, usage=spec.usage, may_back_up=spec.may_back_up
-            )
-        else:
-            private_key, usage = self.plan._private_key(spec), _stated(spec.usage)
-            key = self.token.import_key(
-                spec.label, private_key, usage=usage, may_back_up=spec.may_back_up
-            )
-        self._keys[spec.label] = key
-
-    def _request(self, label: str, spec: CertificateSpec) -> None:
-        self._log_in()
-        self._requests[label] = certificates.make_request(self._keys[label], spec).decode()
-
-    def _certify(self, label: str, spec: CertificateSpec) -> None:
-        self._log_in()
-        key = self._keys[label]
-        key.store_certificate(certificates.make_certificate(key, spec, self.authority))
-
-
-def _stated(usage: Usage) -> Usage | None:
-    """The default is all that an imported key allows."""
-    return None if usage == ANY_USAGE else usage
+        return [Step("certify the device key", self._as_admin(certify), loss)]

@@ -1,13 +1,15 @@
 """A plan with its roster, checked whole."""
 
+import copy
 import dataclasses
 import functools
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from gausscard import x509
+from gausscard._encoding.surplus import describe_surplus
 from gausscard._errors import InputError
 from gausscard._files import StrPath, naming, read_file
 from gausscard._keys.loading import Password, load_private_key
@@ -18,6 +20,8 @@ from gausscard._tokens.connect import check_uri, simulator_path, with_simulator_
 from gausscard._tokens.key import ANY_USAGE, RESTRICTIONS
 from gausscard.provisioning import _templates as templates
 from gausscard.provisioning import _toml as toml
+from gausscard.provisioning._choosing import choose
+from gausscard.provisioning._manifest import Output
 from gausscard.provisioning._mistakes import Mistakes
 from gausscard.provisioning._roster import Row, read_roster
 from gausscard.provisioning._schema import read_specs
@@ -31,9 +35,43 @@ class Plan:
     def __init__(self, path: Path, specs: Specs, rows: list[Row], password: Password) -> None:
         self._path, self._specs, self._rows = path, specs, rows
         self._password = functools.cache(password) if callable(password) else password
+        self._is_chosen = False
 
     def __len__(self) -> int:
         return len(self._rows)
+
+    def only(self, names: Iterable[str]) -> "Plan":
+        """The plan for some of its tokens.
+
+        A name is a label, a cell of the roster's column "serial", a card's serial, or a pattern of
+        labels with * or ?. One that fits no token raises InputError.
+        """
+        labels = self._chosen(names)
+        plan = self._narrowed(lambda label: label in labels)
+        plan._is_chosen = True
+        return plan
+
+    def _chosen(self, names: Iterable[str]) -> set[str]:
+        def serials() -> Iterator[tuple[str, str]]:
+            yield from self._roster_serials()
+            if self._specs.output:
+                yield from ((r["serial"], r["label"]) for r in Output(self._specs.output).records())
+
+        return choose(names, list(map(self._label, self._rows)), serials, "the plan")
+
+    def _roster_serials(self) -> Iterator[tuple[str, str]]:
+        for row in self._rows:
+            yield row.values.get("serial", ""), self._label(row)
+            yield templates.fill(self._specs.token.serial, row.values), self._label(row)
+
+    def _narrowed(self, is_wanted: Callable[[str], bool]) -> "Plan":
+        plan = copy.copy(self)
+        plan._rows = [row for row in self._rows if is_wanted(self._label(row))]
+        return plan
+
+    def _label(self, row: Row) -> str:
+        label = templates.fill(self._specs.token.label, row.values)
+        return clean_label(label, lib.GC_MAX_TOKEN_LABEL_BYTES)
 
     def _tokens(self) -> Iterator[TokenSpec]:
         return (self._token(row) for row in self._rows)
@@ -44,7 +82,7 @@ class Plan:
     def _token(self, row: Row) -> TokenSpec:
         spec = self._specs.token.filled(row.values)
         keys = tuple(dataclasses.replace(key, label=clean_label(key.label)) for key in spec.keys)
-        label = clean_label(spec.label, lib.GC_MAX_TOKEN_LABEL_BYTES)
+        label = self._label(row)
         return dataclasses.replace(spec, label=label, uri=self._locate(spec.uri), keys=keys)
 
     def _locate(self, uri: str) -> str:
@@ -93,7 +131,7 @@ def load_plan(
         mistakes.add(specs.token.place, "the plan uses no {column} of its roster")
     mistakes.raise_any()
 
-    rows = read_roster(roster, needed, encoding, mistakes) if roster else [Row("", {})]
+    rows = read_roster(roster, needed, encoding, specs.sheet, mistakes) if roster else [Row("", {})]
     plan = Plan(path, specs, rows, password)
     _check_rows(plan, mistakes)
     mistakes.raise_any()
@@ -109,16 +147,20 @@ def _check_rows(plan: Plan, mistakes: Mistakes) -> None:
             for use in (("label", spec.label.casefold()), ("token", spec.serial or spec.uri)):
                 if first_uses.setdefault(use, row.place) != row.place:
                     raise InputError(f"this row has the same {use[0]} as {first_uses[use]}")
-            for index, key in enumerate(spec.keys):
+            labels: set[str] = set()
+            for key in spec.keys:
                 with mistakes.at(f"{row.place} (for {key.place})" if row.place else key.place):
-                    if any(other.label == key.label for other in spec.keys[:index]):
+                    if key.label in labels:
                         raise InputError(f"two keys are called {key.label!r}")
+                    labels.add(key.label)
                     _check_key(plan, key, rehearse=row is plan._rows[0])
 
 
 def _check_key(plan: Plan, spec: KeySpec, *, rehearse: bool) -> None:
     """What is the same for every row is tried once, by issuing to a key that is thrown away."""
     curve = plan._private_key(spec).curve if spec.file else spec.curve
+    if spec.file and (surplus := describe_surplus(read_file(plan._path.parent / spec.file))):
+        warnings.warn(f"{spec.file} {surplus}", stacklevel=2)
     if not (wanted := spec.certificate):
         return
     x509.Name(wanted.subject)

@@ -4,24 +4,44 @@ A record is written whole or not at all, so a run that is cut off loses none. Th
 written as streams, so a fleet's size does not show in memory.
 """
 
+import base64
+import collections
+import contextlib
 import csv
 import io
 import json
 import re
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from types import UnionType
+from typing import TypeGuard
 
 from gausscard._encoding import jsonform
 from gausscard._encoding.jsonform import Document
 from gausscard._encoding.parameters import has_asn1_form
-from gausscard._encoding.pem import armor
+from gausscard._encoding.pem import armor, read_blocks
 from gausscard._errors import InputError
-from gausscard._files import MEBIBYTE, naming, read_file, replacing, updating, write_file
+from gausscard._files import (
+    MEBIBYTE,
+    explaining,
+    naming,
+    open_file,
+    read_file,
+    replacing,
+    sync_folder,
+    updating,
+    write_file,
+)
+from gausscard._keys.loading import load_public_key
+from gausscard._keys.public import PublicKey
 from gausscard._tokens.key import Key
 from gausscard.provisioning._templates import file_name
 
 MAX_BYTES = 1024 * MEBIBYTE
+
+_MAX_RECORD_BYTES = 64 * MEBIBYTE
+_FIRST_LINE, _LAST_LINE = b'{"version": %d, "tokens": [\n' % jsonform.VERSION, b"]}\n"
 
 _KEY_COLUMNS: dict[str, type | UnionType] = {
     "label": str,
@@ -52,6 +72,27 @@ def describe_key(key: Key) -> Document:
     }
 
 
+def public_key_of(entry: Document) -> PublicKey:
+    with naming(f"the record of the key {entry['label']!r}"):
+        return load_public_key(entry["public_key"].encode(errors="replace"))
+
+
+def is_same_key(key: Key, entry: Document) -> bool:
+    return key.public_key == public_key_of(entry)
+
+
+def certificates_of(record: Document) -> Iterator[tuple[str | None, bytes]]:
+    """Each with its key's label. The device key's is in the attestations, and has None."""
+    devices = []
+    for key in record["keys"]:
+        with contextlib.suppress(ValueError, TypeError):
+            if key["certificate"]:
+                yield key["label"], read_blocks(key["certificate"].encode())[0].der
+        with contextlib.suppress(ValueError, TypeError, KeyError):
+            devices.append(base64.b64decode(key["attestation"]["certificate"]))
+    yield from ((None, der) for der in dict.fromkeys(devices))
+
+
 def _is_key(key: object) -> bool:
     return (
         isinstance(key, dict)
@@ -60,7 +101,7 @@ def _is_key(key: object) -> bool:
     )
 
 
-def _is_record(record: object) -> bool:
+def is_record(record: object) -> TypeGuard[Document]:
     return (
         isinstance(record, dict)
         and isinstance(record.get("label"), str)
@@ -76,18 +117,93 @@ def _read(path: Path, limit: int) -> Document:
         return jsonform.parse_document(data) or {}
 
 
+def _parts(path: Path) -> Iterator[object]:
+    """A manifest's records. One that has kept our layout is read a record at a time."""
+    count = 0
+    with open_file(path) as file, explaining("read", path):
+        lines = bytearray()
+        for line in file if file.readline(len(_FIRST_LINE)) == _FIRST_LINE else ():
+            if line == _LAST_LINE and not lines:
+                return
+            lines += line
+            if line.startswith(b"}"):
+                try:
+                    part = json.loads(lines.rstrip(b",\n"))
+                except (ValueError, RecursionError):
+                    break
+                yield part
+                count, lines = count + 1, bytearray()
+    parts = _read(path, MAX_BYTES).get("tokens")
+    yield from parts[count:] if isinstance(parts, list) else [None]
+
+
+class Records:
+    """Records by their labels, packed so that many thousands take little memory."""
+
+    def __init__(self) -> None:
+        self._packed: dict[str, bytes] = {}
+
+    def add(self, record: Document) -> None:
+        self._packed[record["label"]] = zlib.compress(json.dumps(record).encode(), 1)
+
+    def get(self, label: str) -> Document | None:
+        packed = self._packed.get(label)
+        return json.loads(zlib.decompress(packed)) if packed else None
+
+
 class Output:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, writable: bool = False) -> None:
         self.folder = folder
-        self._records = folder / "tokens"
+        self.ledger = folder / "ledger.jsonl"
+        self.serials: dict[str, str] = {}  # of the manifest's tokens, after `recover`
+        self._manifest, self._records = folder / "manifest.json", folder / "tokens"
+        self._writable = writable
+        self._recovered = Records()
+
+    def recover(self) -> Iterator[Document]:
+        """The manifest's records. Any that has no file of its own gets one, lest it be dropped.
+
+        A damaged manifest is passed over if there are records to make it of again.
+        """
+        if not self._manifest.exists():
+            return
+        if not self._records.is_dir():  # then it is all there is, so it must be sound to its end
+            collections.deque(self.manifest(), 0)
+        for record in self._sound_records():
+            self.serials[record["label"]] = record["serial"]
+            if not (self._path(record["label"]).exists() or self._former(record).exists()):
+                if self._writable:
+                    self.keep(record)
+                else:
+                    self._recovered.add(record)
+            yield record
+
+    def _sound_records(self) -> Iterator[Document]:
+        with contextlib.suppress(InputError):
+            yield from self.manifest()
 
     def record(self, label: str) -> Document | None:
-        path = self._records / f"{file_name(label)}.json"
-        return self._record_at(path) if path.exists() else None
+        path = self._path(label)
+        return self._record_at(path) if path.exists() else self._recovered.get(label)
+
+    def set_aside(self, record: Document) -> None:
+        """Takes the record of a card that is replaced out of the manifest, and keeps it."""
+        former = self._former(record)
+        with explaining("write", former):
+            former.parent.mkdir(exist_ok=True)
+            self._path(record["label"]).replace(former)
+            sync_folder(former.parent)
+
+    def _path(self, label: str) -> Path:
+        return self._records / f"{file_name(label)}.json"
+
+    def _former(self, record: Document) -> Path:
+        name = file_name(f"{record['label']} {record['serial']}")
+        return self.folder / "replaced" / f"{name}.json"
 
     def _record_at(self, path: Path) -> Document:
-        record = _read(path, 64 * MEBIBYTE)
-        if not _is_record(record):
+        record = _read(path, _MAX_RECORD_BYTES)
+        if not is_record(record):
             raise InputError(f"{path} is not a token's record: delete it, and run the plan again")
         record.pop("version", None)
         return record
@@ -99,9 +215,9 @@ class Output:
                 path = self.folder / "requests" / name / f"{file_name(key['label'])}.csr"
                 _update(path, key["request"].encode())
         document = {"version": jsonform.VERSION, **record}
-        _update(self._records / f"{name}.json", jsonform.dump_document(document))
+        _update(self._path(record["label"]), jsonform.dump_document(document))
 
-    def _all(self) -> Iterator[Document]:
+    def records(self) -> Iterator[Document]:
         names = sorted(path.name for path in self._records.glob("*.json"))
         return (self._record_at(self._records / name) for name in names)
 
@@ -109,31 +225,30 @@ class Output:
         """Of every token that was ever done, in this run or another."""
         self.folder.mkdir(parents=True, exist_ok=True)
         with (
-            updating(self.folder / "manifest.json"),
-            replacing(self.folder / "manifest.json") as json_file,
+            updating(self._manifest),
+            replacing(self._manifest) as json_file,
             replacing(self.folder / "manifest.csv") as csv_file,
         ):
-            json_file.write(b'{"version": %d, "tokens": [' % jsonform.VERSION)
+            json_file.write(_FIRST_LINE.rstrip())
             csv_file.write(_csv_row("token", "serial", *_KEY_COLUMNS).encode("utf-8-sig"))
-            for index, record in enumerate(self._all()):
+            for index, record in enumerate(self.records()):
                 json_file.write(b",\n"[index == 0 :] + json.dumps(record, indent=2).encode())
                 for key in record["keys"]:
                     cells = (key[column] for column in _KEY_COLUMNS)
                     csv_file.write(_csv_row(record["label"], record["serial"], *cells).encode())
-            json_file.write(b"\n]}\n")
+            json_file.write(b"\n" + _LAST_LINE)
 
-    def read_manifest(self) -> dict[str, Document]:
-        """The records, by label."""
-        path = self.folder / "manifest.json"
-        records = _read(path, MAX_BYTES).get("tokens")
-        if not isinstance(records, list) or not all(map(_is_record, records)):
-            raise InputError(f"{path} is not a manifest")
-        return {record["label"]: record for record in records}
+    def manifest(self) -> Iterator[Document]:
+        for part in _parts(self._manifest):
+            if not is_record(part):
+                raise InputError(f"{self._manifest} is not a manifest")
+            yield part
 
 
 def _update(path: Path, data: bytes) -> None:
     if not path.is_file() or path.read_bytes() != data:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        with explaining("write", path):
+            path.parent.mkdir(parents=True, exist_ok=True)
         write_file(path, data)
 
 

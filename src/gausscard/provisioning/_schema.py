@@ -1,23 +1,24 @@
 """Reads a plan's TOML into specs."""
 
+import warnings
 from pathlib import Path
 
 from gausscard import x509
 from gausscard._curves.checks import validated
 from gausscard._curves.curve import Curve
 from gausscard._curves.registry import find_curve, get_curve
-from gausscard._encoding.hexadecimal import raw_or_hex
 from gausscard._errors import InputError
 from gausscard._files import naming, read_file
 from gausscard._keys.loading import load_curve
-from gausscard._native import lib
 from gausscard._tokens.base import PinPolicy
 from gausscard._tokens.key import ANY_USAGE, Usage
+from gausscard._tokens.shares import load_backup_key
 from gausscard.provisioning._specs import AuthoritySpec, CertificateSpec, KeySpec, Specs, TokenSpec
 from gausscard.provisioning._toml import Table
 
 VERSION = 1
 
+_MAX_DAYS = 100_000
 _POLICY = {"pin_tries": "tries", "admin_pin_tries": "admin_tries", "min_pin_length": "min_length"}
 
 
@@ -31,6 +32,7 @@ def read_specs(plan: Table, folder: Path) -> Specs:
         plan.mistakes.add(plan.place("version"), f"the version is not {VERSION}: upgrade gausscard")
         plan.mistakes.raise_any()
     roster, output, pin_file = path("roster"), path("output"), path("pin_file")
+    sheet = plan.get("sheet", str)
     keys = tuple(_key(table, folder) for table in plan.tables("key"))
     token_table, ca_table = plan.table("token", required=True), plan.table("ca")
     token = _token(token_table, keys, folder) if token_table else None
@@ -44,9 +46,11 @@ def read_specs(plan: Table, folder: Path) -> Specs:
             plan.mistakes.add(key.certificate.place, "a request needs the plan's output folder")
     if output and pin_file and pin_file.resolve().is_relative_to(output.resolve()):
         plan.mistakes.add(plan.place("pin_file"), "keep the PINs outside the output folder")
+    if ca_table and authority and authority.crl and not output:
+        plan.mistakes.add(ca_table.place("crl"), "a list needs the plan's output folder")
     plan.mistakes.raise_any()
     assert token
-    return Specs(token, authority, roster, output, pin_file)
+    return Specs(token, authority, roster, output, pin_file, sheet)
 
 
 def _token(table: Table, keys: tuple[KeySpec, ...], folder: Path) -> TokenSpec:
@@ -55,11 +59,9 @@ def _token(table: Table, keys: tuple[KeySpec, ...], folder: Path) -> TokenSpec:
     if given := {name: value for name, value in limits.items() if value is not None}:
         with table.mistakes.at(table.place(next(k for k in _POLICY if _POLICY[k] in given))):
             policy = PinPolicy(**given)
-    if name := table.get("backup_key", str):
+    if names := [name for name in table.texts("backup_key") if name]:
         with table.mistakes.at(table.place("backup_key")):
-            backup_key = raw_or_hex(
-                read_file(folder / name), lib.GC_BACKUP_KEY_BYTES, "a backup key"
-            )
+            backup_key = load_backup_key({name: read_file(folder / name) for name in names})
     spec = TokenSpec(
         place=table.place(),
         uri=table.get("uri", str) or "",
@@ -102,6 +104,7 @@ def _key(table: Table, folder: Path) -> KeySpec:
 def _certificate(table: Table, usage: Usage) -> CertificateSpec:
     kind = table.choice("kind", "request", "self-signed", "issued", required=True)
     subject, days = table.get("subject", str, required=True), table.get("days", int)
+    renew_before = _days(table, "renew_before")
     is_x962 = table.choice("profile", "rfc5480", "x9.62") == "x9.62"
     ca = table.get("ca", bool) or False
     lists = [table.texts(key) for key in ("key_usage", "extended_key_usage", "alt_names")]
@@ -120,21 +123,39 @@ def _certificate(table: Table, usage: Usage) -> CertificateSpec:
             extended_key_usage=lists[1],
             alt_names=lists[2],
         )
-    return CertificateSpec(
+    spec = CertificateSpec(
         table.place(),
         kind or "",
         subject or "",
         days,
+        renew_before,
         "x9.62" if is_x962 else "rfc5480",
         extensions,
     )
+    if renew_before and renew_before >= spec.lifetime and kind != "request":
+        problem = f"a certificate lasts {spec.lifetime} days, so every run will renew it"
+        warnings.warn(f"{table.place('renew_before')}: {problem}", stacklevel=2)
+    return spec
+
+
+def _days(table: Table, key: str) -> int | None:
+    days = table.get(key, int)
+    if days is None or 0 <= days <= _MAX_DAYS:
+        return days
+    table.mistakes.add(table.place(key), f"{key} must be 0 to {_MAX_DAYS:,} days")
+    return None
 
 
 def _authority(table: Table, folder: Path) -> AuthoritySpec:
     uri, key = table.get("uri", str, required=True), table.get("key", str, required=True)
-    certificate = None
+    certificates = []
     if name := table.get("certificate", str):
         with table.mistakes.at(table.place("certificate")):
-            certificate = x509.load_certificate(read_file(folder / name))
+            certificates = x509.load_certificates(read_file(folder / name))
+    crl, days = table.get("crl", str), _days(table, "crl_days")
+    if days == 0:
+        table.mistakes.add(table.place("crl_days"), "a list must last at least a day")
     table.finish()
-    return AuthoritySpec(uri or "", key or "", certificate)
+    return AuthoritySpec(
+        uri or "", key or "", (*certificates,), folder / crl if crl else None, days
+    )

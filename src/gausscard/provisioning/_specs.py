@@ -10,6 +10,7 @@ from gausscard._tokens.base import PinPolicy
 from gausscard._tokens.key import Usage
 from gausscard.provisioning import _templates as templates
 from gausscard.provisioning._templates import Values
+from gausscard.x509._issuing import CA_DAYS, END_ENTITY_DAYS
 from gausscard.x509._lint.findings import Profile
 
 
@@ -19,8 +20,15 @@ class CertificateSpec:
     kind: str
     subject: str
     days: int | None
+    renew_before: int | None
     profile: Profile
     extensions: x509.Extensions
+
+    @property
+    def lifetime(self) -> int:
+        """In days."""
+        usual = CA_DAYS if self.extensions.ca else END_ENTITY_DAYS
+        return usual if self.days is None else self.days
 
     def texts(self) -> list[str]:
         return [self.subject, *self.extensions.alt_names]
@@ -92,7 +100,9 @@ class TokenSpec:
 class AuthoritySpec:
     uri: str = dataclasses.field(repr=False)
     key: str
-    certificate: x509.Certificate | None
+    certificates: tuple[x509.Certificate, ...]
+    crl: Path | None
+    crl_days: int | None
 
 
 @dataclass(frozen=True)
@@ -102,3 +112,11 @@ class Specs:
     roster: Path | None
     output: Path | None
     pin_file: Path | None
+    sheet: str | None
+
+    @property
+    def crl(self) -> Path | None:
+        """Where the revocation list is kept. It is made of the ledger, which is in the output."""
+        if self.output and self.authority:
+            return self.authority.crl or self.output / "revoked.crl"
+        return None

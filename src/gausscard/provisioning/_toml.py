@@ -20,17 +20,47 @@ _TYPE_NAMES = {
     dict: "a table",
 }
 
+MAX_DEPTH, MAX_WORD_LENGTH = 16, 200
+
+# A comment, a string of any of the four kinds, a word or a sign. A string that is left open ends
+# with its line or the file, so that no text is looked at twice.
+_TOKEN = re.compile(
+    r"""
+    \#.* | "{3} (?: [^"\\] | \\[\s\S]? | "(?!"") )*+ "{0,5} | '{3} (?: [^'] | '(?!'') )*+ '{0,5}
+    | " (?: [^"\\\n] | \\.? )*+ "? | ' [^'\n]*+ '? | \w+ | [][{}.=,\n]
+    """,
+    re.VERBOSE,
+)
+
 
 def parse(data: bytes, name: str, mistakes: Mistakes) -> "Table":
     try:
         text = re.sub(r"\r\n?", "\n", data.decode(text_encoding(data)))
+        _check_limits(text, name)
         return Table(tomllib.loads(text), (), _lines(text), name, mistakes)
     except UnicodeDecodeError as error:
         line, problem = str(data.count(b"\n", 0, error.start) + 1), "this is not UTF-8: save it so"
-    except (ValueError, RecursionError) as error:
+    except tomllib.TOMLDecodeError as error:
         found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
         line, problem = (found[2], found[1]) if found else (str(text.count("\n")), str(error))
     raise PlanError([f"{name}:{line}: {problem}"])
+
+
+def _check_limits(text: str, name: str) -> None:
+    """Beyond these, tomllib takes quadratic time and memory, or fails in Python's own words."""
+    depth = dots = 0
+    for found in _TOKEN.finditer(text):
+        token = found[0]
+        depth += (token in ("[", "{")) - (token in ("]", "}"))
+        dots = 0 if token in ("\n", "=", ",") else dots + (token == ".")
+        if depth > MAX_DEPTH or dots >= MAX_DEPTH:
+            problem = f"this is nested beyond the limit of {MAX_DEPTH} levels"
+        elif token[0].isalnum() and len(token) > MAX_WORD_LENGTH:
+            problem = f"a name or number is longer than the limit of {MAX_WORD_LENGTH} characters"
+        else:
+            continue
+        line = text.count("\n", 0, found.start()) + 1
+        raise PlanError([f"{name}:{line}: {problem}"])
 
 
 def _lines(text: str) -> dict[KeyPath, int]:
@@ -40,7 +70,7 @@ def _lines(text: str) -> dict[KeyPath, int]:
     table: KeyPath = ()
     for number, line in enumerate(text.split("\n"), 1):
         if header := re.match(r"\s*(\[\[?)([\w\s.\"'-]+)\]", line):
-            *parents, last = re.findall(r"[\w-]+", header[2]) or [""]
+            *parents, last = re.findall(r"[\w-]+", header[2])[:MAX_DEPTH] or [""]
             table = ()
             for parent in parents:
                 table += (parent,)
@@ -122,7 +152,7 @@ class Table:
         """Reports the keys that nobody asked for: a misspelt limit must not go unnoticed."""
         for key in self._values:
             if key not in self._asked:
-                close = difflib.get_close_matches(key.lower(), self._asked, 1)
+                close = difflib.get_close_matches(key[:80].lower(), self._asked, 1)
                 remedy = f"did you mean {close[0]}?" if close else f"use {', '.join(self._asked)}"
                 self.mistakes.add(self.place(key), f"unknown setting {key!r}: {remedy}")
 

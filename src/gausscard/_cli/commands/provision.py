@@ -1,94 +1,151 @@
 import contextlib
+import functools
+import shlex
 import sys
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from gausscard import provisioning
-from gausscard._cli.output import json_option, note, print_json, printable
-from gausscard._cli.session import Session, ca_pin, channel_key, has_terminal, key_password, secret
+from gausscard._cli import options, plans
+from gausscard._cli.output import json_option, note
+from gausscard._cli.session import (
+    Session,
+    ca_pin,
+    channel_key,
+    confirm_destruction,
+    has_terminal,
+    secret,
+    will_confirm,
+)
 from gausscard._errors import Error, InputError, TokenError, VerificationError
+from gausscard._files import is_disk_full
+from gausscard._tokens.connect import is_pkcs11
 from gausscard.provisioning import Outcome
+
+_TOKENS = "A label, a serial or a pattern such as 'Desk *'. May be repeated."
 
 
 @click.command()
-@click.argument("plan_file", metavar="PLAN")
+@plans.plan_options
 @click.option("--dry-run", is_flag=True, help="Show what would change. It needs no PIN.")
-@click.option("--audit", is_flag=True, help="Compare the tokens with the manifest instead.")
+@click.option("--audit", is_flag=True, help="Check the tokens against the manifest instead.")
+@click.option("--only", metavar="TOKEN", multiple=True, help=f"Leave out the others. {_TOKENS}")
 @click.option("--replace", is_flag=True, help="Replace keys and certificates that differ.")
-@click.option("--roster", metavar="FILE", help="In place of the plan's.")
-@click.option("--encoding", metavar="NAME", help="The roster's code page, such as cp1252.")
+@click.option("--rotate", metavar="KEY", multiple=True, help="Replace the key with this label.")
+@click.option("--resume", is_flag=True, help="Only where the last --rotate has not got to.")
+@click.option(
+    "--replacement",
+    "replacements",
+    metavar="TOKEN",
+    multiple=True,
+    help="This token has a new card: revoke the old one. Implies --only.",
+)
+@click.option("--adopt", is_flag=True, help="Trust keys that were changed by hand.")
+@click.option("--ask-pin", is_flag=True, help="Log in with the holder's PIN, not the PIN file's.")
+@options.yes_option
 @click.option("--jobs", type=int, default=4, show_default=True, help="Tokens at a time.")
+@click.option("--verbose", is_flag=True, help="List each token, even if many are alike.")
 @json_option
 @click.pass_obj
 def command(
     session: Session,
+    /,
     plan_file: str,
-    dry_run: bool,
-    audit: bool,
-    replace: bool,
     roster: str | None,
     encoding: str | None,
+    audit: bool,
+    only: tuple[str, ...],
     jobs: int,
+    verbose: bool,
     as_json: bool,
+    **choices: Any,
 ) -> None:
     """Bring tokens to the state that a TOML plan declares. Running it again changes nothing.
 
-    The PIN of the plan's CA token is GAUSSCARD_CA_PIN, or is asked for.
+    What is replaced is revoked, and is named and asked about at a terminal. The PIN of the plan's
+    CA token is GAUSSCARD_CA_PIN, or is asked for.
 
     \b
-    Example:
+    Examples:
       gausscard --token sim:card.img provision plan.toml --dry-run
+      gausscard provision fleet.toml --only "Token 17" --rotate signing
     """
-    if audit and (dry_run or replace):
-        raise InputError("--audit changes nothing, so it takes neither --dry-run nor --replace")
+    if audit and any(choices.values()):
+        raise InputError("--audit changes nothing, so it takes no --dry-run, --replace or the like")
+    plan = plans.load_plan(session.uri, plan_file, roster, encoding)
+    if names := only + choices["replacements"]:
+        plan = plan.only(names)
+    if choices["ask_pin"] and len(plan) > 1:
+        raise InputError("--ask-pin is for one holder's token: name it with --only")
+    shared: dict[str, Any] = {"channel_key": channel_key(), "jobs": jobs}
+    work: Callable[..., list[Outcome]]
+    if audit:
+        work = functools.partial(provisioning.audit, plan, **shared)
+    else:
+        work = functools.partial(provisioning.provision, plan, **shared, **choices)
+    is_real = not audit and not choices["dry_run"]
+    if is_real:
+        may_destroy = any(choices[name] for name in ("replace", "rotate", "replacements", "adopt"))
+        if may_destroy and will_confirm():
+            confirm_destruction(plans.losses(work(dry_run=True)), "destroy or revoke")
+        work = functools.partial(work, **_pins(plan, choices["ask_pin"]))
+
+    done: list[Outcome] = []
+    listed = _list_state(plan)
     try:
-        plan = provisioning.load_plan(
-            plan_file, token=session.uri, roster=roster, encoding=encoding, password=key_password
-        )
-    except provisioning.PlanError as error:
-        for mistake in error.mistakes[:-1]:
-            note(f"error: {mistake}")
-        raise InputError(error.mistakes[-1]) from None
+        with _progress(len(plan), done) as progress:
+            outcomes = work(progress=progress)
+    except (KeyboardInterrupt, click.Abort, Error) as error:
+        if not is_real or (isinstance(error, Error) and not is_disk_full(error)):
+            raise
+        plans.print_outcomes(done, as_json=as_json, verbose=verbose)
+        plans.print_errors(done, verbose=verbose)
+        count = sum(not outcome.error for outcome in done)
+        resume = bool(count and choices["rotate"] and plan._specs.output)
+        raise _unfinished(error, count, len(plan), _line_to_go_on(resume)) from None
 
-    pins = {} if audit or dry_run else _pins(plan)
-    with _progress_bar(len(plan)) as progress:
-        if audit:
-            outcomes = provisioning.audit(
-                plan, channel_key=channel_key(), jobs=jobs, progress=progress
-            )
-        else:
-            outcomes = provisioning.provision(
-                plan,
-                pin=pins.get("pin"),
-                admin_pin=pins.get("admin_pin"),
-                ca_pin=pins.get("ca_pin"),
-                channel_key=channel_key(),
-                dry_run=dry_run,
-                replace=replace,
-                jobs=jobs,
-                progress=progress,
-            )
-    _report(outcomes, "to change" if dry_run else "changed", as_json)
+    if choices["dry_run"] and not (len(outcomes) == 1 and outcomes[0].error):
+        note(plans.summary(outcomes))
+    plans.print_outcomes(outcomes, as_json=as_json, verbose=verbose)
+    if _list_state(plan) != listed:
+        note(f"wrote the revocation list {plan._specs.crl}: publish it")
+    _conclude(outcomes, choices["dry_run"], verbose)
 
 
-def _pins(plan: provisioning.Plan) -> dict[str, str | Callable[[], str]]:
+def _list_state(plan: provisioning.Plan) -> object:
+    path = plan._specs.crl
+    return (path.stat().st_ino, path.stat().st_mtime_ns) if path and path.exists() else None
+
+
+def _pins(plan: provisioning.Plan, ask_pin: bool) -> dict[str, str | Callable[[], str]]:
     """A token's PINs are typed twice, since a blank one would keep a typing mistake.
 
     For one token each is asked for when it is needed. For many, before any thread starts.
     """
-    askers: dict[str, Callable[[], str]] = {"ca_pin": ca_pin} if plan._specs.token.needs_ca else {}
-    if not plan._specs.pin_file:
-        askers["pin"] = lambda: secret("GAUSSCARD_PIN", "PIN", new=True)
-        askers["admin_pin"] = lambda: secret("GAUSSCARD_ADMIN_PIN", "admin PIN", new=True)
+    specs, policy = plan._specs, plan._specs.token.policy
+    who = f"token {next(plan._tokens()).label!r}" if len(plan) == 1 else f"{len(plan):,} tokens"
+
+    def asker(variable: str, name: str, *, new: bool) -> Callable[[], str]:
+        least = policy.min_length if policy else None
+        return lambda: secret(variable, f"{who}, {name}", new=new, least=least)
+
+    askers: dict[str, Callable[[], str]] = {"ca_pin": ca_pin} if specs.token.needs_ca else {}
+    if not specs.pin_file:
+        askers["pin"] = asker("GAUSSCARD_PIN", "PIN", new=True)
+        askers["admin_pin"] = asker("GAUSSCARD_ADMIN_PIN", "admin PIN", new=True)
+    elif ask_pin:
+        askers["pin"] = asker("GAUSSCARD_PIN", "PIN", new=False)
     ask_now = len(plan) > 1 and has_terminal()
     return {name: ask() if ask_now else ask for name, ask in askers.items()}
 
 
 @contextlib.contextmanager
-def _progress_bar(total: int) -> Iterator[Callable[[Outcome], None] | None]:
+def _progress(total: int, done: list[Outcome]) -> Iterator[Callable[[Outcome], None]]:
     if total == 1 or not sys.stderr.isatty():
-        yield None
+        yield done.append
         return
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
@@ -96,29 +153,54 @@ def _progress_bar(total: int) -> Iterator[Callable[[Outcome], None] | None]:
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("tokens", total=total)
-        yield lambda _: bar.advance(task)
+
+        def advance(outcome: Outcome) -> None:
+            done.append(outcome)
+            bar.advance(task)
+
+        yield advance
 
 
-def _report(outcomes: list[Outcome], verb: str, as_json: bool) -> None:
-    if as_json:
-        rows = [
-            {"label": o.label, "changes": o.changes, "error": o.error and str(o.error)}
-            for o in outcomes
-        ]
-        print_json(rows)
-    else:
-        for outcome in outcomes:
-            for change in outcome.changes:
-                click.echo(printable(f"{outcome.label}: {change}"))
-    errors = [(outcome.label, outcome.error) for outcome in outcomes if outcome.error]
+def _unfinished(error: BaseException, done: int, total: int, line: str) -> Exception:
+    """For the last line, which says how far the run got and how to go on."""
+    state = f"{done:,} of {total:,} tokens are done"
+    if not isinstance(error, Error):
+        return click.Abort(f"interrupted: {state}. To finish, run: {line}")
+    note(f"error: {error}")
+    return type(error)(f"the disk is full: {state}. Make room, and run: {line}")
+
+
+def _line_to_go_on(resume: bool) -> str:
+    """This command. A PKCS#11 URI may hold a PIN, so it is not shown."""
+    context = click.get_current_context()
+    words, given = ["gausscard", "provision"], dict(context.params)
+    given["resume"] = resume or given["resume"]
+    for parameter in context.command.params:
+        value, flag = given.get(parameter.name or ""), parameter.opts[0]
+        if isinstance(parameter, click.Argument):
+            words.append(str(value))
+        elif value is True:
+            words.append(flag)
+        elif (
+            value and context.get_parameter_source(parameter.name or "") != ParameterSource.DEFAULT
+        ):
+            values = value if isinstance(value, tuple) else [value]
+            words += [word for each in values for word in (flag, str(each))]
+    uri, root = context.obj.uri, context.find_root()
+    if "token" in context.meta or root.get_parameter_source("token") == ParameterSource.COMMANDLINE:
+        words += ["--token", "URI" if is_pkcs11(uri) else uri]
+    return shlex.join(words)
+
+
+def _conclude(outcomes: list[Outcome], dry_run: bool, verbose: bool) -> None:
+    errors = [outcome.error for outcome in outcomes if outcome.error]
     if len(outcomes) == len(errors) == 1:
-        raise errors[0][1]
-    for label, error in errors:
-        note(f"error: {label}: {error}")
-    changed = sum(bool(outcome.changes) and not outcome.error for outcome in outcomes)
-    summary = f"{changed} {verb}, {len(outcomes) - changed - len(errors)} in order"
-    if not errors:
-        return note(summary)
-    kinds: list[type[Error]] = [TokenError, InputError, VerificationError]
-    worst = next((k for k in kinds if any(isinstance(error, k) for _, error in errors)), Error)
-    raise worst(f"{len(errors)} of {len(outcomes)} tokens failed ({summary})")
+        raise errors[0]
+    plans.print_errors(outcomes, verbose=verbose)
+    tally = plans.tally(outcomes, "to change" if dry_run else "changed")
+    if errors:
+        kinds: list[type[Error]] = [TokenError, InputError, VerificationError]
+        worst = next((k for k in kinds if any(isinstance(error, k) for error in errors)), Error)
+        raise worst(f"{len(errors):,} of {len(outcomes):,} tokens failed ({tally})")
+    if not dry_run:
+        note(tally)

@@ -1,0 +1,117 @@
+"""What the commands that take a plan share: its options, and the report on its tokens."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
+
+import click
+
+from gausscard import provisioning
+from gausscard._cli.output import counted, note, print_json, printable
+from gausscard._cli.session import Session, key_password
+from gausscard._errors import InputError
+from gausscard.provisioning import Outcome
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_MAX_LISTED_SINGLY = 5
+
+
+def plan_options(function: F) -> F:
+    for decorate in (
+        click.option("--encoding", metavar="NAME", help="The roster's code page, such as cp1252."),
+        click.option("--roster", metavar="FILE", help="In place of the plan's."),
+        click.argument("plan_file", metavar="PLAN"),
+    ):
+        function = decorate(function)
+    return function
+
+
+def load_plan(
+    uri: str | None, plan_file: str, roster: str | None, encoding: str | None
+) -> provisioning.Plan:
+    """Each mistake gets a line of its own."""
+    try:
+        return provisioning.load_plan(
+            plan_file, token=uri, roster=roster, encoding=encoding, password=key_password
+        )
+    except provisioning.PlanError as error:
+        for mistake in error.mistakes[:-1]:
+            note(f"error: {mistake}")
+        raise InputError(error.mistakes[-1]) from None
+
+
+def load_for_ledger(
+    session: Session, plan_file: str, roster: str | None, encoding: str | None
+) -> provisioning.Plan:
+    """No token of it will be opened, so none need be named."""
+    return load_plan(session.uri or "sim:", plan_file, roster, encoding)
+
+
+def losses(outcomes: Iterable[Outcome]) -> list[str]:
+    groups = _alike(outcomes, lambda outcome: outcome.losses, verbose=False)
+    return [f"{who}: {loss}" for who, texts in groups for loss in texts]
+
+
+def tally(outcomes: Sequence[Outcome], verb: str) -> str:
+    changed = sum(bool(outcome.changes) and not outcome.error for outcome in outcomes)
+    in_order = sum(not outcome.changes and not outcome.error for outcome in outcomes)
+    return f"{changed:,} {verb}, {in_order:,} in order"
+
+
+def summary(outcomes: Sequence[Outcome]) -> str:
+    """Of a dry run."""
+    failed = sum(bool(outcome.error) for outcome in outcomes)
+    steps = Counter(re.split(r"\W", step)[0] for each in outcomes for step in each.changes)
+    counts = f"{tally(outcomes, 'to change')}{f', {failed:,} stopped' if failed else ''}"
+    verbs = ", ".join(f"{verb} {count:,}" for verb, count in steps.items())
+    lost = sum(len(outcome.losses) for outcome in outcomes)
+    ending = f"{lost:,} of them destroy or revoke" if lost else "Nothing is destroyed"
+    text = f"Of {counted(len(outcomes), 'token')}: {counts}"
+    return f"{text}. Steps: {verbs}. {ending}." if steps else f"{text}."
+
+
+def print_outcomes(outcomes: Sequence[Outcome], *, as_json: bool, verbose: bool) -> None:
+    """The changes are the result. The warnings are notes."""
+    if as_json:
+        print_json([_row(outcome) for outcome in outcomes])
+    else:
+        for who, changes in _alike(outcomes, lambda outcome: outcome.changes, verbose):
+            for change in changes:
+                click.echo(printable(f"{who}: {change}"))
+    for who, warnings in _alike(outcomes, lambda outcome: outcome.warnings, verbose):
+        for warning in warnings:
+            note(f"warning: {who}: {warning}")
+
+
+def print_errors(outcomes: Sequence[Outcome], *, verbose: bool) -> None:
+    for who, (error,) in _alike(outcomes, lambda o: (str(o.error),) if o.error else (), verbose):
+        note(f"error: {who}: {error}")
+
+
+def _row(outcome: Outcome) -> dict[str, object]:
+    return {
+        "label": outcome.label,
+        "changes": outcome.changes,
+        "error": outcome.error and str(outcome.error),
+        "warnings": outcome.warnings,
+    }
+
+
+def _alike(
+    outcomes: Iterable[Outcome], texts_of: Callable[[Outcome], tuple[str, ...]], verbose: bool
+) -> list[tuple[str, tuple[str, ...]]]:
+    """Each token with its texts, in order. Many that have the same stand as one."""
+    rows = [(outcome.label, texts) for outcome in outcomes if (texts := texts_of(outcome))]
+    labels = defaultdict(list)
+    for label, texts in rows:
+        labels[texts].append(label)
+    found = []
+    for label, texts in rows:
+        group = labels[texts]
+        if verbose or len(group) <= _MAX_LISTED_SINGLY:
+            found.append((label, texts))
+        elif label == group[0]:
+            found.append((f"{len(group):,} tokens ({label}, {group[1]} ... {group[-1]})", texts))
+    return found
