@@ -12,7 +12,7 @@ from gausscard._files import MEBIBYTE, check_size
 from gausscard._keys.public import PublicKey
 from gausscard._native import lib
 from gausscard._tokens.base import Token
-from gausscard._tokens.card.records import decode_key
+from gausscard._tokens.card.records import KeyRecord, decode_key
 from gausscard._tokens.key import Usage
 from gausscard._transports.tlv import Objects
 from gausscard.x509._issuing import DEVICE_PURPOSE
@@ -69,15 +69,7 @@ def verify_attestation(
     if DEVICE_PURPOSE not in certificate.extensions.extended_key_usage or not chain.public_key:
         raise VerificationError("the attestation's certificate is not for a device key")
     chain.public_key.verify(signature, statement, hash="sha256", format="raw")
-    try:
-        fields = Objects(Objects(statement)[lib.GC_TAG_STATEMENT])
-        if fields.number(lib.GC_TAG_VERSION) != lib.GC_STATEMENT_VERSION:
-            raise InputError("the statement is of a later version: upgrade gausscard")
-        key, serial = decode_key(fields[lib.GC_TAG_KEY]), fields[lib.GC_TAG_SERIAL].hex()
-        answered = fields[lib.GC_TAG_CHALLENGE]
-    except TokenError as error:
-        raise VerificationError(f"the device key signed no statement: {error}") from None
-
+    key, serial, answered = _read_statement(statement)
     if ("serialNumber", serial) not in certificate.subject.attributes:
         raise VerificationError("the statement is not of the card that the certificate names")
     if challenge is not None and answered != challenge:
@@ -92,6 +84,18 @@ def verify_attestation(
         serial=serial,
         challenge=answered,
     )
+
+
+def _read_statement(statement: bytes) -> tuple[KeyRecord, str, bytes]:
+    """The key, the card's serial and the challenge."""
+    try:
+        fields = Objects(Objects(statement)[lib.GC_TAG_STATEMENT])
+        if fields.number(lib.GC_TAG_VERSION) != lib.GC_STATEMENT_VERSION:
+            raise InputError("the statement is of a later version: upgrade gausscard")
+        key, serial = decode_key(fields[lib.GC_TAG_KEY]), fields[lib.GC_TAG_SERIAL].hex()
+        return key, serial, fields[lib.GC_TAG_CHALLENGE]
+    except TokenError as error:
+        raise VerificationError(f"the device key signed no statement: {error}") from None
 
 
 def _parts(attestation: bytes) -> list[bytes]:
