@@ -183,6 +183,24 @@ gc_status gc_point_multiply_secret(gc_point *r, const gc_number *k, const gc_poi
     return GC_OK;
 }
 
+void gc_point_combine_var(gc_point *r, const gc_number *u, const gc_number *v, const gc_point *q,
+                          const gc_curve *curve)
+{
+    gc_point first = {.at_infinity = gc_limbs_are_zero(u->limb, GC_LIMBS)};
+    gc_point second = {.at_infinity = gc_limbs_are_zero(v->limb, GC_LIMBS)};
+    if (!first.at_infinity && !second.at_infinity && curve->group.combine_var &&
+        curve->group.combine_var(r, u, v, q, curve)) {
+        return;
+    }
+    if (!first.at_infinity) {
+        gc_point_multiply(&first, u, NULL, curve);
+    }
+    if (!second.at_infinity) {
+        gc_point_multiply(&second, v, q, curve);
+    }
+    gc_point_add_var(r, &first, &second, curve);
+}
+
 void gc_point_x_integer(gc_number *r, const gc_point *point, const gc_curve *curve)
 {
     uint8_t x[GC_MAX_FIELD_BYTES];

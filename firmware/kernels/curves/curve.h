@@ -29,6 +29,11 @@ typedef struct {
     void (*multiply_member)(gc_point *r, const gc_number *k, const gc_point *point,
                             const gc_curve *curve);
 
+    /* As gc_point_combine_var, for u and v that are not 0. It may be null, or return false and
+     * leave r alone: then the two products are made apart. */
+    bool (*combine_var)(gc_point *r, const gc_number *u, const gc_number *v, const gc_point *q,
+                        const gc_curve *curve);
+
     /* r = P + Q, for finite points. */
     void (*add_var)(gc_point *r, const gc_point *p, const gc_point *q, const gc_curve *curve);
 
@@ -91,6 +96,10 @@ void gc_point_multiply(gc_point *r, const gc_number *k, const gc_point *point,
  */
 gc_status gc_point_multiply_secret(gc_point *r, const gc_number *k, const gc_point *point,
                                    const gc_curve *curve);
+
+/* r = u G + v Q, for public u and v in 0 .. n - 1 and Q of order n. It may be at infinity. */
+void gc_point_combine_var(gc_point *r, const gc_number *u, const gc_number *v, const gc_point *q,
+                          const gc_curve *curve);
 
 /* The integer that the bits of x spell in the curve's own basis. */
 void gc_point_x_integer(gc_number *r, const gc_point *point, const gc_curve *curve);

@@ -141,6 +141,12 @@ static signed_number to_digits(const gc_number *a, size_t n, const gc_modulus *m
 
 void gc_mod_invert(gc_number *r, const gc_number *a, const gc_modulus *m)
 {
+#if GC_LIMB_BITS == 64
+    if (m->invert) {
+        m->invert(r, a, m);
+        return;
+    }
+#endif
     const size_t n = (m->bits + GROWTH) / BATCH + 1;
     /* Proved in HOL Light, as DIVSTEP_ENDTOEND_BITS_SIMPLE. */
     const size_t steps = 9437 * m->bits / 4096 + 1;

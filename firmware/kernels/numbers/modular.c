@@ -41,6 +41,12 @@ void gc_mod_subtract(gc_number *r, const gc_number *a, const gc_number *b, const
 
 void gc_mod_multiply(gc_number *r, const gc_number *a, const gc_number *b, const gc_modulus *m)
 {
+#if GC_LIMB_BITS == 64
+    if (m->multiply) {
+        m->multiply(r, a, b, m);
+        return;
+    }
+#endif
     montgomery_multiply(r->limb, a->limb, b->limb, m, m->limbs);
 }
 

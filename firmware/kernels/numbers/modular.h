@@ -7,13 +7,20 @@
 
 #include "kernels/numbers/limbs.h"
 
-typedef struct {
+typedef struct gc_modulus gc_modulus;
+
+struct gc_modulus {
     gc_number value;
     gc_number one;       /* R mod m */
     gc_number r_squared; /* R^2 mod m */
     gc_limb factor;      /* -1 / m mod 2^(limb bits) */
     size_t bits, limbs;
-} gc_modulus;
+#if GC_LIMB_BITS == 64
+    /* The desktop's gc_mod_multiply and gc_mod_invert for this length, or null. */
+    void (*multiply)(gc_number *r, const gc_number *a, const gc_number *b, const gc_modulus *m);
+    void (*invert)(gc_number *r, const gc_number *a, const gc_modulus *m);
+#endif
+};
 
 /* The value is public and at least 2. If it is even, results are meaningless but harmless. */
 void gc_modulus_init(gc_modulus *m, const gc_number *value);

@@ -102,13 +102,16 @@ gc_status gc_ecdsa_sign(uint8_t signature[GC_MAX_SIGNATURE_BYTES], gc_bytes key,
 gc_status gc_ecdsa_verify_var(gc_bytes signature, gc_bytes public_key, gc_bytes digest,
                               const gc_curve *curve)
 {
-    const gc_modulus *n = &curve->order;
-    const size_t size = curve->scalar_size;
     gc_point q;
     const gc_status status = gc_point_validate_var(&q, public_key, curve);
-    if (status != GC_OK) {
-        return status;
-    }
+    return status == GC_OK ? gc_ecdsa_verify_point_var(signature, &q, digest, curve) : status;
+}
+
+gc_status gc_ecdsa_verify_point_var(gc_bytes signature, const gc_point *q, gc_bytes digest,
+                                    const gc_curve *curve)
+{
+    const gc_modulus *n = &curve->order;
+    const size_t size = curve->scalar_size;
     gc_number r, s, u, v;
     if (signature.size != 2 * size ||
         !gc_scalar_decode(&r, (gc_bytes){signature.data, size}, curve) ||
@@ -123,12 +126,8 @@ gc_status gc_ecdsa_verify_var(gc_bytes signature, gc_bytes public_key, gc_bytes 
     v = r; /* for its zeros beyond the limbs of n */
     gc_mod_multiply(&v, &v, &s, n);
 
-    gc_point sum = {.at_infinity = gc_limbs_are_zero(u.limb, GC_LIMBS)};
-    if (!sum.at_infinity) {
-        gc_point_multiply(&sum, &u, NULL, curve);
-    }
-    gc_point_multiply(&q, &v, &q, curve);
-    gc_point_add_var(&sum, &sum, &q, curve);
+    gc_point sum;
+    gc_point_combine_var(&sum, &u, &v, q, curve);
     if (sum.at_infinity) {
         return GC_BAD_SIGNATURE;
     }

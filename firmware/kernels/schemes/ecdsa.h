@@ -22,4 +22,8 @@ gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], co
 gc_status gc_ecdsa_verify_var(gc_bytes signature, gc_bytes public_key, gc_bytes digest,
                               const gc_curve *curve);
 
+/* The same, for a point that gc_point_validate_var has accepted on this curve. */
+gc_status gc_ecdsa_verify_point_var(gc_bytes signature, const gc_point *q, gc_bytes digest,
+                                    const gc_curve *curve);
+
 #endif
