@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import TextIO
 
@@ -24,6 +25,7 @@ def connect(
     management_key: bytes | None = None,
     create: bool = False,
     trace: TextIO | None = None,
+    notify: Callable[[str], None] | None = None,
 ) -> Token:
     """Opens a token, and logs in if there is a `pin`. The default URI is GAUSSCARD_TOKEN.
 
@@ -31,7 +33,8 @@ def connect(
     its PINs. With a `channel_key`, everything goes through the secure channel. A PIV card's
     `management_key` is by default GAUSSCARD_PIV_MANAGEMENT_KEY, or else is looked for on the card.
     `create` makes a simulator's file if there is none. `trace` receives the card's
-    commands, decoded and with secrets masked.
+    commands, decoded and with secrets masked. `notify` is given a line for the user when the token
+    waits for a touch or at its PIN pad, perhaps from another thread.
     """
     uri = uri or os.environ.get("GAUSSCARD_TOKEN")
     if not uri:
@@ -49,7 +52,7 @@ def connect(
                 from gausscard._transports.trace import Tracer
 
                 transport = Tracer(transport, trace)
-            token = open_card(transport, application, management_key)
+            token = open_card(transport, application, management_key, notify)
         on_failure.callback(token.close)
         if channel_key is not None:
             token.open_channel(channel_key)
@@ -114,7 +117,10 @@ def check_uri(uri: str) -> None:
 
 
 def open_card(
-    transport: Transport, application: str | None = None, management_key: bytes | None = None
+    transport: Transport,
+    application: str | None = None,
+    management_key: bytes | None = None,
+    notify: Callable[[str], None] | None = None,
 ) -> Token:
     """The driver for the application that is asked for, or else for the one that the card has."""
     with transport.transaction():
@@ -126,9 +132,11 @@ def open_card(
             from gausscard._tokens.piv.own import OwnPivToken
             from gausscard._tokens.piv.token import PivToken
 
-            if piv.select(transport):
-                driver = OwnPivToken if is_ours else PivToken
-                return driver(transport, management_key or _management_key())
+            if (label := piv.select(transport)) is not None:
+                key = management_key or _management_key()
+                if is_ours:
+                    return OwnPivToken(transport, key)
+                return PivToken(transport, key, label, notify)
     wanted = {"native": "the gausscard", "piv": "the PIV", None: "the gausscard or the PIV"}
     raise TokenError(f"the card does not have {wanted[application]} application")
 

@@ -29,6 +29,10 @@ _PROBLEMS = {
     "W_SECURITY_VIOLATION": "the PC/SC service refuses this user: see pcscd's polkit rules",
 }
 _LONGEST_APDU = 65535
+_PIV = bytes.fromhex("A000000308")
+# GET DATA for the discovery object, which holds the AID, and for the CHUID, which only PIV has.
+_DISCOVERY = bytes.fromhex("00CB3FFF 03 5C017E 00")
+_CHUID = bytes.fromhex("00CB3FFF 05 5C035FC102 00")
 
 
 class Service:
@@ -114,7 +118,7 @@ class PcscTransport(Transport):
         # Between our transactions another program may have selected another application. Inside a
         # secure channel that shows by itself, and our own SELECT would close the channel.
         stale = self._may_be_deselected and not is_selection(apdu) and not is_wrapped(apdu)
-        if stale and self._selection and not succeeded(self._exchange(self._selection)):
+        if stale and self._selection and not self._select_again(self._selection):
             raise TokenError("the card no longer has its application: connect again")
         self._may_be_deselected = False
         response = self._exchange(apdu)
@@ -147,6 +151,14 @@ class PcscTransport(Transport):
         with self._lock:
             self._card = None
             self._opened.close()
+
+    def _select_again(self, selection: bytes) -> bool:
+        """On many PIV cards SELECT ends the login, so PIV is first asked whether it is there."""
+        if command_data(selection).startswith(_PIV) and (
+            _PIV in self._exchange(_DISCOVERY) or succeeded(self._exchange(_CHUID))
+        ):
+            return True
+        return succeeded(self._exchange(selection))
 
     def _reader_limit(self) -> int:
         result, limit = self._scard.SCardGetAttrib(self._card, self._scard.SCARD_ATTR_MAXINPUT)

@@ -138,16 +138,15 @@ def test_card_with_no_extension(folder):
             assert (token.info().model, len(token.info().serial)) == ("PIV", 32)
             with pytest.raises(NotSupported, match="cannot import"):
                 token.import_key("9a", PrivateKey.generate("P-256"))
-            with pytest.raises(NotSupported, match="cannot keep a usage"):
-                token.generate("9a", "P-256", usage="sign")
-            key = token.generate("9c", "P-256")
+            key = token.generate("9c", "P-256", usage="sign")
             key.public_key.verify(key.sign(b"message", hash="sha1"), b"message", hash="sha1")
             key.store_certificate(x509.self_sign(key, "CN=Token 17").to_der())
         # It cannot log out, so it was reset.
         card.transmit(bytes.fromhex("00a4040005a000000308"))
         assert card.transmit(bytes.fromhex("00200080")) == b"\x63\xc5"
         with gausscard.connect(reader.uri, pin=PIN) as token:
-            assert [one.public_key for one in token.keys()] == [key.public_key]
+            listed = [(one.public_key, str(one.usage)) for one in token.keys()]
+            assert listed == [(key.public_key, "sign")]
             assert signs(token.key("9C"))
             token.key("9c").delete()
             assert token.keys() == []

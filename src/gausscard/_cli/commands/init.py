@@ -5,6 +5,7 @@ from gausscard._cli.session import Session, secret
 from gausscard._errors import InputError
 from gausscard._native import lib
 from gausscard._tokens.base import PinPolicy, check_pin_length, clean_label
+from gausscard._tokens.piv.token import PivToken
 
 
 @click.command()
@@ -29,17 +30,19 @@ def command(session: Session, /, label: str, force: bool, **limits: int | None) 
     policy = PinPolicy(**given)
     token = session.token(create=True)
     info = token.info()
-    if info.initialized and not force:
+    is_adopted = not force and isinstance(token, PivToken) and token._is_unclaimed()
+    erases = info.initialized and not is_adopted
+    if erases and not force:
         raise InputError(f"the token {info.label!r} is in use: --force would destroy its keys")
 
-    pin = secret("GAUSSCARD_PIN", "new PIN", new=True)
+    pin = secret("GAUSSCARD_PIN", "new PIN" if erases or not info.initialized else "PIN", new=True)
     admin_pin = secret("GAUSSCARD_ADMIN_PIN", "admin PIN", new=not info.initialized)
     # Before anything is destroyed.
     token._check_initialization(label, policy if given else None)
     check_pin_length(pin, policy.min_length)
     check_pin_length(admin_pin, policy.min_length)
 
-    if info.initialized:
+    if erases:
         token.reset(admin_pin)
     token.initialize(label, pin=pin, admin_pin=admin_pin, policy=policy if given else None)
     note(f"initialised {label!r}")

@@ -1,52 +1,25 @@
 """A key in a slot of a PIV card."""
 
 import contextlib
+import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
 
+from gausscard._encoding.der import Kind
 from gausscard._encoding.pem import armor
 from gausscard._encoding.signatures import decode_signature
 from gausscard._errors import InputError, InvalidSignature, KeyNotFound, NotSupported, TokenError
+from gausscard._keys.loading import subject_key
 from gausscard._keys.public import PublicKey
 from gausscard._tokens.key import Key, Usage, certificate_of
-from gausscard._tokens.piv.link import Auth, Instruction, Link
-from gausscard._tokens.piv.management import Manager
-from gausscard._tokens.piv.slots import (
-    NO_USAGE,
-    POINT,
-    RETIRED,
-    SLOTS,
-    Occupant,
-    Slots,
-    algorithm_of,
-)
+from gausscard._tokens.piv import link as piv
+from gausscard._tokens.piv.card import Card
+from gausscard._tokens.piv.containers import SLOTS, read_certificate
+from gausscard._tokens.piv.link import DENIED, Auth, Instruction, Touch
+from gausscard._tokens.piv.slots import Occupant, PinRule, algorithm_of
+from gausscard._transports.apdu import OK
 from gausscard._transports.tlv import Objects, tlv
 
-_REQUEST, _ALGORITHM, _PUBLIC_KEY = 0xAC, 0x80, 0x7F49
-_NOWHERE = 0xFF
 _ATTESTATION_CERTIFICATE = 0x5FFF01
-_KEY_HISTORY, _ALL_RETIRED = 0x5FC10C, bytes.fromhex("C10114 C20100 FE00")
-
-
-@dataclass
-class Card:
-    """The parts of the driver that a token and its keys share."""
-
-    link: Link
-    slots: Slots
-    manager: Manager
-
-    @contextlib.contextmanager
-    def managing(self) -> Iterator[None]:
-        self.link.require_login()
-        with self.manager.authenticated():
-            yield
-
-    def generate(self, slot: int, algorithm: int) -> bytes:
-        """Returns the point."""
-        request = tlv(_REQUEST, tlv(_ALGORITHM, bytes([algorithm])))
-        reply = self.link.call(Instruction.GENERATE, 0, slot, request)
-        return Objects(Objects(reply)[_PUBLIC_KEY])[POINT]
 
 
 class PivKey(Key):
@@ -62,22 +35,21 @@ class PivKey(Key):
         self._algorithm = algorithm_of(self.curve)
 
     def delete(self) -> None:
-        with self._in_place(), self._card.managing():
-            if self._link.version >= (5, 7):
-                self._link.call(Instruction.MOVE_KEY, _NOWHERE, self._slot, le=None)
-                self._card.slots.clear(self._slot)
-                return
-            # PIV cannot delete a key, so another takes its place, and is passed over from now on.
-            point = self._card.generate(self._slot, self._algorithm)
-            self._card.slots.clear(self._slot)
-            if self._link.has_metadata:
-                self._card.slots.record(self._slot, NO_USAGE, point)
+        with self._in_place() as occupant, self._card.managing():
+            self._card.delete(self._slot, self._algorithm, occupant)
 
     def certificate(self) -> bytes | None:
         with self._in_place():
-            der = self._card.slots.certificate(SLOTS[self._slot])
+            try:
+                if not (der := read_certificate(self._link, SLOTS[self._slot])):
+                    return None
+                subject_key(Kind.CERTIFICATE, der)
+            except InputError as error:
+                message = f"the certificate in slot {self.label} cannot be read: {error}"
+                warnings.warn(message, stacklevel=2)
+                return None
         with contextlib.suppress(InputError):  # other tools leave an earlier key's behind
-            return certificate_of(self.public_key, der) if der else None
+            return certificate_of(self.public_key, der)
         return None
 
     def attest(self, challenge: bytes = b"") -> bytes:
@@ -85,7 +57,7 @@ class PivKey(Key):
         if challenge:
             raise NotSupported("a PIV attestation takes no challenge")
         with self._in_place():
-            device = self._link.version and self._card.slots.certificate(_ATTESTATION_CERTIFICATE)
+            device = self._link.version and read_certificate(self._link, _ATTESTATION_CERTIFICATE)
             if not device:
                 raise NotSupported("this PIV card cannot attest to its keys")
             if self.origin == "imported":
@@ -95,10 +67,7 @@ class PivKey(Key):
 
     def _store_certificate(self, der: bytes) -> None:
         with self._in_place(), self._card.managing():
-            # Without the key history, other software does not look in the retired slots.
-            if self._slot in RETIRED and not self._link.get_object(_KEY_HISTORY):
-                self._link.put_object(_KEY_HISTORY, _ALL_RETIRED)
-            self._card.slots.store_certificate(self._slot, der)
+            self._card.store_certificate(self._slot, der)
 
     def _sign(self, digest: bytes, hash: str, deterministic: bool) -> bytes:
         if deterministic:
@@ -107,9 +76,10 @@ class PivKey(Key):
             raise self._wrong_usage("sign")
         size = self.curve.scalar_size
         # Yubico's cards take a short digest. Others want it padded, which leaves its value alone.
-        challenge = digest[:size] if self._link.version else digest[:size].rjust(size, b"\0")
+        short, padded = digest[:size], digest[:size].rjust(size, b"\0")
+        forms = (short, padded) if self._link.version and short != padded else (padded,)
         try:
-            return decode_signature(self._use(tlv(Auth.CHALLENGE, challenge)), "der", size)
+            return decode_signature(self._use("sign", Auth.CHALLENGE, *forms), "der", size)
         except InvalidSignature as error:
             raise TokenError("the card's signature is malformed") from error
 
@@ -117,20 +87,48 @@ class PivKey(Key):
         """The cofactor of both curves is 1."""
         if Usage.ECDH not in self.usage:
             raise self._wrong_usage("do ECDH")
-        secret, size = self._use(tlv(Auth.PEER, point)), self.curve.field.size
+        secret, size = self._use("do ECDH", Auth.PEER, point), self.curve.field.size
         if len(secret) != size:
             raise TokenError(f"the card's secret has {len(secret)} bytes, and should have {size}")
         return secret
 
-    def _use(self, member: bytes) -> bytes:
-        request = tlv(Auth.TEMPLATE, tlv(Auth.RESPONSE, b"") + member)
+    def _use(self, action: str, tag: int, *forms: bytes) -> bytes:
+        """Offers each form of the input in turn, until the card takes one."""
         with self._in_place() as occupant:
-            if occupant.wants_pin_each_time:
-                self._link.present_pin_again()
-            reply = self._link.call(
-                Instruction.GENERAL_AUTHENTICATE, self._algorithm, self._slot, request
+            for form in forms:
+                request = tlv(Auth.TEMPLATE, tlv(Auth.RESPONSE, b"") + tlv(tag, form))
+                reply, status = self._with_consent(request, occupant)
+                if status not in (piv.BAD_DATA, piv.WRONG_LENGTH):
+                    break
+        if status in (DENIED, piv.NOT_NOW, *piv.LACKING) or (status == OK and not reply):
+            raise NotSupported(
+                f"this PIV card does not let the key in slot {self.label} {action} "
+                f"({status:04X}): many sign only in 9a, 9c and 9e, and derive only in the others"
             )
+        if status != OK:
+            raise piv.error_for(status)
         return Objects(Objects(reply)[Auth.TEMPLATE])[Auth.RESPONSE]
+
+    def _with_consent(self, request: bytes, occupant: Occupant) -> tuple[bytes, int]:
+        """One status word means no login, a PIN that was not just given, and a missed touch."""
+        pins, gives_pin = self._card.pins, occupant.pin_rule is PinRule.EACH_TIME
+        while True:
+            if gives_pin:
+                pins.present_again()
+            with self._link.awaiting(occupant.touch) as asked:
+                reply, status = self._link.send(
+                    Instruction.GENERAL_AUTHENTICATE, self._algorithm, self._slot, request
+                )
+            if status != DENIED:
+                return reply, status
+            had_pin = gives_pin or occupant.pin_rule is PinRule.NEVER
+            if asked.is_set() and (had_pin or pins.login_stands()):
+                raise TokenError(piv.NOT_TOUCHED)
+            if gives_pin and occupant.touch is not Touch.NEVER:
+                raise TokenError(piv.NOT_TOUCHED)
+            if gives_pin:
+                return reply, status
+            gives_pin = True
 
     @contextlib.contextmanager
     def _in_place(self) -> Iterator[Occupant]:

@@ -7,11 +7,13 @@ the PIN opens. The form is Yubico's "PIN-protected management key", which their 
 import contextlib
 import hmac
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from gausscard._errors import Error, InputError, PinError, TokenError
-from gausscard._tokens.piv.link import Auth, Instruction, Link, Metadata
+from gausscard._errors import Error, InputError, NotSupported, PinError, TokenError
+from gausscard._tokens.piv import link as piv
+from gausscard._tokens.piv.link import PRINTED, Auth, Instruction, Link, Metadata, Touch
+from gausscard._tokens.piv.pins import Pins
 from gausscard._transports.apdu import OK
 from gausscard._transports.tlv import Objects, tlv
 
@@ -21,7 +23,6 @@ AES = {16: 0x08, 24: 0x0A, 32: 0x0C}
 ADMIN_DATA = 0x5FFF00
 
 _REFERENCE = 0x9B
-_PRINTED = 0x5FC109
 _PROTECTED, _KEY, _NEXT_KEY = 0x88, 0x89, 0x8F  # the last is ours, for a change that is under way
 _ADMIN, _FLAGS, _IS_PROTECTED = 0x80, 0x81, 0x02
 
@@ -37,6 +38,7 @@ class Manager:
     """`given` is the key that the user supplied, if any."""
 
     link: Link
+    pins: Pins
     given: bytes | None = field(default=None, repr=False)
 
     @contextlib.contextmanager
@@ -44,28 +46,37 @@ class Manager:
         """Gives the key that served. The card's trust in us ends with the block."""
         with self.link.transport.transaction():
             key, algorithm = self._authenticate()
+            self.pins.has_managed = True
             try:
                 yield key
             finally:
-                # PIV has no command for this, but a new attempt ends the last one's result.
+                # PIV has no command for this, but on most cards a new attempt ends the last one.
                 with contextlib.suppress(Error):
-                    self._exchange(self._algorithm() or algorithm, tlv(Auth.WITNESS, b""))
+                    self._ask(self._algorithm() or algorithm, Auth.WITNESS)
 
     def is_well_known(self) -> bool:
-        metadata = self.link.metadata(_REFERENCE)
-        return bool(metadata and metadata.number(Metadata.IS_DEFAULT))
+        return self.pins.is_default(_REFERENCE)
 
     def replace(self, key: bytes | None) -> None:
         """With no key, a random one that the PIN protects. If this is cut off, no key is lost."""
         new = key or os.urandom(24)
-        # Cards with Yubico's extensions have AES from version 5.4.
-        algorithm = algorithms_for(new)[-1 if self.link.version >= (5, 4) else 0]
+        # Yubico's cards have AES from version 5.4. Others report that version without it.
+        algorithms = algorithms_for(new)[:: -1 if self.link.version >= (5, 4) else 1]
         with self.authenticated() as old:
             kept = self._protected()
             if key is None:
                 self._keep(kept | {_KEY: old, _NEXT_KEY: new})
-            request = bytes([algorithm]) + tlv(_REFERENCE, new)
-            self.link.call(Instruction.SET_MANAGEMENT_KEY, 0xFF, 0xFF, request, None)
+            for algorithm in algorithms:
+                request = bytes([algorithm]) + tlv(_REFERENCE, new)
+                _, status = self.link.send(
+                    Instruction.SET_MANAGEMENT_KEY, 0xFF, 0xFF, request, None
+                )
+                if status not in (piv.WRONG_LENGTH, *piv.LACKING):
+                    break
+            else:
+                raise NotSupported(f"this PIV card takes no management key of {len(new)} bytes")
+            if status != OK:
+                raise piv.error_for(status)
             self.given = new
         self.note(is_protected=key is None)
 
@@ -79,21 +90,21 @@ class Manager:
             admin = _members(self.link.get_object(ADMIN_DATA), _ADMIN)
             flags = int.from_bytes(admin.get(_FLAGS, b"")[:1]) & ~_IS_PROTECTED
             admin[_FLAGS] = bytes([flags | _IS_PROTECTED if is_protected else flags])
-            self.link.put_object(ADMIN_DATA, _enclose(_ADMIN, admin))
+            with contextlib.suppress(NotSupported):  # only Yubico's tools need it
+                self.link.put_object(ADMIN_DATA, _enclose(_ADMIN, admin))
         if is_protected:
             self.given = None
 
     def _protected(self) -> dict[int, bytes]:
-        return _members(self.link.get_object(_PRINTED), _PROTECTED)
+        return _members(self.link.get_object(PRINTED), _PROTECTED)
 
     def _keep(self, members: dict[int, bytes]) -> None:
-        if self.link.get_object(_PRINTED)[:1] not in (b"", bytes([_PROTECTED])):
+        if self.link.get_object(PRINTED)[:1] not in (b"", bytes([_PROTECTED])):
             raise InputError("the card's printed information is in use: give a management key")
-        self.link.put_object(_PRINTED, _enclose(_PROTECTED, members) if members else b"")
+        self.link.put_object(PRINTED, _enclose(_PROTECTED, members) if members else b"")
 
     def _algorithm(self) -> int | None:
-        metadata = self.link.metadata(_REFERENCE)
-        return int.from_bytes(metadata.get(Metadata.ALGORITHM, b"\3")) if metadata else None
+        return int.from_bytes(self.link.metadata(_REFERENCE).get(Metadata.ALGORITHM, b"")) or None
 
     def _authenticate(self) -> tuple[bytes, int]:
         """The management key has no try counter, so trying several costs nothing."""
@@ -103,45 +114,60 @@ class Manager:
             kept = self._protected()
             keys = [kept[tag] for tag in (_KEY, _NEXT_KEY) if len(kept.get(tag, b"")) in AES]
             keys.append(WELL_KNOWN_KEY)
-        stated = self._algorithm()
-        for key in keys:
-            for algorithm in algorithms_for(key):
-                if stated in (None, algorithm) and self._prove(key, algorithm):
-                    return key, algorithm
+        metadata = self.link.metadata(_REFERENCE)
+        stated = int.from_bytes(metadata.get(Metadata.ALGORITHM, b"")) or None
+        touch = self.link.touch_policy(metadata)
+        with self.link.awaiting(touch) as asked:
+            for key in keys:
+                for algorithm in algorithms_for(key):
+                    if stated in (None, algorithm) and self._prove(key, algorithm):
+                        return key, algorithm
+        if touch is Touch.ALWAYS or asked.is_set():
+            raise PinError("the token was not touched in time, or the PIV management key is wrong")
         if self.given:
             raise PinError("wrong PIV management key")
         raise PinError("the PIV management key is unknown: set GAUSSCARD_PIV_MANAGEMENT_KEY")
 
     def _prove(self, key: bytes, algorithm: int) -> bool:
-        """Mutual authentication (SP 800-73-4, part 2, appendix A.2)."""
+        """SP 800-73-4, part 2, appendix A: mutually, or else, if the card will not, one way."""
         # Imported here so that a process which only signs does not load it.
         from cryptography.hazmat.decrepit.ciphers.algorithms import TripleDES
         from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
         block_cipher = TripleDES(key) if algorithm == TRIPLE_DES else algorithms.AES(key)
-        cipher, challenge = (
-            Cipher(block_cipher, modes.ECB()),
-            os.urandom(block_cipher.block_size // 8),
-        )
-        witness = self._exchange(algorithm, tlv(Auth.WITNESS, b"")).get(Auth.WITNESS, b"")
-        if len(witness) != len(challenge):
-            return False
-        proof = tlv(Auth.WITNESS, cipher.decryptor().update(witness)) + tlv(
-            Auth.CHALLENGE, challenge
-        )
-        if not self.link.version:
-            proof += tlv(Auth.RESPONSE, b"")  # the standard asks for this; Yubico's tools omit it
-        answer = self._exchange(algorithm, proof).get(Auth.RESPONSE)
-        if answer and not hmac.compare_digest(answer, cipher.encryptor().update(challenge)):
-            raise TokenError("the card does not know the management key that it accepted")
-        return bool(answer)
+        cipher, size = Cipher(block_cipher, modes.ECB()), block_cipher.block_size // 8
+        encrypt, decrypt = cipher.encryptor().update, cipher.decryptor().update
+        # The standard ends the proof with an empty response. Other clients omit it, and
+        # OpenFIPS201 takes it for another request, so it comes second.
+        for ending in (b"",) if self.link.version else (b"", tlv(Auth.RESPONSE, b"")):
+            witness = self._ask(algorithm, Auth.WITNESS)
+            if len(witness) != size:
+                return self._prove_one_way(algorithm, size, encrypt)
+            challenge = os.urandom(size)
+            proof = tlv(Auth.WITNESS, decrypt(witness)) + tlv(Auth.CHALLENGE, challenge) + ending
+            if answer := (self._exchange(algorithm, proof) or {}).get(Auth.RESPONSE):
+                is_right = hmac.compare_digest(answer, encrypt(challenge))
+                if not is_right and not ending:
+                    raise TokenError("the card does not know the management key that it accepted")
+                return is_right
+        return False
 
-    def _exchange(self, algorithm: int, members: bytes) -> dict[int, bytes]:
+    def _prove_one_way(self, algorithm: int, size: int, encrypt: Callable[[bytes], bytes]) -> bool:
+        challenge = self._ask(algorithm, Auth.CHALLENGE)
+        if len(challenge) != size:
+            return False
+        return self._exchange(algorithm, tlv(Auth.RESPONSE, encrypt(challenge))) is not None
+
+    def _ask(self, algorithm: int, tag: int) -> bytes:
+        return (self._exchange(algorithm, tlv(tag, b"")) or {}).get(tag, b"")
+
+    def _exchange(self, algorithm: int, members: bytes) -> dict[int, bytes] | None:
+        """None if the card refuses."""
         request = tlv(Auth.TEMPLATE, members)
         reply, status = self.link.send(
             Instruction.GENERAL_AUTHENTICATE, algorithm, _REFERENCE, request
         )
-        return _members(reply, Auth.TEMPLATE) if status == OK else {}
+        return _members(reply, Auth.TEMPLATE) if status == OK else None
 
 
 def _members(data: bytes, tag: int) -> dict[int, bytes]:

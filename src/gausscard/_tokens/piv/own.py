@@ -13,6 +13,7 @@ from gausscard._tokens.card.records import number
 from gausscard._tokens.card.token import CardToken
 from gausscard._tokens.piv import link as piv
 from gausscard._tokens.piv.management import ADMIN_DATA, algorithms_for
+from gausscard._tokens.piv.pins import MAX_PIN_BYTES, pad_pin
 from gausscard._tokens.piv.token import IN_USE, PivToken
 from gausscard._transports.base import Transport
 from gausscard._transports.tlv import tlv
@@ -21,6 +22,7 @@ from gausscard._transports.tlv import tlv
 class OwnPivToken(PivToken):
     def __init__(self, transport: Transport, management_key: bytes | None = None) -> None:
         super().__init__(transport, management_key)
+        self._link.has_metadata, self._card.notes.may_lodge = True, False
         with self._native() as card:
             if card.info().channel == "required":
                 raise NotSupported("the card demands its secure channel, which PIV does not use")
@@ -53,19 +55,19 @@ class OwnPivToken(PivToken):
             return card.change_pin(old, new, admin=True)
 
     def unblock_pin(self, admin_pin: str, new: str) -> None:
-        piv.pad_pin(new, new=True)
+        pad_pin(new, new=True)
         with self._native() as card:
             card.unblock_pin(admin_pin, new)
 
     def set_puk(self, admin_pin: str, puk: str | None) -> None:
         """Lets other PIV software unblock the PIN. With None, only the admin PIN can again."""
         if puk is not None:
-            piv.pad_pin(puk, new=True)
+            pad_pin(puk, new=True)
         self._configure(admin_pin, tlv(lib.GC_TAG_PUK, encode_pin(puk or "")))
 
     def renew_management_key(self, admin_pin: str) -> None:
         """Gives the card a random key under the PIN, whether or not the present one is known."""
-        self._link.require_login()
+        self._pins.require_login()
         manager, key = self._card.manager, os.urandom(24)
         algorithm = number(lib.GC_TAG_MANAGEMENT_ALGORITHM, algorithms_for(key)[-1])
         with self.exclusive():
@@ -75,13 +77,16 @@ class OwnPivToken(PivToken):
 
     def _check_initialization(self, label: str, policy: PinPolicy | None) -> None:
         Token._check_initialization(self, label, policy)
-        if policy and policy.min_length > piv.MAX_PIN_BYTES:
-            raise NotSupported(f"a PIV card's PIN has at most {piv.MAX_PIN_BYTES} bytes")
+        if policy and policy.min_length > MAX_PIN_BYTES:
+            raise NotSupported(f"a PIV card's PIN has at most {MAX_PIN_BYTES} bytes")
+
+    def _is_unclaimed(self) -> bool:
+        return False
 
     def _initialize(self, label: str, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
         """A card that is in use natively keeps its keys, and must be given its label and PINs."""
         self._check_initialization(label, policy)
-        piv.pad_pin(pin, new=True)
+        pad_pin(pin, new=True)
         with self.exclusive():
             if self.info().initialized:
                 raise InputError(IN_USE)

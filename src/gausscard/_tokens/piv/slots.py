@@ -1,39 +1,37 @@
 """What a PIV card holds in its slots.
 
 PIV itself tells of a key only by its certificate, and Yubico's metadata by its point. Neither has a
-usage or a token's label, so those are in objects of our own, which docs/piv.md describes.
+usage, and most cards cannot delete a key, so our notes say the rest.
 """
 
 import contextlib
-import zlib
+import enum
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gausscard._curves.curve import Curve
 from gausscard._curves.registry import get_curve
 from gausscard._encoding.der import Kind
-from gausscard._errors import InputError, NotSupported, TokenError
-from gausscard._files import MEBIBYTE
+from gausscard._errors import Error, InputError, NotSupported, PinError
 from gausscard._keys.loading import subject_key
 from gausscard._keys.public import PublicKey, decode_public_key
 from gausscard._tokens.key import ANY_USAGE, RESTRICTIONS, Origin, Usage
-from gausscard._tokens.piv.link import Link, Metadata
-from gausscard._transports.tlv import Objects, tlv
+from gausscard._tokens.piv.containers import SLOTS, Members, members_of, read_certificate
+from gausscard._tokens.piv.link import Link, Metadata, Touch, Undescribed
+from gausscard._tokens.piv.makes import Quirk
+from gausscard._tokens.piv.notes import POINT, USAGE, Notes
+from gausscard._transports.tlv import Objects
 
-RETIRED = range(0x82, 0x96)
-# Each slot, with the object that holds its certificate.
-SLOTS = {0x9A: 0x5FC105, 0x9C: 0x5FC10A, 0x9D: 0x5FC10B, 0x9E: 0x5FC101} | {
-    slot: 0x5FC10D + index for index, slot in enumerate(RETIRED)
-}
 CURVES = {0x11: "secp256r1", 0x14: "secp384r1"}
-POINT = 0x86
-NO_USAGE = Usage(0)
+NO_USAGE = Usage(0)  # that of a key which stands in for a deleted one
 
-_SIGNATURE_SLOT, _PIN_ALWAYS = 0x9C, b"\3"
-_ORIGINS: dict[int, Origin] = {1: "generated", 2: "imported"}
-_CERTIFICATE, _CERTIFICATE_INFO, _CHECKSUM = 0x70, 0x71, 0xFE
+_SIGNATURE_SLOT, _CARD_SLOT = 0x9C, 0x9E
 
-_NOTES, _NOTE_VERSION = 0x5F4700, 1
-_VERSION, _USAGE = 0x80, 0x83
+
+class PinRule(enum.Enum):
+    NEVER = b"\1"
+    ONCE = b"\2"
+    EACH_TIME = b"\3"
 
 
 def algorithm_of(curve: Curve) -> int:
@@ -45,103 +43,137 @@ def algorithm_of(curve: Curve) -> int:
 
 @dataclass(frozen=True)
 class Occupant:
-    """`public_key` is None for a key of a kind that we cannot use, such as RSA."""
+    """`public_key` is None for a key that we cannot use, such as RSA, and `obstacle` says why."""
 
     public_key: PublicKey | None
     usage: Usage = ANY_USAGE
     origin: Origin = "unknown"
-    wants_pin_each_time: bool = False
+    pin_rule: PinRule = PinRule.ONCE
+    touch: Touch = Touch.NEVER
+    obstacle: str = ""
 
 
 class Slots:
-    def __init__(self, link: Link) -> None:
-        self._link = link
-        self._made: dict[int, bytes] = {}  # points that the card has nowhere to keep
+    def __init__(self, link: Link, notes: Notes) -> None:
+        self._link, self._notes = link, notes
 
     def occupant(self, slot: int) -> Occupant | None:
-        metadata = self._link.metadata(slot)
-        if self._link.has_metadata and metadata is None:
-            return None
-        note = self.note(slot)
+        origin: Origin
         try:
-            point = _described_point(metadata) if metadata else self._known_point(slot, note)
+            metadata = self._link.metadata(slot)
+        except Undescribed:
+            metadata, origin = Objects(b""), self._origin(b"\1" if self._forgets_imports else b"")
+        else:
+            if self._link.has_metadata and Metadata.ALGORITHM not in metadata:
+                return None
+            origin = self._origin(metadata.get(Metadata.ORIGIN, b""))
+        note = self._notes.read(slot)
+        try:
+            point = self._point(slot, metadata, origin, note)
             if point is None:
                 return None
-            usage = ANY_USAGE
-            if _USAGE in note and note.get(POINT, point) == point:
-                usage = Usage(note.number(_USAGE) & ANY_USAGE.value)
+            usage = _usage(note) if note.get(POINT, point) == point else ANY_USAGE
             public_key = public_key_at(point, usage)
-        except InputError:
-            return Occupant(None)
+        except InputError as error:
+            return Occupant(None, obstacle=str(error))
         if usage == NO_USAGE:
             return None
-        if not metadata:
-            return Occupant(public_key, usage, wants_pin_each_time=slot == _SIGNATURE_SLOT)
-        origin = _ORIGINS.get(metadata.number(Metadata.ORIGIN), "unknown")
-        return Occupant(public_key, usage, origin, metadata[Metadata.POLICIES][:1] == _PIN_ALWAYS)
+        touch = self._link.touch_policy(metadata)
+        return Occupant(public_key, usage, origin, _pin_rule(slot, metadata), touch)
 
-    def certificate(self, object: int) -> bytes | None:
-        members = Objects(self._link.get_object(object))
-        der = members.get(_CERTIFICATE, b"")
-        if int.from_bytes(members.get(_CERTIFICATE_INFO, b"")) & 1:
-            inflater = zlib.decompressobj(zlib.MAX_WBITS | 32)  # gzip or zlib
-            with contextlib.suppress(zlib.error):
-                der = inflater.decompress(der, MEBIBYTE)
-            if not inflater.eof:
-                raise TokenError("a compressed certificate on the card is damaged, or over 1 MiB")
-        return der or None
+    @contextlib.contextmanager
+    def filling(self, slot: int, usage: Usage, *, imports: bool) -> Iterator[None]:
+        """Surrounds the making of a key, which `record` must follow.
 
-    def store_certificate(self, slot: int, der: bytes) -> None:
-        contents = tlv(_CERTIFICATE, der) + tlv(_CERTIFICATE_INFO, b"\0") + tlv(_CHECKSUM, b"")
-        self._link.put_object(SLOTS[slot], contents)
+        Any note that the key will need is written first. So a card that has no place for it
+        refuses in time, and a cut leaves no key without its limit.
+        """
+        before = self._notes.read(slot)
+        if usage != ANY_USAGE or not self._describes(imports):
+            self._note_or_refuse(slot, {USAGE: bytes([usage.value])})
+        elif before and POINT not in before:
+            self._notes.write(slot, {})
+        try:
+            yield
+        except Error:
+            with contextlib.suppress(Error):
+                if self._notes.read(slot) != before:
+                    self._notes.write(slot, before)
+            raise
 
-    def note(self, subject: int) -> Objects:
-        """Ours about a slot or, for 0, about the card. It is empty if there is none."""
-        note = Objects(self._link.get_object(_NOTES + subject))
-        if note and note.number(_VERSION) > _NOTE_VERSION:
-            raise NotSupported("the card was set up by a later version: upgrade gausscard")
-        return note
+    def record(self, slot: int, usage: Usage, point: bytes, *, imported: bool) -> None:
+        """Notes what the card would not tell of its new key."""
+        if usage == ANY_USAGE and self._describes(imported):
+            if self._notes.read(slot):
+                self._notes.write(slot, {})
+            return
+        if not self._describes(imported) and self._certifies_another(slot, point):
+            self._notes.write_certificate(slot, b"")
+        self._notes.write(slot, {USAGE: bytes([usage.value]), POINT: point})
 
-    def write_note(self, subject: int, members: bytes) -> None:
-        version = tlv(_VERSION, bytes([_NOTE_VERSION]))
-        self._link.put_object(_NOTES + subject, members and version + members)
+    def prepare_to_overwrite(self, slot: int, occupant: Occupant) -> None:
+        """Writes the key's note again, to know that the card will take its stand-in's."""
+        if occupant.public_key:
+            point = occupant.public_key.to_point()
+            self._note_or_refuse(slot, {USAGE: bytes([occupant.usage.value]), POINT: point})
 
-    def prepare(self, slot: int, usage: Usage) -> None:
-        """A limit is noted before its key is made, so that a cut leaves no key without it."""
-        if usage != ANY_USAGE:
-            try:
-                self.record(slot, usage, None)
-            except NotSupported:
-                raise NotSupported("this PIV card cannot keep a usage: leave it out") from None
-        elif POINT not in self.note(slot):
-            self.record(slot, usage, None)
+    def clear(self, slot: int, stand_in: bytes | None = None) -> None:
+        """After a key has gone. A card that describes keys would show the stand-in as one."""
+        if self._link.ask_for(SLOTS[slot])[0]:
+            self._notes.write_certificate(slot, b"")
+        if stand_in and self._link.has_metadata:
+            self._notes.write(slot, {USAGE: bytes([NO_USAGE.value]), POINT: stand_in})
+        elif self._notes.read(slot):
+            self._notes.write(slot, {})
 
-    def record(self, slot: int, usage: Usage, point: bytes | None) -> None:
-        """Notes what the card would not tell. With no point, it holds for whichever key comes."""
-        members = tlv(_USAGE, bytes([usage.value])) + (tlv(POINT, point) if point else b"")
-        if point:
-            self._made[slot] = point
-        if usage != ANY_USAGE:
-            self.write_note(slot, members)
-        elif point and not self._link.has_metadata:
-            with contextlib.suppress(NotSupported):
-                self.write_note(slot, members)
-        elif self.note(slot):
-            self.write_note(slot, b"")
+    @property
+    def _forgets_imports(self) -> bool:
+        return Quirk.ORIGIN_IS_A_FLAG in self._link.make.quirks
 
-    def clear(self, slot: int) -> None:
-        self._made.pop(slot, None)
-        if self._link.get_object(SLOTS[slot]):
-            self._link.put_object(SLOTS[slot], b"")
-        self.record(slot, ANY_USAGE, None)
+    def _describes(self, imported: bool) -> bool:
+        return self._link.has_metadata and not (imported and self._forgets_imports)
 
-    def _known_point(self, slot: int, note: Objects) -> bytes | None:
-        if der := self.certificate(SLOTS[slot]):
-            key = decode_public_key(subject_key(Kind.CERTIFICATE, der))
-            if key.curve.name not in CURVES.values():
-                raise InputError("not a curve of PIV")
-            return key.to_point()
-        return note.get(POINT) or self._made.get(slot)
+    def _origin(self, code: bytes) -> Origin:
+        generated, imported = (b"\0", b"\1") if self._forgets_imports else (b"\1", b"\2")
+        return "generated" if code == generated else "imported" if code == imported else "unknown"
+
+    def _point(self, slot: int, metadata: Objects, origin: Origin, note: Members) -> bytes | None:
+        """None for a slot that seems empty. Raises InputError for a key that we cannot use."""
+        if metadata and metadata.number(Metadata.ALGORITHM) not in CURVES:
+            raise InputError("is not on secp256r1 or secp384r1")
+        point = members_of(metadata.get(Metadata.PUBLIC_KEY, b"")).get(POINT)
+        if point and self._describes(origin == "imported"):
+            return point
+        point = self._certified_point(slot) or (note.get(POINT) if _usage(note) else None)
+        if not point and self._link.has_metadata:
+            raise InputError("has no certificate, and the card does not tell its public key")
+        return point
+
+    def _certified_point(self, slot: int) -> bytes | None:
+        try:
+            der = read_certificate(self._link, SLOTS[slot])
+            key_info = der and subject_key(Kind.CERTIFICATE, der)
+        except (InputError, PinError) as error:
+            raise InputError(f"has a certificate that cannot be read: {error}") from error
+        if not key_info:
+            return None
+        with contextlib.suppress(InputError):
+            if (key := decode_public_key(key_info)).curve.name in CURVES.values():
+                return key.to_point()
+        raise InputError("is not on secp256r1 or secp384r1")
+
+    def _certifies_another(self, slot: int, point: bytes) -> bool:
+        with contextlib.suppress(InputError):
+            return self._certified_point(slot) not in (None, point)
+        return True
+
+    def _note_or_refuse(self, slot: int, note: Members) -> None:
+        try:
+            self._notes.write(slot, note)
+        except NotSupported as error:
+            raise NotSupported(
+                f"this PIV card has no slot {slot:02x}, or no place for its certificate"
+            ) from error
 
 
 def public_key_at(point: bytes, usage: Usage) -> PublicKey:
@@ -149,11 +181,15 @@ def public_key_at(point: bytes, usage: Usage) -> PublicKey:
     curves = map(get_curve, CURVES.values())
     curve = next((one for one in curves if len(point) == 1 + 2 * one.field.size), None)
     if curve is None:
-        raise InputError("not a point of PIV's curves")
+        raise InputError("is not on secp256r1 or secp384r1")
     return PublicKey(curve, point, RESTRICTIONS.get(usage))
 
 
-def _described_point(metadata: Objects) -> bytes:
-    if metadata.number(Metadata.ALGORITHM) not in CURVES:
-        raise InputError("not a curve of PIV")
-    return Objects(metadata[Metadata.PUBLIC_KEY])[POINT]
+def _usage(note: Members) -> Usage:
+    return Usage(int.from_bytes(note[USAGE]) & ANY_USAGE.value) if USAGE in note else ANY_USAGE
+
+
+def _pin_rule(slot: int, metadata: Objects) -> PinRule:
+    with contextlib.suppress(ValueError):
+        return PinRule(metadata.get(Metadata.POLICIES, b"")[:1])
+    return {_SIGNATURE_SLOT: PinRule.EACH_TIME, _CARD_SLOT: PinRule.NEVER}.get(slot, PinRule.ONCE)

@@ -1,42 +1,51 @@
 """A PIV card, as a Token. Its labels are slots, and its admin PIN is the PUK."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from gausscard._curves.curve import Curve
-from gausscard._errors import InputError, NotSupported, TokenError
+from gausscard._errors import InputError, NotSupported, PinError, TokenError
 from gausscard._keys.private import PrivateKey
 from gausscard._tokens import base
 from gausscard._tokens.base import PinPolicy, Token, TokenInfo
-from gausscard._tokens.key import Key, Origin, Usage
-from gausscard._tokens.piv.key import Card, PivKey
-from gausscard._tokens.piv.link import PIN, PUK, Instruction, Link, Metadata, pad_pin
-from gausscard._tokens.piv.management import Manager, algorithms_for
-from gausscard._tokens.piv.slots import SLOTS, Occupant, Slots, algorithm_of, public_key_at
+from gausscard._tokens.key import Key, Usage
+from gausscard._tokens.piv.card import Card
+from gausscard._tokens.piv.containers import SLOTS, members_of
+from gausscard._tokens.piv.key import PivKey
+from gausscard._tokens.piv.link import PIN, PUK, Instruction, Link
+from gausscard._tokens.piv.makes import Quirk
+from gausscard._tokens.piv.management import algorithms_for
+from gausscard._tokens.piv.notes import CARD, LABEL, UNFINISHED
+from gausscard._tokens.piv.pins import pad_pin
+from gausscard._tokens.piv.slots import algorithm_of
 from gausscard._transports.apdu import OK
 from gausscard._transports.base import Transport
-from gausscard._transports.tlv import Objects, tlv
 
 IN_USE = "the token is in use: `init --force` would destroy its keys"
 
 _LABELS = {f"{slot:02x}": slot for slot in SLOTS}
 _FACTORY_PINS = {PIN: "123456", PUK: "12345678"}
 _CHUID, _GUID = 0x5FC102, 0x34
-_PRIVATE_KEY = 0x06
-_CARD, _LABEL, _UNFINISHED = 0, 0x81, 0x82  # our note about the card, and its members
 
 
 class PivToken(Token):
-    """The transport has PIV selected, and is closed with the token."""
+    """The transport has PIV selected, whose `label` that gave, and is closed with the token."""
 
-    def __init__(self, transport: Transport, management_key: bytes | None = None) -> None:
+    def __init__(
+        self,
+        transport: Transport,
+        management_key: bytes | None = None,
+        label: bytes = b"",
+        notify: Callable[[str], None] | None = None,
+    ) -> None:
         if management_key is not None:
             algorithms_for(management_key)
-        self._link = link = Link(transport)
-        self._card = Card(link, Slots(link), Manager(link, management_key))
+        self._link = Link(transport, label, notify)
+        self._card = Card(self._link, management_key)
+        self._pins = self._card.pins
 
     def close(self) -> None:
-        self._link.close()
+        self._card.close()
 
     @contextlib.contextmanager
     def exclusive(self) -> Iterator[None]:
@@ -45,14 +54,14 @@ class PivToken(Token):
 
     def info(self) -> TokenInfo:
         with self.exclusive():
-            note, version = self._card.slots.note(_CARD), ".".join(map(str, self._link.version))
+            note, version = self._card.notes.read(CARD), ".".join(map(str, self._link.version))
             return TokenInfo(
-                label=note.get(_LABEL, b"PIV").decode(errors="replace"),
+                label=note.get(LABEL, b"PIV").decode(errors="replace"),
                 serial=self._serial(),
-                model=f"PIV {version}".strip(),
-                initialized=_UNFINISHED not in note if note else not self._is_as_delivered(),
-                pin_tries=self._link.tries_left(PIN),
-                admin_pin_tries=self._link.tries_left(PUK),
+                model=f"{self._link.make.name} {version}".strip(),
+                initialized=UNFINISHED not in note if note else not self._is_as_delivered(),
+                pin_tries=self._pins.tries_left(PIN),
+                admin_pin_tries=self._pins.tries_left(PUK),
                 features=("piv",),
                 fields=("prime",),
             )
@@ -61,17 +70,17 @@ class PivToken(Token):
         raise NotSupported("PIV has no reset: use the maker's tool, such as `ykman piv reset`")
 
     def login(self, pin: str) -> None:
-        self._link.log_in(pin)
+        self._pins.log_in(pin)
 
     def logout(self) -> None:
         with self.exclusive():
-            self._link.log_out()
+            self._pins.log_out()
 
     def change_pin(self, old: str, new: str, *, admin: bool = False) -> None:
-        self._link.change(PUK if admin else PIN, old, new)
+        self._pins.change(PUK if admin else PIN, old, new)
 
     def unblock_pin(self, admin_pin: str, new: str) -> None:
-        self._link.unblock(admin_pin, new)
+        self._pins.unblock(admin_pin, new)
 
     def keys(self) -> list[Key]:
         """Keys that we cannot use, such as RSA keys, are left out."""
@@ -90,7 +99,7 @@ class PivToken(Token):
         """With no key, a random one, which is kept on the card under the PIN."""
         if not self._link.version:
             raise NotSupported("PIV cannot change its management key: use the maker's tool")
-        self._link.require_login()
+        self._pins.require_login()
         with self.exclusive():
             self._card.manager.replace(key)
 
@@ -99,26 +108,36 @@ class PivToken(Token):
         if policy is not None:
             raise NotSupported("PIV cannot set a PIN policy: leave it out")
 
+    def _is_unclaimed(self) -> bool:
+        """Whether `initialize` takes the card with the PINs that it has: it destroys nothing."""
+        with self.exclusive():
+            return not self._card.notes.read(CARD) and not self._holds_keys()
+
     def _initialize(self, label: str, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
         """A factory PIN is tried only if the card says that it has it. A second run goes on."""
         self._check_initialization(label, policy)
         pad_pin(pin, new=True)
         pad_pin(admin_pin, new=True)
-        slots, named = self._card.slots, tlv(_LABEL, label.encode())
+        card, named = self._card, {LABEL: label.encode()}
         with self.exclusive():
-            if self.info().initialized:
+            if self.info().initialized and not self._is_unclaimed():
                 raise InputError(IN_USE)
-            self.login(_FACTORY_PINS[PIN] if self._is_default(PIN) else pin)
+            wanted = {PUK: admin_pin, PIN: pin}
+            factory = [reference for reference in wanted if self._pins.is_default(reference)]
             try:
-                with self._card.managing():
-                    slots.write_note(_CARD, named + tlv(_UNFINISHED, b""))
-                if self._card.manager.given is None or self._card.manager.is_well_known():
+                with _already_set(PIN not in factory, "PIN"):
+                    self.login(_FACTORY_PINS[PIN] if PIN in factory else pin)
+                if PUK not in factory:
+                    with _already_set(True, "admin PIN"):
+                        self._pins.change(PUK, admin_pin, admin_pin)  # PIV cannot only verify it
+                with card.managing():
+                    card.notes.write(CARD, named | {UNFINISHED: b""})
+                if self._link.version and (not card.manager.given or card.manager.is_well_known()):
                     self.set_management_key()
-                for reference, new in ((PUK, admin_pin), (PIN, pin)):
-                    if self._is_default(reference):
-                        self._link.change(reference, _FACTORY_PINS[reference], new)
-                with self._card.managing():
-                    slots.write_note(_CARD, named)
+                for reference in factory:
+                    self._pins.change(reference, _FACTORY_PINS[reference], wanted[reference])
+                with card.managing():
+                    card.notes.write(CARD, named)
             finally:
                 with contextlib.suppress(TokenError):
                     self.logout()
@@ -130,7 +149,7 @@ class PivToken(Token):
         if slot is None or occupant is None:
             raise base.key_not_found(label)
         if occupant.public_key is None:
-            raise NotSupported(f"the key in slot {label} is not on secp256r1 or secp384r1")
+            raise NotSupported(f"the key in slot {label} {occupant.obstacle}")
         return PivKey(self._card, slot, occupant.public_key, occupant)
 
     def _check_key(
@@ -164,34 +183,37 @@ class PivToken(Token):
         with self.exclusive():
             if slots.occupant(slot):
                 raise base.key_exists(label)
+            imports = isinstance(source, PrivateKey)
             with self._card.managing():
-                slots.prepare(slot, usage)
-                point = self._fill(slot, source)
-                slots.record(slot, usage, point)
-        origin: Origin = "generated" if isinstance(source, Curve) else "imported"
-        key = public_key_at(point, usage)
-        return PivKey(self._card, slot, key, Occupant(key, usage, origin))
-
-    def _fill(self, slot: int, source: Curve | PrivateKey) -> bytes:
-        if isinstance(source, Curve):
-            return self._card.generate(slot, algorithm_of(source))
-        request = tlv(_PRIVATE_KEY, source.to_scalar())
-        self._link.call(Instruction.IMPORT, algorithm_of(source.curve), slot, request, None)
-        return source.public_key.to_point()
+                with slots.filling(slot, usage, imports=imports):
+                    if isinstance(source, PrivateKey):
+                        point = self._card.import_key(slot, source)
+                    else:
+                        point = self._card.generate(slot, algorithm_of(source))
+                slots.record(slot, usage, point, imported=imports)
+            return self._key(label)
 
     def _serial(self) -> str:
-        serial, status = self._link.send(Instruction.GET_SERIAL) if self._link.version else (b"", 0)
-        if status == OK:
-            return str(int.from_bytes(serial))
-        return Objects(self._link.get_object(_CHUID)).get(_GUID, b"").hex()
-
-    def _is_default(self, reference: int) -> bool:
-        metadata = self._link.metadata(reference)
-        return bool(metadata and metadata.number(Metadata.IS_DEFAULT))
+        if self._link.version and Quirk.SHARES_SERIAL not in self._link.make.quirks:
+            serial, status = self._link.send(Instruction.GET_SERIAL)
+            if status == OK and any(serial):
+                return str(int.from_bytes(serial))
+        return members_of(self._link.get_object(_CHUID)).get(_GUID, b"").hex()
 
     def _is_as_delivered(self) -> bool:
         """A card that does not tell is taken to be in use: finding out would spend a try."""
-        return self._is_default(PIN) and self._is_default(PUK) and not self._holds_keys()
+        return all(map(self._pins.is_default, (PIN, PUK))) and not self._holds_keys()
 
     def _holds_keys(self) -> bool:
         return any(map(self._card.slots.occupant, SLOTS))
+
+
+@contextlib.contextmanager
+def _already_set(is_set: bool, name: str) -> Iterator[None]:
+    try:
+        yield
+    except PinError as error:
+        if not is_set or error.tries_left == 0:
+            raise
+        remedy = f"`init` keeps the {name} that this card has: give that one, and change it later"
+        raise PinError(f"{error}; {remedy}", error.tries_left) from None

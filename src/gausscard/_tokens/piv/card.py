@@ -1,0 +1,89 @@
+"""The parts of the driver that a token and its keys share."""
+
+import contextlib
+from collections.abc import Iterator
+
+from gausscard._errors import Error, NotSupported
+from gausscard._keys.private import PrivateKey
+from gausscard._tokens.piv.containers import RETIRED, members_of
+from gausscard._tokens.piv.link import LACKING, Instruction, Link, error_for
+from gausscard._tokens.piv.management import Manager
+from gausscard._tokens.piv.notes import POINT, Notes
+from gausscard._tokens.piv.pins import Pins
+from gausscard._tokens.piv.slots import CURVES, Occupant, Slots, algorithm_of
+from gausscard._transports.apdu import OK
+from gausscard._transports.tlv import Objects, tlv
+
+_REQUEST, _ALGORITHM, _PUBLIC_KEY, _PRIVATE_KEY = 0xAC, 0x80, 0x7F49, 0x06
+_NOWHERE = 0xFF
+_KEY_HISTORY, _ON_CARD, _OFF_CARD = 0x5FC10C, 0xC1, 0xC2
+_ALL_RETIRED = bytes.fromhex("C10114 C20100 FE00")
+
+
+class Card:
+    """The methods that change the card are called while `managing`."""
+
+    def __init__(self, link: Link, management_key: bytes | None) -> None:
+        self.link = link
+        self.pins = Pins(link)
+        self.notes = Notes(link)
+        self.slots = Slots(link, self.notes)
+        self.manager = Manager(link, self.pins, management_key)
+
+    def close(self) -> None:
+        # A login that another program made is not ours to end.
+        if self.pins.must_log_out:
+            with contextlib.suppress(Error), self.link.transport.transaction():
+                self.pins.log_out()
+        self.link.transport.close()
+
+    @contextlib.contextmanager
+    def managing(self) -> Iterator[None]:
+        self.pins.require_login()
+        with self.manager.authenticated():
+            yield
+
+    def generate(self, slot: int, algorithm: int) -> bytes:
+        """Returns the point."""
+        request = tlv(_REQUEST, tlv(_ALGORITHM, bytes([algorithm])))
+        reply, status = self.link.send(Instruction.GENERATE, 0, slot, request)
+        _require(status, f"has no slot {slot:02x} for a key on {CURVES[algorithm]}")
+        return Objects(Objects(reply)[_PUBLIC_KEY])[POINT]
+
+    def import_key(self, slot: int, key: PrivateKey) -> bytes:
+        """Returns the point."""
+        request = tlv(_PRIVATE_KEY, key.to_scalar())
+        _, status = self.link.send(Instruction.IMPORT, algorithm_of(key.curve), slot, request, None)
+        _require(status, f"cannot import a key on {key.curve} into slot {slot:02x}")
+        return key.public_key.to_point()
+
+    def delete(self, slot: int, algorithm: int, occupant: Occupant) -> None:
+        if self.link.version >= (5, 7):
+            _, status = self.link.send(Instruction.MOVE_KEY, _NOWHERE, slot, le=None)
+            if status == OK:
+                return self.slots.clear(slot)
+            if status not in LACKING:
+                raise error_for(status)
+        # PIV cannot delete a key, so another takes its place, and is passed over from now on.
+        self.slots.prepare_to_overwrite(slot, occupant)
+        return self.slots.clear(slot, stand_in=self.generate(slot, algorithm))
+
+    def store_certificate(self, slot: int, der: bytes) -> None:
+        if slot in RETIRED:
+            self._announce(slot)
+        self.notes.write_certificate(slot, der)
+
+    def _announce(self, slot: int) -> None:
+        """Other software looks only in as many retired slots as the key history counts."""
+        history = members_of(self.link.get_object(_KEY_HISTORY))
+        is_counted = int.from_bytes(history.get(_ON_CARD, b"")) > RETIRED.index(slot)
+        if not is_counted and not any(history.get(_OFF_CARD, b"")):
+            with contextlib.suppress(NotSupported):
+                self.link.put_object(_KEY_HISTORY, _ALL_RETIRED)
+
+
+def _require(status: int, lack: str) -> None:
+    if status in LACKING:
+        raise NotSupported(f"this PIV card {lack}")
+    if status != OK:
+        raise error_for(status)
