@@ -43,7 +43,12 @@ def connect(
         if is_pkcs11(uri):
             from gausscard._tokens.pkcs11 import open_token
 
-            token: Token = open_token(uri, create=create)
+            token: Token = open_token(
+                uri,
+                create=create,
+                management_key=management_key or _management_key(),
+                notify=notify,
+            )
         else:
             uri, application = _split_application(uri)
             transport = open_transport(uri, create=create)

@@ -1,23 +1,32 @@
 """The driver for any vendor's PKCS #11 module."""
 
 import contextlib
-from typing import Any
+from collections.abc import Callable
 
 from gausscard._errors import TokenError
 from gausscard._tokens.base import Token
+from gausscard._tokens.pkcs11.constants import TokenFlag
+from gausscard._tokens.pkcs11.library import Description
 from gausscard._tokens.pkcs11.link import Link
 from gausscard._tokens.pkcs11.module import Module, using
-from gausscard._tokens.pkcs11.token import Pkcs11Token, is_initialized
+from gausscard._tokens.pkcs11.token import Pkcs11Token
 from gausscard._tokens.pkcs11.uri import Uri
 
-_Found = list[tuple[dict[str, str], Any]]
+_Found = list[tuple[dict[str, str], Description]]
+_OPEN, _BLANK, _OWNED = range(3)
 
 
-def open_token(text: str, *, create: bool = False) -> Token:
+def open_token(
+    text: str,
+    *,
+    create: bool = False,
+    management_key: bytes | None = None,
+    notify: Callable[[str], None] | None = None,
+) -> Token:
     """The one token that a URI matches. It is logged in if the URI has a PIN.
 
-    A module may offer a spare, blank token, which counts only when no other matches. With `create`,
-    a label that no token has yet means a blank one.
+    A module may offer a spare, blank token, or a store that has no PIN. These count only when no
+    other matches. With `create`, a label that no token has yet means a blank one.
     """
     uri = Uri.parse(text)
     with contextlib.ExitStack() as resources:
@@ -25,15 +34,15 @@ def open_token(text: str, *, create: bool = False) -> Token:
         found = _matching(module, uri.token)
         if create and not found:
             unlabelled = {name: value for name, value in uri.token.items() if name != "token"}
-            found = [one for one in _matching(module, unlabelled) if not is_initialized(one[1])]
-        found = [one for one in found if is_initialized(one[1])] or found
+            found = [one for one in _matching(module, unlabelled) if _rank(one[1]) == _BLANK]
+        best = max((_rank(token) for _, token in found), default=None)
+        found = [one for one in found if _rank(one[1]) == best]
         if len(found) != 1:
             raise _no_single_token(module, found)
-        link = Link(module, found[0][1])
+        link = Link(module, found[0][1], management_key, notify)
         resources.callback(link.close)
-        if uri.has_pin and is_initialized(found[0][1]):
-            with link.slot() as slot:
-                slot.log_in(link, uri.pin())
+        if uri.has_pin and best != _BLANK:
+            link.log_in(uri.pin())
         return Pkcs11Token(link, resources.pop_all())
 
 
@@ -42,6 +51,14 @@ def token_uris(text: str) -> list[str]:
     uri = Uri.parse(text)
     with using(uri) as module:
         return [str(Uri(_identity(names), uri.query)) for names, _ in _matching(module, uri.token)]
+
+
+def _rank(token: Description) -> int:
+    """By its flags alone. What a token holds is looked at before it is erased."""
+    if TokenFlag.USER_PIN_INITIALIZED in token.flags:
+        return _OWNED
+    needs_no_pin = TokenFlag.LOGIN_REQUIRED not in token.flags
+    return _OPEN if needs_no_pin and TokenFlag.TOKEN_INITIALIZED in token.flags else _BLANK
 
 
 def _matching(module: Module, wanted: dict[str, str]) -> _Found:

@@ -2,31 +2,55 @@
 
 import contextlib
 import ctypes
-from typing import Any
-
-import pkcs11
-from pkcs11 import KDF, Attribute, KeyType, Mechanism, MechanismFlag
 
 from gausscard._curves import kernels
 from gausscard._curves.curve import Curve
 from gausscard._errors import NotSupported
-from gausscard._tokens.pkcs11.errors import code_name, has_meaning
+from gausscard._tokens.pkcs11.codes import Code
+from gausscard._tokens.pkcs11.constants import (
+    GENERIC_SECRET,
+    NO_KDF,
+    Attribute,
+    Mechanism,
+    ObjectClass,
+)
+from gausscard._tokens.pkcs11.errors import BAD_TEMPLATE, STALE_HANDLE, Refusal, ignoring
 from gausscard._tokens.pkcs11.objects import destroy, wrap_point
 from gausscard._tokens.pkcs11.pairs import Pair
+from gausscard._tokens.pkcs11.session import Attributes, Handle
 
-_READABLE = {Attribute.SENSITIVE: False, Attribute.EXTRACTABLE: True}
-STALE_HANDLE = (pkcs11.ObjectHandleInvalid, pkcs11.KeyHandleInvalid)
+_SECRET: Attributes = {
+    Attribute.CLASS: ObjectClass.SECRET_KEY,
+    Attribute.KEY_TYPE: GENERIC_SECRET,
+    Attribute.TOKEN: False,
+}
+_READABLE: Attributes = {Attribute.SENSITIVE: False, Attribute.EXTRACTABLE: True}
+_FORBIDDEN = (*BAD_TEMPLATE, Code.ACTION_PROHIBITED)
 
 
-class _MqvParameters(ctypes.Structure):
-    """CK_ECMQV_DERIVE_PARAMS, which python-pkcs11 takes only as bytes."""
+class SecretWithheld(NotSupported):
+    """The token derives the secret, and keeps it."""
 
+    def __init__(self) -> None:
+        super().__init__(
+            "this token will not release a derived secret: its policy must allow "
+            "secret keys that are extractable and not sensitive"
+        )
+
+
+class _EcdhParameters(ctypes.Structure):
     _fields_ = (
         ("kdf", ctypes.c_ulong),
         ("shared_data_size", ctypes.c_ulong),
         ("shared_data", ctypes.c_char_p),
         ("peer_size", ctypes.c_ulong),
         ("peer", ctypes.c_char_p),
+    )
+
+
+class _MqvParameters(ctypes.Structure):
+    _fields_ = (
+        *_EcdhParameters._fields_,
         ("ephemeral_bits", ctypes.c_ulong),
         ("ephemeral", ctypes.c_ulong),
         ("peer_ephemeral_size", ctypes.c_ulong),
@@ -35,11 +59,21 @@ class _MqvParameters(ctypes.Structure):
     )
 
 
-def ecdh(private: Any, curve: Curve, point: bytes) -> bytes:
+def ecdh(private: Handle, curve: Curve, point: bytes) -> bytes:
     """The standard asks for a bare point. Some modules want it in DER, or take it for DER."""
-    with contextlib.suppress(NotSupported):
-        return _derive(private, curve, Mechanism.ECDH1_DERIVE, (KDF.NULL, None, point))
-    return _derive(private, curve, Mechanism.ECDH1_DERIVE, (KDF.NULL, None, wrap_point(point)))
+
+    def derive(peer: bytes) -> bytes:
+        parameters = _EcdhParameters(kdf=NO_KDF, peer_size=len(peer), peer=peer)
+        return _derive(private, curve, Mechanism.ECDH1_DERIVE, bytes(parameters))
+
+    try:
+        return derive(point)
+    except SecretWithheld:
+        raise
+    except NotSupported:
+        with contextlib.suppress(NotSupported):
+            return derive(wrap_point(point))
+        raise
 
 
 def times_cofactor(curve: Curve, point: bytes) -> bytes:
@@ -48,42 +82,49 @@ def times_cofactor(curve: Curve, point: bytes) -> bytes:
     return kernels.validate_point(curve, b"\x02" + x)
 
 
-def ecmqv(private: Any, curve: Curve, ephemeral: Pair, peer: bytes, peer_ephemeral: bytes) -> bytes:
+def ecmqv(
+    private: Handle, curve: Curve, ephemeral: Pair, peer: bytes, peer_ephemeral: bytes
+) -> bytes:
     parameters = _MqvParameters(
-        kdf=KDF.NULL,
+        kdf=NO_KDF,
         peer_size=len(peer),
         peer=peer,
         ephemeral_bits=curve.n.bit_length(),
-        ephemeral=ephemeral.main.handle.handle,
+        ephemeral=ephemeral.main.handle.number,
         peer_ephemeral_size=len(peer_ephemeral),
         peer_ephemeral=peer_ephemeral,
-        ephemeral_public=ephemeral.public.handle.handle if ephemeral.public else 0,
+        ephemeral_public=ephemeral.public.handle.number if ephemeral.public else 0,
     )
     return _derive(private, curve, Mechanism.ECMQV_DERIVE, bytes(parameters))
 
 
-def _derive(private: Any, curve: Curve, mechanism: int, parameters: object) -> bytes:
+def _derive(private: Handle, curve: Curve, mechanism: int, parameters: bytes) -> bytes:
     try:
-        made = private.derive_key(
-            KeyType.GENERIC_SECRET,
-            8 * curve.field.size,
-            capabilities=MechanismFlag(0),
-            mechanism=mechanism,
-            mechanism_param=parameters,
-            template=_READABLE,
-        )
-    except pkcs11.PKCS11Error as error:
-        if has_meaning(error) or isinstance(error, (*STALE_HANDLE, pkcs11.DeviceError)):
+        made = _readable_secret(private, curve, mechanism, parameters)
+    except Refusal as refusal:
+        if refusal.is_plain or refusal.code in STALE_HANDLE:
             raise
-        raise _no_secret(curve, code_name(error)) from error
+        raise _no_secret(curve, str(refusal)) from refusal
     try:
         secret = bytes(made[Attribute.VALUE])
+    except Refusal as refusal:
+        if refusal.is_plain:
+            raise
+        raise SecretWithheld from refusal
     finally:
         destroy(made)
     # Which end a short secret has lost depends on the module, so padding it would be a guess.
     if len(secret) != curve.field.size:
         raise _no_secret(curve, f"it gave {len(secret)}")
     return secret
+
+
+def _readable_secret(private: Handle, curve: Curve, mechanism: int, parameters: bytes) -> Handle:
+    sized = _SECRET | {Attribute.VALUE_LEN: curve.field.size}
+    for template in (sized, _SECRET):
+        with ignoring(*_FORBIDDEN):
+            return private.derive_key(mechanism, parameters, template | _READABLE)
+    return private.derive_key(mechanism, parameters, sized)  # it may be readable all the same
 
 
 def _no_secret(curve: Curve, cause: str) -> NotSupported:

@@ -4,17 +4,20 @@ import contextlib
 from collections.abc import Callable
 from typing import TypeVar
 
-from pkcs11 import Attribute, KeyType, Mechanism, MechanismFlag, ObjectClass
-
 from gausscard._curves.curve import Curve
-from gausscard._errors import InputError, KeyNotFound, NotSupported, TokenError
+from gausscard._errors import InputError, KeyNotFound, NotSupported, PinError, TokenError
 from gausscard._keys.public import PublicKey
-from gausscard._tokens.key import Key, MqvExchange, Usage
-from gausscard._tokens.pkcs11 import agreement, objects
+from gausscard._tokens.key import ANY_USAGE, Key, MqvExchange, Usage
+from gausscard._tokens.pkcs11 import agreement, certificates, objects
+from gausscard._tokens.pkcs11.constants import Attribute, ObjectClass, User
+from gausscard._tokens.pkcs11.errors import NOT_LOGGED_IN, STALE_HANDLE, ignoring
 from gausscard._tokens.pkcs11.link import Link
-from gausscard._tokens.pkcs11.objects import Attributes, Object
+from gausscard._tokens.pkcs11.makes import Quirk
+from gausscard._tokens.pkcs11.objects import Object
 from gausscard._tokens.pkcs11.pairs import Pair, find_pairs
+from gausscard._tokens.pkcs11.session import Attributes
 from gausscard._tokens.pkcs11.slot import Slot
+from gausscard._tokens.pkcs11.templates import key_templates, offer
 
 T = TypeVar("T")
 
@@ -24,14 +27,14 @@ _ACTIONS = {Usage.SIGN: "sign", Usage.ECDH: "do ECDH", Usage.ECMQV: "do ECMQV"}
 class Pkcs11Key(Key):
     """A key without a label goes by its ID in hexadecimal."""
 
-    def __init__(self, link: Link, pair: Pair, public_key: PublicKey) -> None:
+    def __init__(self, link: Link, slot: Slot, pair: Pair, public_key: PublicKey) -> None:
         main = pair.main
         super().__init__(
-            main.label or main.id.hex(),
+            pair.name(slot.quirks),
             public_key,
             id=main.id,
             usage=main.usage,
-            origin=main.origin,
+            origin=pair.origin(slot.quirks),
             may_back_up=bool(main.attributes.get(Attribute.EXTRACTABLE)),
         )
         self._link = link
@@ -40,6 +43,10 @@ class Pkcs11Key(Key):
     def delete(self) -> None:
         with self._link.slot(needs_login=True) as slot:
             self._find_again(slot)
+            if Quirk.PIV_SLOTS in slot.quirks:
+                raise NotSupported(
+                    "this module would remove only the key's certificate: delete it through pcsc:"
+                )
             objects.destroy(*self._pair.handles, *(one.handle for one in self._certificates(slot)))
             self._pair = Pair(self._pair.main, None)
 
@@ -48,21 +55,32 @@ class Pkcs11Key(Key):
             found = self._certificates(slot)
             if not found:
                 self._find_again(slot)
-        return bytes(found[0].attributes[Attribute.VALUE]) if found else None
+        return found[0].value if found else None
 
     def start_mqv(self) -> MqvExchange:
-        pair = self._use(Usage.ECMQV, lambda slot, _: session_pair(slot, self.curve, Usage.ECMQV))
-        return _Exchange(self, pair)
+        def start(slot: Slot, _: Object) -> MqvExchange:
+            pair = session_pair(slot, self.curve, Usage.ECMQV)
+            return _Exchange(self, pair, pair.public_key(slot.session))
+
+        return self._use(Usage.ECMQV, start)
 
     def answer_mqv(self, peer: PublicKey, peer_ephemeral: PublicKey) -> bytes:
         return self._mqv(None, peer, peer_ephemeral)
 
+    def _departure(self, usage: Usage, may_back_up: bool) -> str | None:
+        """Only what is sure: a public half may not tell, and a token may lack a mechanism."""
+        with self._link.slot() as slot:
+            is_told = self._pair.private or Quirk.PUBLIC_TELLS in slot.quirks
+            is_all_it_gives = usage == ANY_USAGE and Quirk.PUBLIC_TELLS not in slot.quirks
+            if not is_told or is_all_it_gives or not (usage ^ self.usage) & slot.usages:
+                usage = self.usage
+        return super()._departure(usage, may_back_up if self._pair.private else self.may_back_up)
+
     def _store_certificate(self, der: bytes) -> None:
         with self._link.slot(needs_login=True) as slot:
             self._find_again(slot)
-            old = [certificate.handle for certificate in self._certificates(slot)]
-            new = slot.session.create_object(objects.certificate_template(der, self._pair.main))
-            objects.destroy(*(one for one in old if one.handle != new.handle))
+            with self._link.writing(slot):
+                certificates.replace(slot.session, self._certificates(slot), der, self._pair.main)
 
     def _sign(self, digest: bytes, hash: str, deterministic: bool) -> bytes:
         if deterministic:
@@ -70,9 +88,13 @@ class Pkcs11Key(Key):
         size = self.curve.scalar_size
 
         def sign(slot: Slot, private: Object) -> bytes:
-            pin = slot.pin if private.attributes.get(Attribute.ALWAYS_AUTHENTICATE) else None
+            def consent() -> None:
+                self._link.announce(slot, slot.pin)
+                slot.present(slot.pin or "", User.CONTEXT_SPECIFIC)
+
+            wants_pin = private.attributes.get(Attribute.ALWAYS_AUTHENTICATE) and not slot.is_open()
             # ECDSA reads no more of a digest than this, and some tokens refuse the rest.
-            return bytes(private.handle.sign(digest[:size], mechanism=Mechanism.ECDSA, pin=pin))
+            return private.handle.sign(digest[:size], consent if wants_pin else None)
 
         signature = self._use(Usage.SIGN, sign)
         half = len(signature) // 2
@@ -104,20 +126,22 @@ class Pkcs11Key(Key):
             if usage is Usage.ECMQV:
                 require_ecmqv(slot)
             if self._pair.private and usage in self.usage:
-                with contextlib.suppress(*agreement.STALE_HANDLE):
+                with ignoring(*STALE_HANDLE):
                     return operation(slot, self._pair.private)
             self._find_again(slot)
             if usage not in self.usage:
                 raise self._wrong_usage(_ACTIONS[usage])
-            return operation(slot, self._pair.main)
+            if not self._pair.private:
+                raise PinError(NOT_LOGGED_IN)
+            return operation(slot, self._pair.private)
 
     def _find_again(self, slot: Slot) -> None:
         """By its point too, since another key may have taken its label and ID."""
-        logged_in = self._link.is_logged_in
-        for pair in find_pairs(slot.session, self._pair.main.link, logged_in=logged_in):
+        session, labels = slot.session, {half.label for half in self._pair.halves}
+        for pair in find_pairs(session, self._pair.main.link, logged_in=self._link.is_logged_in):
             with contextlib.suppress(InputError):
-                is_same = pair.public_key(slot.session) == self.public_key
-                if is_same and pair.main.label == self._pair.main.label:
+                is_same = pair.public_key(session) == self.public_key
+                if is_same and any(half.label in labels for half in pair.halves):
                     self._pair, self.usage = pair, pair.main.usage
                     return
         raise KeyNotFound("the key is no longer on the token")
@@ -128,8 +152,8 @@ class Pkcs11Key(Key):
 
 
 class _Exchange(MqvExchange):
-    def __init__(self, static: Pkcs11Key, ephemeral: Pair) -> None:
-        super().__init__(ephemeral.public_key(None))
+    def __init__(self, static: Pkcs11Key, ephemeral: Pair, public_key: PublicKey) -> None:
+        super().__init__(public_key)
         self._static = static
         self._ephemeral: Pair | None = ephemeral
 
@@ -145,21 +169,20 @@ class _Exchange(MqvExchange):
 
 
 def require_ecmqv(slot: Slot) -> None:
-    if Mechanism.ECMQV_DERIVE not in slot.mechanisms:
+    if Usage.ECMQV not in slot.usages:
         raise NotSupported("this token has no ECMQV")
 
 
 def session_pair(slot: Slot, curve: Curve, usage: Usage) -> Pair:
-    return generate_pair(slot, *objects.key_templates(curve, usage, {Attribute.TOKEN: False}))
+    with contextlib.ExitStack() as undo:
+        pair = generate_pair(slot, *key_templates(curve, usage, {Attribute.TOKEN: False}), undo)
+        undo.pop_all()
+    return pair
 
 
-def generate_pair(slot: Slot, public_template: Attributes, private_template: Attributes) -> Pair:
-    public, private = slot.session.generate_keypair(
-        KeyType.EC,
-        capabilities=MechanismFlag(0),
-        public_template=public_template,
-        private_template=private_template,
-    )
-    return Pair(
-        objects.read(public, ObjectClass.PUBLIC_KEY), objects.read(private, ObjectClass.PRIVATE_KEY)
-    )
+def generate_pair(
+    slot: Slot, public: Attributes, private: Attributes, undo: contextlib.ExitStack
+) -> Pair:
+    made = offer(slot.session.generate, public, private)
+    undo.callback(objects.destroy, *reversed(made))
+    return Pair(*map(objects.read, made, (ObjectClass.PUBLIC_KEY, ObjectClass.PRIVATE_KEY)))

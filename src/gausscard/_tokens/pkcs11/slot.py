@@ -9,64 +9,84 @@ import ctypes
 import hmac
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
-import pkcs11
-from pkcs11 import TokenFlag, UserType
-
-from gausscard._errors import InputError
+from gausscard._errors import InputError, NotSupported
 from gausscard._tokens.base import encode_pin, pin_error
+from gausscard._tokens.key import Usage
+from gausscard._tokens.pkcs11.codes import Code
+from gausscard._tokens.pkcs11.constants import Mechanism, TokenFlag, User
+from gausscard._tokens.pkcs11.errors import Refusal, ignoring
+from gausscard._tokens.pkcs11.library import Description
+from gausscard._tokens.pkcs11.makes import quirks_of
 from gausscard._tokens.pkcs11.module import Module
-from gausscard._tokens.pkcs11.objects import Mapper
+from gausscard._tokens.pkcs11.session import Session
 
 LABEL_BYTES = 32
 
+_NO_SUCH_USER = (Code.USER_TYPE_INVALID, Code.FUNCTION_NOT_SUPPORTED, Code.USER_PIN_NOT_INITIALIZED)
+
 
 class Slot:
-    """Every method is called within `module.calling()`."""
+    """Every method is called within `module.calling()`. An empty PIN is the one at a PIN pad."""
 
-    def __init__(self, module: Module, token: Any) -> None:
-        self.module = module
+    def __init__(self, module: Module, token: Description) -> None:
+        self.quirks = quirks_of(token)
         self.users = 0
         self.logged_in: set[object] = set()
         # Kept while it is logged in: some keys ask for it at each use, and the admin's login
         # cannot be open beside it.
         self.pin: str | None = None
-        self._slot = token.slot
-        self._session: Any = None
+        self._library, self._id = module.library, token.slot
+        self._session: Session | None = None
 
     @classmethod
-    def join(cls, module: Module, token: Any) -> "Slot":
+    def join(cls, module: Module, token: Description) -> "Slot":
         """A session that a removal ended is never reopened: the token may be another one now."""
-        slot: Slot | None = module.slots.get(token.slot.slot_id)
+        slot: Slot | None = module.slots.get(token.slot)
         if slot is None or not slot._is_alive():
-            slot = module.slots[token.slot.slot_id] = cls(module, token)
+            slot = module.slots[token.slot] = cls(module, token)
         slot.users += 1
         return slot
 
     def leave(self, user: object) -> None:
-        with contextlib.suppress(pkcs11.PKCS11Error):
+        with contextlib.suppress(Refusal):
             self.log_out(user)
         self.users -= 1
         if not self.users:
             self._close_session()
 
     @property
-    def session(self) -> Any:
-        """Known to be alive: python-pkcs11 prints a traceback if a search cannot begin."""
+    def session(self) -> Session:
+        """Known to be alive."""
         token = self.token()  # this is what makes a module look at its reader
         if self._session is None:
-            may_write = not token.flags & TokenFlag.WRITE_PROTECTED
-            self._session = token.open(rw=may_write, attribute_mapper=Mapper())
-        self.module.call("C_GetSessionInfo", self._session.handle, (ctypes.c_ulong * 4)())
+            if TokenFlag.WRITE_PROTECTED not in token.flags:
+                with ignoring(Code.TOKEN_WRITE_PROTECTED):
+                    self._session = Session(self._library, self._id, may_write=True)
+            self._session = self._session or Session(self._library, self._id, may_write=False)
+        self._session.call("C_GetSessionInfo", (ctypes.c_ulong * 4)())
         return self._session
 
     @cached_property
     def mechanisms(self) -> set[int]:
-        return set(self._slot.get_mechanisms())
+        return set(self._library.mechanisms(self._id))
 
-    def token(self) -> Any:
-        return self._slot.get_token()
+    @property
+    def usages(self) -> Usage:
+        """Those that mean something on this token."""
+        agreements = {Mechanism.ECDH1_DERIVE: Usage.ECDH, Mechanism.ECMQV_DERIVE: Usage.ECMQV}
+        offered = (usage for one, usage in agreements.items() if one in self.mechanisms)
+        return Usage(Usage.SIGN.value + sum(usage.value for usage in offered))
+
+    def token(self) -> Description:
+        return self._library.token(self._id)
+
+    def has(self, flag: TokenFlag) -> bool:
+        return flag in self.token().flags
+
+    def is_open(self) -> bool:
+        """Whether it is in use without a PIN."""
+        return self.has(TokenFlag.TOKEN_INITIALIZED) and not self.has(TokenFlag.LOGIN_REQUIRED)
 
     def tries_left(self, *, admin: bool) -> int | None:
         """The standard tells only the last try, and that none is left."""
@@ -79,14 +99,12 @@ class Slot:
 
     def log_in(self, user: object, pin: str) -> None:
         try:
-            self._log_in(pin, admin=False)
-        except pkcs11.UserAlreadyLoggedIn:
-            # The module has not looked at this PIN. Unless it is the known one, make it look.
-            if self.pin is None or not hmac.compare_digest(encode_pin(pin), encode_pin(self.pin)):
-                others = set(self.logged_in)
-                self.end_login()
-                self._log_in(pin, admin=False)
-                self.logged_in = others
+            self.present(pin)
+        except Refusal as refusal:
+            if refusal.code == Code.USER_ALREADY_LOGGED_IN:
+                self._log_in_again(pin)
+            elif refusal.code not in _NO_SUCH_USER or not self.is_open():
+                raise
         self.pin = pin
         self.logged_in.add(user)
 
@@ -97,8 +115,13 @@ class Slot:
 
     def end_login(self) -> None:
         self.pin, self.logged_in = None, set()
-        with contextlib.suppress(pkcs11.UserNotLoggedIn):
-            self.module.call("C_Logout", self.session.handle)
+        with ignoring(Code.USER_NOT_LOGGED_IN, *_NO_SUCH_USER):
+            self.session.call("C_Logout")
+
+    def present(self, pin: str, who: User = User.USER) -> None:
+        """C_Login, and no more."""
+        with self._presenting(admin=who is User.OFFICER):
+            self.session.call("C_Login", int(who), *self._sized(pin))
 
     @contextlib.contextmanager
     def as_admin(self, admin_pin: str) -> Iterator[None]:
@@ -106,60 +129,94 @@ class Slot:
         pin, users = self.pin, set(self.logged_in)
         self.end_login()
         try:
-            self._log_in(admin_pin, admin=True)
+            try:
+                self.present(admin_pin, User.OFFICER)
+            except Refusal as refusal:
+                if refusal.code in _NO_SUCH_USER:
+                    raise NotSupported(f"this token has no admin PIN ({refusal})") from None
+                raise
             yield
         finally:
             self.end_login()
             if pin is not None:
-                self._log_in(pin, admin=False)
-                self.pin, self.logged_in = pin, users
+                self.log_in(self, pin)
+                self.logged_in = users
 
     def change_pin(self, old: str, new: str, *, admin: bool) -> None:
-        with self.as_admin(old) if admin else contextlib.nullcontext(), self._presenting(admin):
-            self.module.call("C_SetPIN", self.session.handle, *_sized(old), *_sized(new))
+        with self.as_admin(old) if admin else self._as_user(old), self._presenting(admin):
+            self.session.call("C_SetPIN", *self._sized(old), *self._sized(new))
         if not admin and self.pin is not None:
             self.pin = new
 
     def set_user_pin(self, admin_pin: str, new: str) -> None:
         self.end_login()
         with self.as_admin(admin_pin):
-            self.module.call("C_InitPIN", self.session.handle, *_sized(new))
+            self.session.call("C_InitPIN", *self._sized(new))
+
+    def can_set_user_pin(self) -> bool:
+        """Asks with no session, so that nothing can change."""
+        try:
+            self._library.call("C_InitPIN", 0, b"", 0)
+        except Refusal as refusal:
+            return refusal.code != Code.FUNCTION_NOT_SUPPORTED
+        return True
 
     def erase(self, admin_pin: str, label: str) -> None:
-        """C_InitToken: a blank token takes this admin PIN, and any other checks it."""
+        """C_InitToken: a blank token takes this admin PIN, and any other should check it."""
         self._close_session()
-        padded = label.encode().ljust(LABEL_BYTES)
+        padded = label.encode().ljust(LABEL_BYTES)[:LABEL_BYTES]
         with self._presenting(admin=True):
-            self.module.call("C_InitToken", self._slot.slot_id, *_sized(admin_pin), padded)
+            self._library.call("C_InitToken", self._id, *self._sized(admin_pin), padded)
 
     def _is_alive(self) -> bool:
-        with contextlib.suppress(pkcs11.PKCS11Error):
+        with contextlib.suppress(Refusal):
             return self._session is None or bool(self.session)
         return False
 
-    def _log_in(self, pin: str, *, admin: bool) -> None:
-        who = int(UserType.SO if admin else UserType.USER)
-        with self._presenting(admin):
-            self.module.call("C_Login", self.session.handle, who, *_sized(pin))
+    def _log_in_again(self, pin: str) -> None:
+        """The module has not looked at this PIN. Unless it is the known one, make it look."""
+        if self.pin is None or not hmac.compare_digest(encode_pin(pin), encode_pin(self.pin)):
+            others = set(self.logged_in)
+            self.end_login()
+            with ignoring(*[Code.USER_ALREADY_LOGGED_IN] * self.is_open()):
+                self.present(pin)
+            self.logged_in = others
+
+    @contextlib.contextmanager
+    def _as_user(self, pin: str) -> Iterator[None]:
+        """The standard lets a PIN be changed without a login. Many modules do not."""
+        if self.logged_in:
+            yield
+            return
+        try:
+            with ignoring(Code.PIN_EXPIRED):
+                self.log_in(self, pin)
+            yield
+        finally:
+            self.end_login()
 
     @contextlib.contextmanager
     def _presenting(self, admin: bool) -> Iterator[None]:
         try:
             yield
-        except pkcs11.PinLocked:
-            raise pin_error(0, admin=admin) from None
-        except pkcs11.PinIncorrect:
-            raise pin_error(self.tries_left(admin=admin), admin=admin) from None
+        except Refusal as refusal:
+            if refusal.code == Code.PIN_LOCKED:
+                raise pin_error(0, admin=admin) from None
+            if refusal.code == Code.PIN_INCORRECT:
+                raise pin_error(self.tries_left(admin=admin), admin=admin) from None
+            raise
+
+    def _sized(self, pin: str) -> tuple[bytes | None, int]:
+        if not (raw := encode_pin(pin)):
+            if self.has(TokenFlag.PROTECTED_AUTHENTICATION_PATH):
+                return None, 0
+            if self.token().min_pin and not self.is_open():
+                raise InputError("this token's PIN cannot be empty")
+        return raw, len(raw)
 
     def _close_session(self) -> None:
         session, self._session = self._session, None
         self.pin, self.logged_in = None, set()
         if session is not None:
-            with contextlib.suppress(pkcs11.PKCS11Error):
-                session.close()
-
-
-def _sized(pin: str) -> tuple[bytes, int]:
-    if not pin:
-        raise InputError("a PIN cannot be empty")
-    return encode_pin(pin), len(encode_pin(pin))
+            with contextlib.suppress(Refusal):
+                session.call("C_CloseSession")

@@ -1,10 +1,7 @@
 """Any vendor's token, through its PKCS #11 module."""
 
 import contextlib
-import re
-from typing import Any
-
-from pkcs11 import Attribute, Mechanism, TokenFlag
+import unicodedata
 
 from gausscard._curves.curve import Curve
 from gausscard._errors import InputError, NotSupported
@@ -12,23 +9,20 @@ from gausscard._keys.private import PrivateKey
 from gausscard._tokens import base
 from gausscard._tokens.base import PinPolicy, Token, TokenInfo
 from gausscard._tokens.key import Key, Usage
+from gausscard._tokens.pkcs11 import lifecycle, piv_slots
+from gausscard._tokens.pkcs11.constants import TokenFlag
 from gausscard._tokens.pkcs11.creation import create_key
 from gausscard._tokens.pkcs11.key import Pkcs11Key
 from gausscard._tokens.pkcs11.link import Link
-from gausscard._tokens.pkcs11.module import serial_of
-from gausscard._tokens.pkcs11.pairs import find_pairs
+from gausscard._tokens.pkcs11.makes import Quirk
+from gausscard._tokens.pkcs11.pairs import find_named, find_pairs
 from gausscard._tokens.pkcs11.slot import LABEL_BYTES
 
 _RANDOM_STEP = 1024
 
 
-def is_initialized(token: Any) -> bool:
-    """A token that was erased, or left half made, has an admin PIN and is still free to take."""
-    return bool(token.flags & TokenFlag.USER_PIN_INITIALIZED)
-
-
 class Pkcs11Token(Token):
-    """`resources` is closed with the token."""
+    """`resources` is closed with the token. An empty PIN is the one at a PIN pad."""
 
     def __init__(self, link: Link, resources: contextlib.ExitStack) -> None:
         self._link = link
@@ -42,89 +36,112 @@ class Pkcs11Token(Token):
     def info(self) -> TokenInfo:
         with self._link.slot() as slot:
             token = slot.token()
+            is_in_use = lifecycle.is_in_use(slot, was_reset=self._admin_pin_at_reset is not None)
+            features = {
+                "ecmqv": Usage.ECMQV in slot.usages,
+                "pin-pad": TokenFlag.PROTECTED_AUTHENTICATION_PATH in token.flags,
+                "no-pin": is_in_use and TokenFlag.LOGIN_REQUIRED not in token.flags,
+            }
             return TokenInfo(
                 label=token.label,
-                serial=serial_of(token),
+                serial=token.serial,
                 model=token.model,
-                initialized=is_initialized(token),
+                initialized=is_in_use,
                 pin_tries=slot.tries_left(admin=False),
                 admin_pin_tries=slot.tries_left(admin=True),
-                features=("ecmqv",) if Mechanism.ECMQV_DERIVE in slot.mechanisms else (),
+                features=tuple(name for name in features if features[name]),
             )
 
     def reset(self, admin_pin: str) -> None:
         with self._link.slot() as slot:
-            slot.erase(admin_pin, slot.token().label)
+            self._link.announce(slot, admin_pin, "admin PIN")
+            lifecycle.erase(slot, admin_pin, slot.token().label)
             self._admin_pin_at_reset = admin_pin  # it outlasts C_InitToken
 
     def login(self, pin: str) -> None:
-        with self._link.slot() as slot:
-            slot.log_in(self._link, pin)
+        self._link.log_in(pin)
 
     def logout(self) -> None:
         with self._link.slot() as slot:
             slot.log_out(self._link)
 
     def change_pin(self, old: str, new: str, *, admin: bool = False) -> None:
-        base.check_pin_length(new)
         with self._link.slot() as slot:
-            slot.change_pin(old, new, admin=admin)
+            lifecycle.check_new_pin(slot, new)
+            self._link.announce(slot, old, f"old and the new {'admin ' * admin}PIN")
+            slot.change_pin(old if admin else lifecycle.pin_to_give(slot, old), new, admin=admin)
 
     def unblock_pin(self, admin_pin: str, new: str) -> None:
-        base.check_pin_length(new)
         with self._link.slot() as slot:
+            lifecycle.check_new_pin(slot, new)
+            lifecycle.require_pin_setting(slot)
+            self._link.announce(slot, admin_pin, "admin PIN and the new PIN")
             slot.set_user_pin(admin_pin, new)
 
     def keys(self) -> list[Key]:
         """Keys that we cannot use, such as RSA keys and those on unknown curves, are left out."""
         keys: list[Key] = []
         with self._link.slot() as slot:
-            for pair in find_pairs(slot.session, {}, logged_in=self._link.is_logged_in):
+            session = slot.session
+            for pair in find_pairs(session, {}, logged_in=self._link.is_logged_in):
                 with contextlib.suppress(InputError):
-                    keys.append(Pkcs11Key(self._link, pair, pair.public_key(slot.session)))
+                    keys.append(Pkcs11Key(self._link, slot, pair, pair.public_key(session)))
         return sorted(keys, key=lambda key: key.label)
+
+    def key(self, label: str) -> Key:
+        """Other programs make labels that we would not, such as longer ones."""
+        return self._key(unicodedata.normalize("NFC", label) or base.clean_label(label))
 
     def random(self, size: int) -> bytes:
         if size < 0:
             raise InputError("the number of random bytes cannot be negative")
         with self._link.slot() as slot:
             sizes = (min(size - start, _RANDOM_STEP) for start in range(0, size, _RANDOM_STEP))
-            return b"".join(slot.session.generate_random(8 * part) for part in sizes)
+            return b"".join(map(slot.session.random, sizes))
+
+    def _needs_pin(self) -> bool:
+        with self._link.slot() as slot:
+            has_pad = slot.has(TokenFlag.PROTECTED_AUTHENTICATION_PATH)
+            return not has_pad and not slot.is_open()
 
     def _check_initialization(self, label: str, policy: PinPolicy | None) -> None:
         if policy is not None:
             raise NotSupported("PKCS#11 cannot set a PIN policy: leave it out")
-        base.clean_label(label, LABEL_BYTES)
+        with self._link.slot() as slot:
+            lifecycle.check_label(slot, base.clean_label(label, LABEL_BYTES))
+
+    def _check_new_pins(self, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
+        with self._link.slot() as slot:
+            lifecycle.check_new_pin(slot, pin)
+            lifecycle.check_new_pin(slot, admin_pin)
+
+    def _check_key(
+        self, label: str, source: Curve | PrivateKey, usage: Usage, may_back_up: bool
+    ) -> None:
+        super()._check_key(label, source, usage, may_back_up)
+        with self._link.slot() as slot:
+            if Quirk.PIV_SLOTS in slot.quirks:
+                piv_slots.check(source, usage, may_back_up)
 
     def _initialize(self, label: str, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
         self._check_initialization(label, policy)
-        base.check_pin_length(pin)
-        base.check_pin_length(admin_pin)
+        self._check_new_pins(pin, admin_pin, policy)
         with self._link.slot() as slot:
-            if is_initialized(slot.token()):
-                raise InputError("the token is in use: `init --force` would destroy its keys")
-            present = self._admin_pin_at_reset or admin_pin
-            slot.erase(present, label)
-            if present != admin_pin:
-                slot.change_pin(present, admin_pin, admin=True)
+            self._link.announce(slot, admin_pin, "admin PIN and the new PIN")
+            lifecycle.initialize(slot, label, pin, admin_pin, self._admin_pin_at_reset)
             self._admin_pin_at_reset = None
-            slot.set_user_pin(admin_pin, pin)
 
     def _key(self, label: str) -> Key:
         with self._link.slot() as slot:
-            session, logged_in = slot.session, self._link.is_logged_in
-            pairs = find_pairs(session, {Attribute.LABEL: label}, logged_in=logged_in)
-            if not pairs and re.fullmatch(r"(?:[0-9a-f]{2})+", label):
-                pairs = find_pairs(
-                    session, {Attribute.ID: bytes.fromhex(label)}, logged_in=logged_in
-                )
+            session = slot.session
+            pairs = find_named(session, label, slot.quirks, logged_in=self._link.is_logged_in)
             if not pairs:
                 raise base.key_not_found(label)
             if len(pairs) > 1:
                 ids = ", ".join(pair.main.id.hex() for pair in pairs)
                 raise InputError(f"several keys are called {label!r}: name one by its ID ({ids})")
             try:
-                return Pkcs11Key(self._link, pairs[0], pairs[0].public_key(session))
+                return Pkcs11Key(self._link, slot, pairs[0], pairs[0].public_key(session))
             except InputError as error:
                 raise NotSupported(f"the key {label!r} cannot be used: {error}") from error
 
@@ -136,4 +153,5 @@ class Pkcs11Token(Token):
         id: bytes | None,
         may_back_up: bool,
     ) -> Key:
+        self._check_key(label, source, usage, may_back_up)
         return create_key(self._link, label, source, usage, id, may_back_up)

@@ -57,7 +57,7 @@ class Uri:
     def __str__(self) -> str:
         """Without the PIN, or where it is kept."""
         path = ";".join(f"{name}={_escape(value, '')}" for name, value in self.token.items())
-        modules = [name for name in self.query if name.startswith("module-")]
+        modules = [name for name in self.query if name.startswith(("module-", "x-init-"))]
         query = "&".join(f"{name}={_escape(self.query[name], '/')}" for name in modules)
         return f"pkcs11:{path}?{query}".removesuffix("?")
 

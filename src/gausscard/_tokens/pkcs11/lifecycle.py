@@ -1,0 +1,102 @@
+"""Erases and initialises a token. C_InitToken destroys, so it comes after every check."""
+
+import warnings
+
+from gausscard._errors import InputError, NotSupported, PinError
+from gausscard._tokens.base import check_pin_length, encode_pin, pin_error
+from gausscard._tokens.pkcs11.codes import Code
+from gausscard._tokens.pkcs11.constants import Attribute, ObjectClass, TokenFlag
+from gausscard._tokens.pkcs11.errors import ignoring
+from gausscard._tokens.pkcs11.makes import Quirk
+from gausscard._tokens.pkcs11.slot import Slot
+
+_IN_USE = "the token is in use: `init --force` would destroy its keys"
+
+
+def is_in_use(slot: Slot, *, was_reset: bool = False) -> bool:
+    """One that was erased or left half made has no user PIN, but then it has no objects either."""
+    if slot.has(TokenFlag.USER_PIN_INITIALIZED):
+        return True
+    if was_reset or not slot.has(TokenFlag.TOKEN_INITIALIZED):
+        return False
+    if not slot.has(TokenFlag.LOGIN_REQUIRED):
+        return True
+    with ignoring(Code.TOKEN_NOT_RECOGNIZED):
+        search = slot.session.search
+        return any(search({Attribute.CLASS: kind, Attribute.TOKEN: True}) for kind in ObjectClass)
+    return False
+
+
+def pin_to_give(slot: Slot, pin: str) -> str:
+    """A database without a password refuses every PIN but the empty one."""
+    if pin and Quirk.NO_OFFICER in slot.quirks and slot.is_open():
+        warnings.warn("the token has no PIN, so the one given was not used", stacklevel=3)
+        return ""
+    return pin
+
+
+def check_new_pin(slot: Slot, pin: str) -> None:
+    token, size = slot.token(), len(encode_pin(pin))
+    if not size and (not token.min_pin or TokenFlag.PROTECTED_AUTHENTICATION_PATH in token.flags):
+        return
+    check_pin_length(pin)
+    if token.min_pin <= token.max_pin != 0 and not token.min_pin <= size <= token.max_pin:
+        raise InputError(f"this token's PINs have {token.min_pin} to {token.max_pin} bytes")
+
+
+def check_label(slot: Slot, label: str) -> None:
+    if Quirk.NO_OFFICER in slot.quirks and label != slot.token().label:
+        raise NotSupported(f"this token cannot change its label: give {slot.token().label!r}")
+
+
+def require_pin_setting(slot: Slot) -> None:
+    if Quirk.PIV_SLOTS in slot.quirks or not slot.can_set_user_pin():
+        raise NotSupported("this token's module cannot set a PIN: use the maker's tool")
+
+
+def erase(slot: Slot, admin_pin: str, label: str) -> None:
+    """Not every module checks the admin PIN as it erases, so a login checks it first."""
+    require_pin_setting(slot)
+    if Quirk.NO_OFFICER in slot.quirks:
+        _check_password(slot, admin_pin)
+    elif slot.has(TokenFlag.TOKEN_INITIALIZED):
+        with slot.as_admin(admin_pin):
+            pass
+    slot.erase(admin_pin, label)
+
+
+def initialize(slot: Slot, label: str, pin: str, admin_pin: str, at_reset: str | None) -> None:
+    """`at_reset` is the admin PIN with which we have just erased the token, if we have."""
+    if is_in_use(slot, was_reset=at_reset is not None):
+        raise InputError(_IN_USE)
+    if at_reset is None and slot.has(TokenFlag.TOKEN_INITIALIZED):
+        _require_no_user(slot, pin)
+    if Quirk.NO_OFFICER in slot.quirks:
+        return slot.set_user_pin("", pin)
+    present = admin_pin if at_reset is None else at_reset
+    erase(slot, present, label)
+    if present != admin_pin:
+        slot.change_pin(present, admin_pin, admin=True)
+    return slot.set_user_pin(admin_pin, pin)
+
+
+def _check_password(slot: Slot, admin_pin: str) -> None:
+    """With no officer, the one password stands for the admin PIN."""
+    if slot.has(TokenFlag.USER_PIN_INITIALIZED) and not slot.is_open():
+        try:
+            slot.log_in(slot, admin_pin)
+        except PinError as error:
+            wrong = pin_error(error.tries_left, admin=True)
+            raise PinError(f"{wrong}: this token has only one PIN", error.tries_left) from None
+        slot.log_out(slot)
+
+
+def _require_no_user(slot: Slot, pin: str) -> None:
+    """The flag is only a hint, and a PIN that it does not show may guard keys."""
+    with ignoring(Code.USER_PIN_NOT_INITIALIZED, Code.TOKEN_NOT_RECOGNIZED):
+        try:
+            slot.log_in(slot, pin)
+            slot.log_out(slot)
+        except PinError:
+            pass
+        raise InputError("the token has a PIN, though it says not: erase it with its maker's tool")

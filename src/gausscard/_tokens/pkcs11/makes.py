@@ -1,0 +1,37 @@
+"""What is known of one maker's PKCS #11 tokens, where no harmless call would tell it."""
+
+import enum
+
+from gausscard._tokens.pkcs11.library import Description
+
+
+class Quirk(enum.Flag):
+    #: A public key states the origin and the usage of its private half.
+    PUBLIC_TELLS = enum.auto()
+    #: There is no admin PIN and no label to set, and C_InitToken erases without a check.
+    NO_OFFICER = enum.auto()
+    #: A PIV card's: IDs are slots, labels are fixed, and the officer makes changes, whose PIN is
+    #: the management key. Destroying a key removes only its certificate. There is no C_InitPIN.
+    PIV_SLOTS = enum.auto()
+
+
+# By how the token's manufacturer and model begin, which a proxy leaves alone. All were run.
+_MAKES = (
+    ("gausscard", "", Quirk.PUBLIC_TELLS),
+    ("SoftHSM project", "", Quirk.PUBLIC_TELLS),  # 2.6.1
+    ("Mozilla Foundation", "NSS", Quirk.NO_OFFICER),  # 3.87.1
+    ("Yubico", "YubiKey", Quirk.PIV_SLOTS),  # ykcs11 2.2.0
+)
+
+#: The name of each slot of PIV_SLOTS, by its ID.
+PIV_NAMES = {
+    bytes([id]): f"{slot:02x}"
+    for id, slot in enumerate((0x9A, 0x9C, 0x9D, 0x9E, *range(0x82, 0x96), 0xF9), 1)
+}
+
+
+def quirks_of(token: Description) -> Quirk:
+    for manufacturer, model, quirks in _MAKES:
+        if token.manufacturer.startswith(manufacturer) and token.model.startswith(model):
+            return quirks
+    return Quirk(0)
