@@ -4,8 +4,7 @@ from gausscard._cli.output import note
 from gausscard._cli.session import Session, secret
 from gausscard._errors import InputError
 from gausscard._native import lib
-from gausscard._tokens.base import PinPolicy, check_pin_length, clean_label
-from gausscard._tokens.piv.token import PivToken
+from gausscard._tokens.base import PinPolicy, clean_label
 
 
 @click.command()
@@ -30,7 +29,7 @@ def command(session: Session, /, label: str, force: bool, **limits: int | None) 
     policy = PinPolicy(**given)
     token = session.token(create=True)
     info = token.info()
-    is_adopted = not force and isinstance(token, PivToken) and token._is_unclaimed()
+    is_adopted = not force and info.initialized and token._is_unclaimed()
     erases = info.initialized and not is_adopted
     if erases and not force:
         raise InputError(f"the token {info.label!r} is in use: --force would destroy its keys")
@@ -39,8 +38,7 @@ def command(session: Session, /, label: str, force: bool, **limits: int | None) 
     admin_pin = secret("GAUSSCARD_ADMIN_PIN", "admin PIN", new=not info.initialized)
     # Before anything is destroyed.
     token._check_initialization(label, policy if given else None)
-    check_pin_length(pin, policy.min_length)
-    check_pin_length(admin_pin, policy.min_length)
+    token._check_new_pins(pin, admin_pin, policy if given else None)
 
     if erases:
         token.reset(admin_pin)

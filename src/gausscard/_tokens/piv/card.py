@@ -65,7 +65,7 @@ class Card:
             if status not in LACKING:
                 raise error_for(status)
         # PIV cannot delete a key, so another takes its place, and is passed over from now on.
-        self.slots.prepare_to_overwrite(slot, occupant)
+        self.slots.note_again(slot, occupant)  # so the stand-in's note will not be refused
         return self.slots.clear(slot, stand_in=self.generate(slot, algorithm))
 
     def store_certificate(self, slot: int, der: bytes) -> None:

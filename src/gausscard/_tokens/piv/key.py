@@ -2,7 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from gausscard._encoding.der import Kind
 from gausscard._encoding.pem import armor
@@ -11,6 +11,7 @@ from gausscard._errors import InputError, InvalidSignature, KeyNotFound, NotSupp
 from gausscard._keys.loading import subject_key
 from gausscard._keys.public import PublicKey
 from gausscard._tokens.key import Key, Usage, certificate_of
+from gausscard._tokens.piv import inventory, issuers
 from gausscard._tokens.piv import link as piv
 from gausscard._tokens.piv.card import Card
 from gausscard._tokens.piv.containers import SLOTS, read_certificate
@@ -68,6 +69,15 @@ class PivKey(Key):
     def _store_certificate(self, der: bytes) -> None:
         with self._in_place(), self._card.managing():
             self._card.store_certificate(self._slot, der)
+
+    def _authorities(self) -> list[bytes]:
+        with self._link.transport.transaction():
+            return [*issuers.in_slots(self._link).values(), *issuers.stored(self._link).values()]
+
+    def _add_authority(self, der: bytes, label: str) -> Callable[[], None]:
+        with self._in_place(), self._card.managing():
+            object = issuers.add(self._link, der)
+        return lambda: inventory.remove_issuer(self._card, object, der)
 
     def _sign(self, digest: bytes, hash: str, deterministic: bool) -> bytes:
         if deterministic:

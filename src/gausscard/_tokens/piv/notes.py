@@ -15,8 +15,10 @@ from gausscard._tokens.piv.link import Link
 CARD = 0  # the subject of the note that is not about a slot
 LABEL, UNFINISHED, USAGE, POINT = 0x81, 0x82, 0x83, 0x86
 
-_OWN_OBJECTS = 0x5F4700
+OWN_OBJECTS = 0x5F4700
 _VERSION_TAG, _VERSION = 0x80, 1
+VERSION = {_VERSION_TAG: bytes([_VERSION])}  # how each of our objects begins
+
 _MARK = b"gausscard"
 _CAPABILITIES, _CARD_URL, _MSCUID = 0x5FC107, 0xE3, 0x72
 
@@ -31,7 +33,7 @@ class Notes:
 
     def read(self, subject: int) -> Members:
         """Empty if there is none."""
-        note = members_of(self._link.get_object(_OWN_OBJECTS + subject)) or self._lodged(subject)
+        note = members_of(self._link.get_object(OWN_OBJECTS + subject)) or self._lodged(subject)
         if int.from_bytes(note.pop(_VERSION_TAG, b"")) > _VERSION:
             raise NotSupported("the card was set up by a later version: upgrade gausscard")
         return note
@@ -40,7 +42,7 @@ class Notes:
         """An empty note removes the last. Raises NotSupported if the card has no place for it."""
         if not self._must_lodge:
             with contextlib.suppress(NotSupported):
-                return self._link.put_object(_OWN_OBJECTS + subject, _versioned(note))
+                return self._link.put_object(OWN_OBJECTS + subject, _versioned(note))
             self._must_lodge = True
         object, tag = _host(subject)
         members = self._members(object) or _vacant(subject)
@@ -48,9 +50,11 @@ class Notes:
             raise NotSupported(f"this PIV card's object {object:06X} has no room for our note")
         return containers.replace(self._link, object, _with_note(members, tag, note))
 
-    def write_certificate(self, slot: int, der: bytes) -> None:
-        """A lodged note stays. Without a certificate or a note, the object is emptied."""
+    def write_certificate(self, slot: int, der: bytes, point: bytes | None = None) -> None:
+        """A lodged note stays, and takes any `point`. An object left with nothing is emptied."""
         note = self._lodged(slot)
+        if note and point:
+            note[POINT] = point
         note.pop(_VERSION_TAG, None)
         members = _with_note(containers.holding(der), _MSCUID, note)
         containers.replace(self._link, SLOTS[slot], members)
@@ -71,7 +75,7 @@ def _host(subject: int) -> tuple[int, int]:
 
 
 def _versioned(note: Members) -> bytes:
-    return encode({_VERSION_TAG: bytes([_VERSION])} | note) if note else b""
+    return encode(VERSION | note) if note else b""
 
 
 def _with_note(members: Members, tag: int, note: Members) -> Members:

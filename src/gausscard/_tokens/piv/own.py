@@ -80,6 +80,10 @@ class OwnPivToken(PivToken):
         if policy and policy.min_length > MAX_PIN_BYTES:
             raise NotSupported(f"a PIV card's PIN has at most {MAX_PIN_BYTES} bytes")
 
+    def _check_new_pins(self, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
+        pad_pin(pin, new=True)
+        Token._check_new_pins(self, pin, admin_pin, policy)
+
     def _is_unclaimed(self) -> bool:
         return False
 

@@ -111,8 +111,18 @@ class Slots:
             self._notes.write_certificate(slot, b"")
         self._notes.write(slot, {USAGE: bytes([usage.value]), POINT: point})
 
-    def prepare_to_overwrite(self, slot: int, occupant: Occupant) -> None:
-        """Writes the key's note again, to know that the card will take its stand-in's."""
+    def remove_certificate(self, slot: int) -> None:
+        """It may be all that tells of the key, whose point must then be noted first."""
+        occupant, point = self.occupant(slot), None
+        if occupant and not self._describes(occupant.origin == "imported"):
+            if occupant.public_key is None:
+                raise NotSupported("nothing else tells of this slot's key: use the maker's tool")
+            point = occupant.public_key.to_point()
+            self.note_again(slot, occupant)
+        self._notes.write_certificate(slot, b"", point)
+
+    def note_again(self, slot: int, occupant: Occupant) -> None:
+        """Writes all that we know of a key, which also shows that the card takes a note."""
         if occupant.public_key:
             point = occupant.public_key.to_point()
             self._note_or_refuse(slot, {USAGE: bytes([occupant.usage.value]), POINT: point})

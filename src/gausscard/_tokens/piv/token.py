@@ -9,8 +9,10 @@ from gausscard._keys.private import PrivateKey
 from gausscard._tokens import base
 from gausscard._tokens.base import PinPolicy, Token, TokenInfo
 from gausscard._tokens.key import Key, Usage
+from gausscard._tokens.objects import TokenObject
 from gausscard._tokens.piv.card import Card
 from gausscard._tokens.piv.containers import SLOTS, members_of
+from gausscard._tokens.piv.inventory import list_objects
 from gausscard._tokens.piv.key import PivKey
 from gausscard._tokens.piv.link import PIN, PUK, Instruction, Link
 from gausscard._tokens.piv.makes import Quirk
@@ -92,6 +94,10 @@ class PivToken(Token):
             if occupant and occupant.public_key
         ]
 
+    def objects(self) -> list[TokenObject]:
+        with self.exclusive():
+            return list_objects(self._card)
+
     def random(self, size: int) -> bytes:
         raise NotSupported("PIV has no command for random bytes")
 
@@ -108,16 +114,18 @@ class PivToken(Token):
         if policy is not None:
             raise NotSupported("PIV cannot set a PIN policy: leave it out")
 
+    def _check_new_pins(self, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
+        pad_pin(pin, new=True)
+        pad_pin(admin_pin, new=True)
+
     def _is_unclaimed(self) -> bool:
-        """Whether `initialize` takes the card with the PINs that it has: it destroys nothing."""
         with self.exclusive():
             return not self._card.notes.read(CARD) and not self._holds_keys()
 
     def _initialize(self, label: str, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
         """A factory PIN is tried only if the card says that it has it. A second run goes on."""
         self._check_initialization(label, policy)
-        pad_pin(pin, new=True)
-        pad_pin(admin_pin, new=True)
+        self._check_new_pins(pin, admin_pin, policy)
         card, named = self._card, {LABEL: label.encode()}
         with self.exclusive():
             if self.info().initialized and not self._is_unclaimed():

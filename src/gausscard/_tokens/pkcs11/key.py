@@ -39,6 +39,9 @@ class Pkcs11Key(Key):
         )
         self._link = link
         self._pair = pair
+        if not pair.private:
+            doubtful = () if Quirk.PUBLIC_TELLS in slot.quirks else ("origin", "usage")
+            self._untold = frozenset({"may_back_up", *doubtful})
 
     def delete(self) -> None:
         with self._link.slot(needs_login=True) as slot:
@@ -67,14 +70,28 @@ class Pkcs11Key(Key):
     def answer_mqv(self, peer: PublicKey, peer_ephemeral: PublicKey) -> bytes:
         return self._mqv(None, peer, peer_ephemeral)
 
-    def _departure(self, usage: Usage, may_back_up: bool) -> str | None:
-        """Only what is sure: a public half may not tell, and a token may lack a mechanism."""
+    def _has_usage(self, usage: Usage) -> bool:
+        """A token may lack a mechanism, or give less than all to a key that asks for all."""
         with self._link.slot() as slot:
-            is_told = self._pair.private or Quirk.PUBLIC_TELLS in slot.quirks
-            is_all_it_gives = usage == ANY_USAGE and Quirk.PUBLIC_TELLS not in slot.quirks
-            if not is_told or is_all_it_gives or not (usage ^ self.usage) & slot.usages:
-                usage = self.usage
-        return super()._departure(usage, may_back_up if self._pair.private else self.may_back_up)
+            if usage == ANY_USAGE and Quirk.PUBLIC_TELLS not in slot.quirks:
+                return True
+            return "usage" in self._untold or not (usage ^ self.usage) & slot.usages
+
+    def _authorities(self) -> list[bytes]:
+        with self._link.slot() as slot:
+            return [one.value for one in objects.find(slot.session, ObjectClass.CERTIFICATE, {})]
+
+    def _add_authority(self, der: bytes, label: str) -> Callable[[], None]:
+        with self._link.slot(needs_login=True) as slot:
+            if Quirk.PIV_SLOTS in slot.quirks:
+                return super()._add_authority(der, label)
+            added = certificates.add_authority(slot.session, der, label)
+
+        def remove() -> None:
+            with self._link.slot(needs_login=True):
+                objects.destroy(added)
+
+        return remove
 
     def _store_certificate(self, der: bytes) -> None:
         with self._link.slot(needs_login=True) as slot:

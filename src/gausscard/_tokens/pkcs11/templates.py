@@ -73,11 +73,14 @@ def offer(make: Callable[..., T], *templates: Attributes) -> T:
     A module does not say which attribute it refuses. If none is the cause, the first refusal is.
     """
     first: Refusal | None = None
-    for left_out in _omissions({attribute for one in templates for attribute in one}):
+    present = {attribute for one in templates for attribute in one}
+    for left_out in _omissions(present):
         try:
             return make(*({x: one[x] for x in one if x not in left_out} for one in templates))
         except Refusal as refusal:
-            if refusal.code not in BAD_TEMPLATE:
+            # NSS has no better code than CKR_GENERAL_ERROR for a list of mechanisms.
+            has_list = Attribute.ALLOWED_MECHANISMS in present - left_out
+            if refusal.code not in BAD_TEMPLATE and (refusal.is_plain or not has_list):
                 raise
             first = first or refusal
     assert first

@@ -9,9 +9,11 @@ from gausscard._keys.private import PrivateKey
 from gausscard._tokens import base
 from gausscard._tokens.base import PinPolicy, Token, TokenInfo
 from gausscard._tokens.key import Key, Usage
+from gausscard._tokens.objects import TokenObject
 from gausscard._tokens.pkcs11 import lifecycle, piv_slots
 from gausscard._tokens.pkcs11.constants import TokenFlag
 from gausscard._tokens.pkcs11.creation import create_key
+from gausscard._tokens.pkcs11.inventory import list_objects
 from gausscard._tokens.pkcs11.key import Pkcs11Key
 from gausscard._tokens.pkcs11.link import Link
 from gausscard._tokens.pkcs11.makes import Quirk
@@ -88,6 +90,9 @@ class Pkcs11Token(Token):
                     keys.append(Pkcs11Key(self._link, slot, pair, pair.public_key(session)))
         return sorted(keys, key=lambda key: key.label)
 
+    def objects(self) -> list[TokenObject]:
+        return list_objects(self._link)
+
     def key(self, label: str) -> Key:
         """Other programs make labels that we would not, such as longer ones."""
         return self._key(unicodedata.normalize("NFC", label) or base.clean_label(label))
@@ -114,6 +119,7 @@ class Pkcs11Token(Token):
         with self._link.slot() as slot:
             lifecycle.check_new_pin(slot, pin)
             lifecycle.check_new_pin(slot, admin_pin)
+            lifecycle.require_pin_setting(slot)
 
     def _check_key(
         self, label: str, source: Curve | PrivateKey, usage: Usage, may_back_up: bool

@@ -1,0 +1,89 @@
+"""Lists all that a token holds, whichever program put it there."""
+
+import contextlib
+import functools
+
+from gausscard._encoding.parameters import decode_parameters
+from gausscard._errors import InputError, NotSupported
+from gausscard._tokens.objects import ObjectKind, TokenObject, certificate_detail
+from gausscard._tokens.pkcs11.constants import EC_KEY, Attribute, ObjectClass
+from gausscard._tokens.pkcs11.errors import STALE_HANDLE, ignoring
+from gausscard._tokens.pkcs11.link import Link
+from gausscard._tokens.pkcs11.makes import Quirk
+from gausscard._tokens.pkcs11.objects import Object
+from gausscard._tokens.pkcs11.session import Session
+
+_KINDS: dict[ObjectClass, ObjectKind] = {
+    ObjectClass.PRIVATE_KEY: "private-key",
+    ObjectClass.PUBLIC_KEY: "public-key",
+    ObjectClass.CERTIFICATE: "certificate",
+    ObjectClass.SECRET_KEY: "secret-key",
+    ObjectClass.DATA: "data",
+}
+_KEY_TYPES = {
+    0x00: "RSA",
+    0x01: "DSA",
+    0x02: "Diffie-Hellman",
+    0x03: "an unknown curve",
+    0x10: "generic secret",
+    0x13: "DES",
+    0x15: "3DES",
+    0x1F: "AES",
+    0x40: "an Edwards curve",
+    0x41: "a Montgomery curve",
+}
+
+
+def list_objects(link: Link) -> list[TokenObject]:
+    with link.slot() as slot:
+        return [
+            TokenObject(
+                kind=name,
+                label=one.label.encode(errors="surrogateescape").decode(errors="replace"),
+                id=one.id,
+                detail=_detail(kind, one),
+                _destroy=functools.partial(_destroy, link, kind, one),
+            )
+            for kind, name in _KINDS.items()
+            for one in sorted(_read_all(slot.session, kind), key=lambda one: (one.label, one.id))
+        ]
+
+
+def _read_all(session: Session, kind: ObjectClass) -> list[Object]:
+    """A key's value is never asked for."""
+    wanted = {
+        ObjectClass.DATA: [Attribute.VALUE],
+        ObjectClass.CERTIFICATE: [Attribute.ID, Attribute.VALUE],
+        ObjectClass.SECRET_KEY: [Attribute.ID, Attribute.KEY_TYPE, Attribute.VALUE_LEN],
+    }.get(kind, [Attribute.ID, Attribute.KEY_TYPE, Attribute.EC_PARAMS, Attribute.EC_POINT])
+    found = []
+    for handle in session.search({Attribute.CLASS: kind, Attribute.TOKEN: True}):
+        with ignoring(*STALE_HANDLE):
+            found.append(Object(handle, handle.read([Attribute.LABEL, *wanted])))
+    return found
+
+
+def _detail(kind: ObjectClass, one: Object) -> str:
+    if kind is ObjectClass.CERTIFICATE:
+        return certificate_detail(one.value)
+    if kind is ObjectClass.DATA:
+        return f"{len(one.value)} bytes" if Attribute.VALUE in one.attributes else ""
+    if (key_type := one.attributes.get(Attribute.KEY_TYPE)) is None:
+        return ""
+    if key_type == EC_KEY:
+        with contextlib.suppress(InputError):
+            return str(decode_parameters(one.attributes.get(Attribute.EC_PARAMS, b"")))
+    name, size = _KEY_TYPES.get(key_type), one.attributes.get(Attribute.VALUE_LEN)
+    return (name or f"key type {key_type:#x}") + (f", {8 * size} bits" if size else "")
+
+
+def _destroy(link: Link, kind: ObjectClass, listed: Object) -> None:
+    """It is found again, since a log-out may void a handle, or give it to another object."""
+    with link.slot(needs_login=True) as slot:
+        if Quirk.PIV_SLOTS in slot.quirks:
+            raise NotSupported("this module would remove a slot's certificate: use pcsc: instead")
+        same = [one for one in _read_all(slot.session, kind) if one.attributes == listed.attributes]
+        itself = [one for one in same if one.handle.number == listed.handle.number]
+        if not same:
+            raise InputError("the object is no longer on the token")
+        (itself or same)[0].handle.destroy()
