@@ -1,10 +1,14 @@
+import contextlib
+
 import click
 
+from gausscard._cli import options
 from gausscard._cli.output import note
-from gausscard._cli.session import Session, secret
-from gausscard._errors import InputError
+from gausscard._cli.session import Session, confirm_destruction, name_key, secret
+from gausscard._errors import Error, InputError
 from gausscard._native import lib
-from gausscard._tokens.base import PinPolicy, clean_label
+from gausscard._tokens.base import PinPolicy, Token, TokenInfo, clean_label
+from gausscard._tokens.connect import is_pkcs11
 
 
 @click.command()
@@ -13,12 +17,15 @@ from gausscard._tokens.base import PinPolicy, clean_label
 @click.option("--pin-tries", "tries", type=int, help="Wrong PINs before it locks.  [default: 5]")
 @click.option("--admin-pin-tries", "admin_tries", type=int, help="Likewise.  [default: 5]")
 @click.option("--min-pin-length", "min_length", type=int, help="For both PINs.  [default: 4]")
+@options.yes_option
 @click.pass_obj
 def command(session: Session, /, label: str, force: bool, **limits: int | None) -> None:
     """Give a token its label and PINs. A simulator's file is created.
 
     The PINs come from GAUSSCARD_PIN and GAUSSCARD_ADMIN_PIN, or are asked for. --force needs the
-    present admin PIN, which stays.
+    present admin PIN, which stays. At a terminal it names what it will destroy, and asks first.
+
+    A PIV card that has no keys, but no longer the factory's PINs, keeps the PINs that it has.
 
     \b
     Example:
@@ -34,13 +41,34 @@ def command(session: Session, /, label: str, force: bool, **limits: int | None) 
     if erases and not force:
         raise InputError(f"the token {info.label!r} is in use: --force would destroy its keys")
 
-    pin = secret("GAUSSCARD_PIN", "new PIN" if erases or not info.initialized else "PIN", new=True)
-    admin_pin = secret("GAUSSCARD_ADMIN_PIN", "admin PIN", new=not info.initialized)
-    # Before anything is destroyed.
+    # All is checked before anything is destroyed.
     token._check_initialization(label, policy if given else None)
+    is_new, least = not info.initialized, policy.min_length
+    pin = secret(
+        "GAUSSCARD_PIN", "PIN" if is_adopted else "new PIN", new=not is_adopted, least=least
+    )
+    admin_pin = secret("GAUSSCARD_ADMIN_PIN", "admin PIN", new=is_new, least=least * is_new)
     token._check_new_pins(pin, admin_pin, policy if given else None)
 
     if erases:
+        keys = _name_keys(token)
+        confirm_destruction([*keys, _name_the_rest(session, info)])
         token.reset(admin_pin)
+        for key in keys:
+            note(f"destroyed {key}")
     token.initialize(label, pin=pin, admin_pin=admin_pin, policy=policy if given else None)
     note(f"initialised {label!r}")
+
+
+def _name_keys(token: Token) -> list[str]:
+    """A token that cannot be read can still be erased."""
+    with contextlib.suppress(Error):
+        return [name_key(key) for key in token.keys()]
+    return []
+
+
+def _name_the_rest(session: Session, info: TokenInfo) -> str:
+    rest = f"whatever else the token {info.label!r} holds"
+    if is_pkcs11(session.uri or ""):
+        return f"{rest}, including keys that show only after a login"
+    return f"{rest}, in both its applications" if "piv" in info.features else rest

@@ -1,6 +1,8 @@
 """Erases and initialises a token. C_InitToken destroys, so it comes after every check."""
 
+import contextlib
 import warnings
+from collections.abc import Iterator
 
 from gausscard._errors import InputError, NotSupported, PinError
 from gausscard._tokens.base import check_pin_length, encode_pin, pin_error
@@ -8,6 +10,7 @@ from gausscard._tokens.pkcs11.codes import Code
 from gausscard._tokens.pkcs11.constants import Attribute, ObjectClass, TokenFlag
 from gausscard._tokens.pkcs11.errors import ignoring
 from gausscard._tokens.pkcs11.makes import Quirk
+from gausscard._tokens.pkcs11.objects import destroy
 from gausscard._tokens.pkcs11.slot import Slot
 
 _IN_USE = "the token is in use: `init --force` would destroy its keys"
@@ -58,7 +61,8 @@ def erase(slot: Slot, admin_pin: str, label: str) -> None:
     """Not every module checks the admin PIN as it erases, so a login checks it first."""
     require_pin_setting(slot)
     if Quirk.NO_OFFICER in slot.quirks:
-        _check_password(slot, admin_pin)
+        with _password_checked(slot, admin_pin):
+            _destroy_public_halves(slot)
     elif slot.has(TokenFlag.TOKEN_INITIALIZED):
         with slot.as_admin(admin_pin):
             pass
@@ -80,7 +84,8 @@ def initialize(slot: Slot, label: str, pin: str, admin_pin: str, at_reset: str |
     return slot.set_user_pin(admin_pin, pin)
 
 
-def _check_password(slot: Slot, admin_pin: str) -> None:
+@contextlib.contextmanager
+def _password_checked(slot: Slot, admin_pin: str) -> Iterator[None]:
     """With no officer, the one password stands for the admin PIN."""
     if slot.has(TokenFlag.USER_PIN_INITIALIZED) and not slot.is_open():
         try:
@@ -88,7 +93,19 @@ def _check_password(slot: Slot, admin_pin: str) -> None:
         except PinError as error:
             wrong = pin_error(error.tries_left, admin=True)
             raise PinError(f"{wrong}: this token has only one PIN", error.tries_left) from None
+    try:
+        yield
+    finally:
         slot.log_out(slot)
+
+
+def _destroy_public_halves(slot: Slot) -> None:
+    """With their certificates. NSS would keep them, and they would be listed as keys."""
+    session = slot.session
+    for public in session.search({Attribute.CLASS: ObjectClass.PUBLIC_KEY, Attribute.TOKEN: True}):
+        if id := public.read([Attribute.ID]).get(Attribute.ID):
+            destroy(*session.search({Attribute.CLASS: ObjectClass.CERTIFICATE, Attribute.ID: id}))
+        destroy(public)
 
 
 def _require_no_user(slot: Slot, pin: str) -> None:

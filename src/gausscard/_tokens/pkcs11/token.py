@@ -104,10 +104,10 @@ class Pkcs11Token(Token):
             sizes = (min(size - start, _RANDOM_STEP) for start in range(0, size, _RANDOM_STEP))
             return b"".join(map(slot.session.random, sizes))
 
-    def _needs_pin(self) -> bool:
+    def _needs_pin(self, *, to_log_in: bool) -> bool:
         with self._link.slot() as slot:
             has_pad = slot.has(TokenFlag.PROTECTED_AUTHENTICATION_PATH)
-            return not has_pad and not slot.is_open()
+            return not has_pad and not (to_log_in and slot.is_open())
 
     def _check_initialization(self, label: str, policy: PinPolicy | None) -> None:
         if policy is not None:
