@@ -39,13 +39,16 @@ def secret(variable: str, prompt: str, *, new: bool = False, least: int | None =
     """A PIN or password, from the environment or else the terminal. A new one is confirmed.
 
     A PIN's prompt names the token that is open, and refuses fewer bytes than `least`, which is by
-    default what that token demands.
+    default what that token demands. It is empty for a token with a PIN pad, or with no PIN.
     """
     if value := os.environ.get(variable):
         return value
+    session = _current() if variable in _TOKEN_PINS else None
+    if session and not session.needs_pin(to_log_in=variable == "GAUSSCARD_PIN" and not new):
+        return ""
     if not has_terminal():
         raise InputError(f"there is no terminal to ask for the {prompt}: set {variable}")
-    if variable in _TOKEN_PINS and (session := _current()) and (found := session.describe_token()):
+    if session and (found := session.describe_token()):
         prompt = f"token {found[0]}, {prompt}"
         least = found[1] if least is None else least
     if least is None:
@@ -127,12 +130,16 @@ class Session:
         context = click.get_current_context()
         is_in_memory = (self.uri or "").lower().partition("?")[0] == "sim:"
         pin = user_pin() if is_in_memory and not create else None
-        token = context.with_resource(connect(self.uri, pin=pin, create=create, trace=self.trace))
+        token = connect(self.uri, pin=pin, create=create, trace=self.trace, notify=note)
+        context.with_resource(token)
         context.with_resource(token.exclusive())
         if key := channel_key():
             token.open_channel(key)
         self._token = token
         return token
+
+    def needs_pin(self, *, to_log_in: bool) -> bool:
+        return self._token is None or self._token._needs_pin(to_log_in=to_log_in)
 
     def describe_token(self) -> tuple[str, int | None] | None:
         """The open token's name for a prompt, and the least length of its PINs if it tells."""

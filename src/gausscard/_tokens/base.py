@@ -49,9 +49,9 @@ class PinPolicy:
 class TokenInfo:
     """What a token tells without a PIN. None is what this kind of token does not tell.
 
-    `features` are among: ecmqv, channel, attestation, backup, piv. `fields` are the kinds of field
-    that it is known to support. `channel` is whether it has a secure channel, and demands it.
-    `backup_key` is that key's check value.
+    `features` are among: ecmqv, channel, attestation, backup, piv, pin-pad, no-pin. `fields` are
+    the kinds of field that it is known to support. `channel` is whether it has a secure channel,
+    and demands it. `backup_key` is that key's check value.
     """
 
     label: str
@@ -207,6 +207,19 @@ class Token(abc.ABC):
     def _check_initialization(self, label: str, policy: PinPolicy | None) -> None:
         """Raises what `initialize` would for these, so that a token is not reset in vain."""
         clean_label(label, lib.GC_MAX_TOKEN_LABEL_BYTES)
+
+    def _check_new_pins(self, pin: str, admin_pin: str, policy: PinPolicy | None) -> None:
+        """Likewise."""
+        for each in (pin, admin_pin):
+            check_pin_length(each, (policy or PinPolicy()).min_length)
+
+    def _is_unclaimed(self) -> bool:
+        """Whether `initialize` takes it although it has PINs, keeps them and destroys nothing."""
+        return False
+
+    def _needs_pin(self, *, to_log_in: bool) -> bool:
+        """False if the empty PIN serves: the token has a PIN pad, or demands no login."""
+        return True
 
     def _check_key(
         self, label: str, source: Curve | PrivateKey, usage: Usage, may_back_up: bool

@@ -52,6 +52,9 @@ RESTRICTIONS: dict[Usage, Restriction] = {Usage.ECDH: "ecdh", Usage.ECMQV: "ecmq
 class Key(KeyPair):
     """A private key that stays on its token. It serves until the token is closed."""
 
+    #: The attributes that the token would tell only after a login, and that are a guess.
+    _untold: frozenset[str] = frozenset()
+
     # A driver defines `_sign`, `_derive` and the abstract methods below, and enforces `usage`.
 
     def __init__(
@@ -154,6 +157,10 @@ class Key(KeyPair):
     def _add_authority(self, der: bytes, label: str) -> Callable[[], None]:
         """Stores a certificate that stands alone, and returns a function that removes it again."""
         raise NotSupported("this token keeps certificates only beside their keys")
+
+    def _has_usage(self, usage: Usage) -> bool:
+        """Whether this is what its token makes of a key that asks for this usage."""
+        return self.usage == usage
 
     def _is_certified_by(self, der: bytes) -> bool:
         try:

@@ -1,5 +1,7 @@
 """Making, listing, attesting to and deleting keys."""
 
+import collections
+
 import click
 
 from gausscard._cli import options
@@ -46,13 +48,17 @@ def generate(
 def list_(session: Session, as_json: bool) -> None:
     """List the keys, with the subject and the end of each one's certificate.
 
+    Keys that share a label go by their IDs.
+
     \b
     Example:
       gausscard key list --json
     """
+    keys = session.token().keys()
+    counts = collections.Counter(key.label for key in keys)
     rows = (
         {
-            "label": key.label,
+            "label": key.label if counts[key.label] == 1 else key.id.hex(),
             "curve": str(key.curve),
             "usage": str(key.usage).split(","),
             "origin": key.origin,
@@ -60,7 +66,7 @@ def list_(session: Session, as_json: bool) -> None:
             **_certificate_fields(key),
             "id": key.id.hex(),
         }
-        for key in session.token().keys()
+        for key in keys
     )
     columns = ["label", "curve", "usage", "origin", "certificate", "id", "expires", "subject"]
     print_table(columns, rows, as_json)
