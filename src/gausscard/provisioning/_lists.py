@@ -4,18 +4,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gausscard import x509
-from gausscard._files import MEBIBYTE, explaining, naming, read_file, updating, write_file
+from gausscard._files import explaining, naming, read_file, updating, write_file
 from gausscard.provisioning._ledger import Ledger, revocation_event
-from gausscard.x509._extending import extended, require_own
-from gausscard.x509._revocation import REASONS
-
-MAX_BYTES = 256 * MEBIBYTE
+from gausscard.x509._extending import extended, readable, require_own
+from gausscard.x509._revocation import MAX_CRL_BYTES, REASONS
 
 
 def read_lists(path: Path) -> list[x509.RevocationList]:
     if not path.exists():
         return []
-    data = read_file(path, MAX_BYTES)
+    data = read_file(path, MAX_CRL_BYTES)
     with naming(path):
         return x509.load_crls(data)
 
@@ -26,7 +24,7 @@ def take_in(ledger: Ledger, lists: Iterable[x509.RevocationList]) -> set[int]:
     for each in lists:
         issuer = str(each.issuer)
         known = {entry.serial: entry for entry in ledger if entry.issuer == issuer}
-        for revocation in each.revoked:
+        for revocation in each._entries():
             if entry := known.get(revocation.serial):
                 listed.add(entry.serial)
                 reason = revocation.reason if revocation.reason in REASONS else "unspecified"
@@ -48,7 +46,7 @@ class FleetList:
     def is_behind(self) -> bool:
         return any(entry.serial not in self._listed for entry in self._revocations())
 
-    def write(self) -> x509.RevocationList:
+    def write(self) -> None:
         with explaining("write", self.path):
             self.path.parent.mkdir(parents=True, exist_ok=True)
         with updating(self.path):
@@ -61,9 +59,9 @@ class FleetList:
                 number=None if last is None else last + 1,
                 days=self._days,
             )
+            pem = readable(made.to_pem())
             self._ledger.add([{"event": "listed", "number": made.number}])
-            write_file(self.path, made.to_pem())
-        return made
+            write_file(self.path, pem)
 
     def _previous(self) -> list[x509.RevocationList]:
         lists = read_lists(self.path)

@@ -4,8 +4,9 @@ import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
 
 from gausscard._errors import InputError, InvalidSignature
+from gausscard._files import MEBIBYTE
 from gausscard.x509._issuing import Issuer
-from gausscard.x509._revocation import Revocation, RevocationList
+from gausscard.x509._revocation import MAX_CRL_BYTES, Revocation, RevocationList
 
 
 def require_own(previous: RevocationList, issuer: Issuer, name: str) -> None:
@@ -19,12 +20,21 @@ def require_own(previous: RevocationList, issuer: Issuer, name: str) -> None:
         raise InputError(f"{name} has critical extensions, which a list of ours would lose")
 
 
+def readable(encoded: bytes) -> bytes:
+    """A list that we could not read again could never be extended, so it is not written."""
+    if len(encoded) > MAX_CRL_BYTES:
+        raise InputError(
+            f"the list would be larger than the limit of {MAX_CRL_BYTES // MEBIBYTE} MiB"
+        )
+    return encoded
+
+
 def extended(previous: Sequence[RevocationList], new: Iterable[Revocation]) -> Iterator[Revocation]:
     """Each serial once. One that is listed keeps its date, and its reason unless it gets one."""
     pending = {entry.serial: entry for entry in new}
     seen: set[int] = set()
     for earlier in sorted(previous, key=lambda each: each.this_update, reverse=True):
-        for entry in earlier.revoked:
+        for entry in earlier._entries():
             if entry.serial not in seen:
                 seen.add(entry.serial)
                 again = pending.pop(entry.serial, None)

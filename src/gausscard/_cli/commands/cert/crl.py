@@ -8,15 +8,11 @@ import click
 from gausscard import x509
 from gausscard._cli import certificates as shared
 from gausscard._cli.certificates import certificates, crls, parse_serial
-from gausscard._cli.commands.cert.common import (
-    issuer_option,
-    open_issuer,
-    write_signed,
-)
+from gausscard._cli.commands.cert.common import issuer_option, open_issuer
 from gausscard._cli.output import note
 from gausscard._cli.session import Session
 from gausscard._errors import InputError
-from gausscard.x509._extending import extended, require_own
+from gausscard.x509._extending import extended, readable, require_own
 from gausscard.x509._lint.findings import Profile
 from gausscard.x509._revocation import REASONS
 
@@ -108,4 +104,4 @@ def crl(
         for serial in _serials_to_revoke(session, text, authority.certificate)
     ]
     made = authority.create_crl(extended(lists, new), number=number, days=days)
-    write_signed(session, made, output, encoding)
+    session.write(output, readable(made.to_der() if encoding == "der" else made.to_pem()))
