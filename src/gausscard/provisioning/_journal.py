@@ -18,7 +18,7 @@ _MAX_LINE_BYTES = MEBIBYTE
 
 
 class Journal:
-    """`take` gets each event once, in order, whichever process wrote it. Not for threads."""
+    """`take` gets each event once, in order, whichever process wrote it. Threads take turns."""
 
     def __init__(self, path: Path, take: Callable[[Document], None]) -> None:
         self._path, self._take = path, take
@@ -32,17 +32,20 @@ class Journal:
                 self.catch_up(file)
 
     def append(self, events: Iterable[Document]) -> None:
-        """They are on disk when this returns."""
         lines = b"".join(json.dumps({"version": VERSION, **e}).encode() + b"\n" for e in events)
         with self._locked("write", "a+b", fcntl.LOCK_EX) as file:
             self.catch_up(file)
             file.truncate(self._offset)  # half a line, from a run that was cut off
             file.write(lines if self._is_terminated else b"\n" + lines)
             file.flush()
-            os.fsync(file.fileno())
             if self._offset == 0:
                 sync_folder(self._path.parent)
             self.catch_up(file)
+
+    def sync(self) -> None:
+        """Puts what was added on disk. Threads may call this at once, and share the wait."""
+        with explaining("write", self._path), self._path.open("ab") as file:
+            os.fsync(file.fileno())
 
     @contextlib.contextmanager
     def _locked(self, action: str, mode: str, lock: int) -> Iterator[BinaryIO]:

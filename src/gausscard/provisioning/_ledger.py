@@ -94,12 +94,14 @@ class Ledger:
         """All are on disk when this returns."""
         time = _text(datetime.now(UTC))
         stamped = [{"time": time, **event} for event in events]
-        with self._lock:
-            if stamped and self._journal:
+        if stamped and self._journal:
+            with self._lock:
                 self._journal.append(stamped)
-            else:
-                for event in stamped:
-                    self._take(event)
+            self._journal.sync()
+            return
+        with self._lock:
+            for event in stamped:
+                self._take(event)
 
     def refresh(self) -> None:
         """Reads what other processes have added."""
