@@ -110,6 +110,8 @@ def run(arguments: list[str] | None = None) -> int:
         return _fail(" ".join(error.format_message().split()) + remedy, BAD_INPUT)
     except click.Abort as error:
         return _fail(str(error) or "interrupted", _INTERRUPTED)
+    except UnicodeEncodeError:  # Python keeps the bytes that it cannot decode, until they are used
+        return _fail("an argument or a variable has bytes that are not valid text", BAD_INPUT)
     except MemoryError:
         return _fail("there is not enough memory for this input", BAD_INPUT)
     except VerificationError as error:

@@ -24,6 +24,7 @@ from gausscard.provisioning._manifest import (
     certificates_of,
     describe_key,
     is_same_key,
+    keys_by_name,
     public_key_of,
 )
 from gausscard.provisioning._specs import TokenSpec
@@ -56,7 +57,7 @@ def audit(
         _look_at_certificates(spec, record, books.ledger, findings)  # even if the token is away
         with connect(uri, channel_key=channel_key if spec.channel else None) as token:
             info = token.info()
-            keys = {key.label: key for key in token.keys()} if info.initialized else {}
+            keys = keys_by_name(token.keys()) if info.initialized else {}
             differences = list(_differences(info, keys, record))
             findings.changes += differences
             _look_at_pins(info, findings)
@@ -147,7 +148,7 @@ def _differences(info: TokenInfo, keys: dict[str, Key], record: Document) -> Ite
     keys = dict(keys)
     for entry in record["keys"]:
         if key := keys.pop(entry["label"], None):
-            found = describe_key(key)
+            found = describe_key(entry["label"], key, entry)
             if other := [name.replace("_", " ") for name in found if found[name] != entry[name]]:
                 yield f"the key {key.label!r} differs in its {', '.join(other)}"
         else:

@@ -82,9 +82,15 @@ class Access:
     @contextlib.contextmanager
     def using(self, role: Role) -> Iterator[str]:
         """A PIN for the block. If the token refuses it there, later runs know."""
-        self._guard(role)
         is_asked = role == "pin" and self._pins.ask_pin and not is_blank(self._info)
         file = None if is_asked else self._pins.file
+        to_log_in = role == "pin" and self._info.initialized
+        if not (
+            (file and file.has(self._spec.label)) or self._token._needs_pin(to_log_in=to_log_in)
+        ):
+            yield ""  # it has a PIN pad, or no PIN
+            return
+        self._guard(role)
         with self._from_file(file, role) if file else self._given(role) as pin:
             yield pin
 

@@ -18,7 +18,7 @@ from gausscard.provisioning._certificates import Authority, issuer_difference
 from gausscard.provisioning._credentials import Access
 from gausscard.provisioning._key_job import KeyJob, is_swapped, swapped_error
 from gausscard.provisioning._ledger import certificate_event
-from gausscard.provisioning._manifest import describe_key, is_same_key
+from gausscard.provisioning._manifest import describe_key, is_same_key, keys_by_name
 from gausscard.provisioning._specs import TokenSpec
 from gausscard.provisioning._steps import Run, Site, Step, another_card
 
@@ -35,7 +35,7 @@ class Job:
             token.open_channel(run.channel_key)
         self._access = Access(token, info, spec, run.pins, run.books.ledger)
         self._site = Site(spec, token, info, self._access, warnings)
-        self._keys = {key.label: key for key in token.keys()} if info.initialized else {}
+        self._keys = keys_by_name(token.keys()) if info.initialized else {}
         self._jobs: dict[str, KeyJob] = {}
         self._recorded: dict[str, Document] = {}
         self._is_device_new = False
@@ -65,7 +65,8 @@ class Job:
                 kept = earlier["attestation"] if earlier and is_same else None
                 attestation = kept if kept and not self._is_device_new else json.loads(key.attest())
             request = self._jobs[label].request if label in self._jobs else None
-            entries.append(describe_key(key) | {"request": request, "attestation": attestation})
+            extras = {"request": request, "attestation": attestation}
+            entries.append(describe_key(label, key, earlier) | extras)
         info = self._token.info()
         return {"label": info.label, "serial": info.serial, "model": info.model, "keys": entries}
 
@@ -81,6 +82,10 @@ class Job:
             raise InputError(
                 "the token has another PIN policy, which only `init --force` can change"
             )
+        planned = {key.label for key in spec.keys}
+        for name, key in self._keys.items():
+            if name != key.label and key.label in planned:
+                raise InputError(f"several keys are called {key.label!r}: delete all but one")
         if not info.initialized:
             self._token._check_initialization(spec.label, spec.policy)
         needs = {"channel": spec.channel, "backup": spec.backup_key, "attestation": spec.attest}

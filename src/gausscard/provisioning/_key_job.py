@@ -99,9 +99,9 @@ class KeyJob:
             return "was retired by an earlier run"
         elif self._reason_revoked(key.certificate()) == "keyCompromise":
             return "is compromised, by the revocation list"
-        if key.usage != usage:
+        if not key._has_usage(usage):
             return f"has the usage {key.usage}"
-        if key.may_back_up != spec.may_back_up:
+        if "may_back_up" not in key._untold and key.may_back_up != spec.may_back_up:
             return "may be backed up" if key.may_back_up else "may not be backed up"
         return None
 

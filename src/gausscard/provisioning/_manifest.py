@@ -57,11 +57,19 @@ _KEY_COLUMNS: dict[str, type | UnionType] = {
 }
 
 
-def describe_key(key: Key) -> Document:
-    """All that the token itself tells of a key."""
+def keys_by_name(keys: list[Key]) -> dict[str, Key]:
+    """By label or, where several share one, by ID, so that none hides another."""
+    counts = collections.Counter(key.label for key in keys)
+    return {key.label if counts[key.label] == 1 else key.id.hex(): key for key in keys}
+
+
+def describe_key(name: str, key: Key, earlier: Document | None) -> Document:
+    """All that the token tells of a key. What it keeps for a login is taken from `earlier`."""
     public, certificate = key.public_key, key.certificate()
+    is_known = earlier and key._untold and is_same_key(key, earlier)
+    untold = {field: earlier[field] for field in key._untold} if earlier and is_known else {}
     return {
-        "label": key.label,
+        "label": name,
         "curve": str(key.curve),
         "usage": str(key.usage).split(","),
         "origin": key.origin,
@@ -69,7 +77,7 @@ def describe_key(key: Key) -> Document:
         "id": key.id.hex(),
         "public_key": (public.to_pem() if has_asn1_form(key.curve) else public.to_json()).decode(),
         "certificate": armor("CERTIFICATE", certificate).decode() if certificate else None,
-    }
+    } | untold
 
 
 def public_key_of(entry: Document) -> PublicKey:

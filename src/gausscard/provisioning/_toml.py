@@ -134,6 +134,9 @@ class Table:
         if any(type(value) is not str for value in values):
             self.mistakes.add(self.place(key), f"{key} must be a list of text in quotes")
             return ()
+        if any("\0" in value for value in values):
+            self.mistakes.add(self.place(key), f"{key} has a NUL character")
+            return ()
         return tuple(values)
 
     def table(self, key: str, *, required: bool = False) -> "Table | None":

@@ -11,6 +11,7 @@ import pytest
 import gausscard
 from gausscard import provisioning, x509
 from gausscard._tokens import connect as connecting
+from gausscard._tokens.card.token import CardToken
 from gausscard._transports.simulator import Simulator
 from support import fleet
 from support.cli import PIN, attempt, cli, openssl
@@ -207,6 +208,19 @@ def test_keys_outside_the_plan_enter_the_manifest_only_in_the_open():
     assert "record the key 'own'" in cli(*PROVISION).text
     swap("0018", "own", "--curve p256")
     attempt(*PROVISION, "--only", "0018", "--replace").assert_error(2, "--adopt would trust it")
+
+
+def test_second_key_with_a_planned_label_hides_nothing(monkeypatch):
+    keys = CardToken.keys
+
+    def with_a_twin(token):
+        found = keys(token)
+        found[1].label = found[0].label
+        return found
+
+    monkeypatch.setattr(CardToken, "keys", with_a_twin)
+    attempt(*PROVISION, "--only", "0017").assert_error(2, "several keys are called 'signing'")
+    assert attempt(*PROVISION, "--only", "0017", "--audit").text.count("is new") == 2
 
 
 def test_key_that_is_gone_is_made_again_and_not_revoked_unasked():

@@ -100,6 +100,7 @@ def test_roster_mistake_names_its_line(examples, roster, mistake):
         ('kind = "issued"\n', 'kind = "self-signed"\n', "29: this needs a key that may sign"),
         ('kind = "issued"\n', 'kind = "signed"\n', "30: kind must be one of"),
         ('"fleet-pins.json"', '"pins\\u0000.json"', "5: pin_file has a NUL character"),
+        ('"derive"', '["a\\u0000"]', "27: usage has a NUL character"),
         ('label = "web"\n', "", "34: label is missing"),
         ('"fleet-pins.json"', '"fleet/pins.json"', "5: keep the PINs outside"),
         ('roster = "roster.csv"', "", "7: the plan uses {serial}, so it needs a roster"),
