@@ -1,10 +1,21 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c core/*.c native/*.c store/*.c wire/*.c)
-add_library(gc_card STATIC ${sources})
-target_link_libraries(gc_card PUBLIC gc_kernels)
 
-option(GAUSSCARD_PIV "Build the PIV application" ON)
-if(GAUSSCARD_PIV)
-  file(GLOB sources CONFIGURE_DEPENDS piv/*.c)
-  target_sources(gc_card PRIVATE ${sources})
-  target_compile_definitions(gc_card PUBLIC GC_WITH_PIV)
-endif()
+# A part of the card that a build may leave out: the option GAUSSCARD_<name>, the macro
+# GC_WITH_<name>, and the files that match the patterns.
+macro(card_option name default description)
+  option(GAUSSCARD_${name} ${description} ${default})
+  file(GLOB files CONFIGURE_DEPENDS ${ARGN})
+  list(REMOVE_ITEM sources ${files})
+  if(GAUSSCARD_${name})
+    list(APPEND sources ${files})
+    list(APPEND definitions GC_WITH_${name})
+  endif()
+endmacro()
+
+string(COMPARE EQUAL "${GAUSSCARD_PORT}" "" on_the_desktop)
+card_option(PIV ON "Build the PIV application" piv/*.c)
+card_option(SECRETS ${on_the_desktop} "Build AES and generic secret keys" native/secrets.c)
+
+add_library(gc_card STATIC ${sources})
+target_compile_definitions(gc_card PUBLIC ${definitions})
+target_link_libraries(gc_card PUBLIC gc_kernels)

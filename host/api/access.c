@@ -16,10 +16,10 @@ enum {
 };
 
 /* A search must not tell what a withheld value is. */
-static bool matches(const gc_object *object, gc_template template)
+static bool matches(const gc_slot_object *object, gc_template template)
 {
     for (CK_ULONG i = 0; object->class == CKO_SECRET_KEY && i < template.count; i++) {
-        if (template.items[i].type == CKA_VALUE && gc_object_is_sealed(object)) {
+        if (template.items[i].type == CKA_VALUE && gc_slot_object_is_sealed(object)) {
             return false;
         }
     }
@@ -37,7 +37,8 @@ static CK_RV start_search(gc_session *session, gc_template template)
     session->found = malloc((slot->object_count + 1) * sizeof *session->found);
     session->found_count = session->found_next = 0;
     for (size_t i = 0; session->found && i < slot->object_count; i++) {
-        if (matches(slot->objects[i], template) && gc_object_is_visible(slot->objects[i], slot)) {
+        if (matches(slot->objects[i], template) &&
+            gc_slot_object_is_visible(slot->objects[i], slot)) {
             session->found[session->found_count++] = slot->objects[i]->handle;
         }
     }
@@ -62,7 +63,7 @@ static CK_RV continue_search(CK_OBJECT_HANDLE *objects, CK_ULONG *count, CK_ULON
     }
     for (*count = 0; *count < room && session->found_next < session->found_count;) {
         const CK_OBJECT_HANDLE handle = session->found[session->found_next++];
-        if (gc_object_find(session->slot, handle)) {
+        if (gc_slot_object_find(session->slot, handle)) {
             objects[(*count)++] = handle;
         }
     }
@@ -89,20 +90,20 @@ CK_RV C_FindObjectsFinal(CK_SESSION_HANDLE session)
     return gc_leave(CKR_OK);
 }
 
-static CK_RV enter_object(gc_session **session, gc_object **object,
+static CK_RV enter_object(gc_session **session, gc_slot_object **object,
                           CK_SESSION_HANDLE session_handle, CK_OBJECT_HANDLE object_handle)
 {
     const CK_RV rv = gc_enter_session(session, session_handle);
-    *object = rv ? NULL : gc_object_find((*session)->slot, object_handle);
+    *object = rv ? NULL : gc_slot_object_find((*session)->slot, object_handle);
     return rv ? rv : *object ? CKR_OK : CKR_OBJECT_HANDLE_INVALID;
 }
 
-static CK_RV read_one(CK_ATTRIBUTE *attribute, const gc_object *object)
+static CK_RV read_one(CK_ATTRIBUTE *attribute, const gc_slot_object *object)
 {
     const gc_bytes value = gc_get(&object->attributes, attribute->type);
     CK_RV rv = value.data ? gc_check_room(attribute->pValue, &attribute->ulValueLen, value.size)
                           : CKR_ATTRIBUTE_TYPE_INVALID;
-    if (attribute->type == CKA_VALUE && gc_object_is_sealed(object)) {
+    if (attribute->type == CKA_VALUE && gc_slot_object_is_sealed(object)) {
         rv = CKR_ATTRIBUTE_SENSITIVE;
     }
     if (rv != CKR_OK) {
@@ -117,7 +118,7 @@ CK_RV C_GetAttributeValue(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object,
                           CK_ATTRIBUTE *attributes, CK_ULONG count)
 {
     gc_session *caller = NULL;
-    gc_object *found = NULL;
+    gc_slot_object *found = NULL;
     CK_RV rv = enter_object(&caller, &found, session, object);
     if (rv != CKR_OK || count > MAX_REQUESTED || (count > 0 && !attributes)) {
         return gc_leave(rv ? rv : CKR_ARGUMENTS_BAD);
@@ -132,7 +133,7 @@ CK_RV C_GetAttributeValue(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object,
 CK_RV C_GetObjectSize(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object, CK_ULONG *size)
 {
     gc_session *caller = NULL;
-    gc_object *found = NULL;
+    gc_slot_object *found = NULL;
     const CK_RV rv = enter_object(&caller, &found, session, object);
     if (rv != CKR_OK || !size) {
         return gc_leave(rv ? rv : CKR_ARGUMENTS_BAD);
@@ -142,7 +143,7 @@ CK_RV C_GetObjectSize(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object, CK_ULO
 }
 
 /* The card fixes a key's uses when it makes it. Of a token object, only the names change. */
-static bool changes_what_is_fixed(const gc_object *object, gc_template template)
+static bool changes_what_is_fixed(const gc_slot_object *object, gc_template template)
 {
     for (CK_ULONG i = 0; i < template.count; i++) {
         const CK_ATTRIBUTE_TYPE type = template.items[i].type;
@@ -177,7 +178,7 @@ static CK_RV rename_record(gc_slot *slot, uint32_t key, const gc_attributes *cha
     return rv ? rv : gc_key_adopt(&key, slot, NULL, reply);
 }
 
-static CK_RV change(gc_object *object, gc_attributes *changes, const gc_session *session,
+static CK_RV change(gc_slot_object *object, gc_attributes *changes, const gc_session *session,
                     gc_template template)
 {
     if (!object->owner && !session->is_writable) {
@@ -208,7 +209,7 @@ CK_RV C_SetAttributeValue(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object,
                           CK_ATTRIBUTE *attributes, CK_ULONG count)
 {
     gc_session *caller = NULL;
-    gc_object *found = NULL;
+    gc_slot_object *found = NULL;
     gc_attributes changes = {0};
     CK_RV rv = enter_object(&caller, &found, session, object);
     rv = rv ? rv : change(found, &changes, caller, (gc_template){attributes, count});

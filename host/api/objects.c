@@ -20,7 +20,7 @@ CK_RV C_CreateObject(CK_SESSION_HANDLE session, CK_ATTRIBUTE *attributes, CK_ULO
     }
     rv = rv ? rv
             : gc_template_read(&set, (gc_template){attributes, count}, CK_UNAVAILABLE_INFORMATION);
-    rv = rv ? rv : gc_object_create(object, found, &set);
+    rv = rv ? rv : gc_slot_object_create(object, found, &set);
     gc_attributes_clear(&set);
     return gc_leave(rv);
 }
@@ -29,7 +29,8 @@ CK_RV C_DestroyObject(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object)
 {
     gc_session *found = NULL;
     const CK_RV rv = gc_enter_session(&found, session);
-    return gc_leave(rv ? rv : gc_object_destroy(found, gc_object_find(found->slot, object)));
+    return gc_leave(rv ? rv
+                       : gc_slot_object_destroy(found, gc_slot_object_find(found->slot, object)));
 }
 
 CK_RV C_GenerateKeyPair(CK_SESSION_HANDLE session, CK_MECHANISM *mechanism,
@@ -65,7 +66,7 @@ CK_RV C_DeriveKey(CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_
 {
     gc_session *found = NULL;
     const gc_mechanism *agreement = NULL;
-    gc_object *base = NULL;
+    gc_slot_object *base = NULL;
     gc_attributes set = {0};
     CK_RV rv = gc_enter_session(&found, session);
     if (rv == CKR_OK && !object) {

@@ -13,7 +13,7 @@
 #include "kernels/schemes/ecdsa.h"
 #include "kernels/symmetric/hash.h"
 
-static CK_RV find_key(gc_object **key, const gc_session *session, gc_operation_kind kind,
+static CK_RV find_key(gc_slot_object **key, const gc_session *session, gc_operation_kind kind,
                       CK_OBJECT_HANDLE handle)
 {
     return kind == GC_SIGNING ? gc_key_find(key, session->slot, handle, CKO_PRIVATE_KEY, CKA_SIGN)
@@ -32,7 +32,7 @@ static CK_RV start(gc_session *session, gc_operation_kind kind, const CK_MECHANI
         return CKR_OK;
     }
     const gc_mechanism *found = NULL;
-    gc_object *object = NULL;
+    gc_slot_object *object = NULL;
     CK_RV rv = gc_mechanism_find(&found, mechanism, kind == GC_DIGESTING ? CKF_DIGEST : CKF_SIGN);
     if (rv == CKR_OK && kind != GC_DIGESTING) {
         rv = find_key(&object, session, kind, key);
@@ -71,7 +71,8 @@ static gc_bytes digest_of(gc_operation *operation)
     return (gc_bytes){operation->digest, operation->digest_size};
 }
 
-static CK_RV sign(CK_BYTE *signature, gc_slot *slot, const gc_object *key, gc_operation *operation)
+static CK_RV sign(CK_BYTE *signature, gc_slot *slot, const gc_slot_object *key,
+                  gc_operation *operation)
 {
     const gc_bytes digest = digest_of(operation);
     if (digest.size == 0) {
@@ -92,7 +93,7 @@ static CK_RV sign(CK_BYTE *signature, gc_slot *slot, const gc_object *key, gc_op
 
 static CK_RV verify(const gc_session *session, gc_operation *operation, gc_bytes signature)
 {
-    gc_object *key = NULL;
+    gc_slot_object *key = NULL;
     gc_parameters parameters;
     CK_RV rv =
         signature.data ? find_key(&key, session, GC_VERIFYING, operation->key) : CKR_ARGUMENTS_BAD;
@@ -149,7 +150,7 @@ static CK_RV call_final(gc_operation_kind kind, CK_SESSION_HANDLE handle, const 
         return gc_leave(rv);
     }
     gc_operation *operation = &session->operations[kind];
-    gc_object *key = NULL;
+    gc_slot_object *key = NULL;
     if (kind == GC_SIGNING) {
         rv = find_key(&key, session, kind, operation->key);
     }

@@ -10,7 +10,7 @@
 #include "kernels/curves/curve.h"
 
 /* Whether an encoded point, compressed or not, is a private key object's. */
-static bool is_point_of(const gc_object *key, gc_bytes point)
+static bool is_point_of(const gc_slot_object *key, gc_bytes point)
 {
     const gc_bytes own = gc_bare_point(gc_get(&key->attributes, CKA_EC_POINT), key->field_size);
     gc_parameters parameters;
@@ -40,7 +40,7 @@ static CK_RV find_record(uint32_t *key, const gc_session *session, gc_bytes poin
     const CK_RV rv = gc_objects_refresh(slot);
     unsigned best = 0;
     for (size_t i = 0; i < slot->object_count; i++) {
-        const gc_object *object = slot->objects[i];
+        const gc_slot_object *object = slot->objects[i];
         if (object->class == CKO_PRIVATE_KEY && !object->owner && is_point_of(object, point)) {
             const gc_attributes *own = &object->attributes;
             const unsigned fit =
@@ -57,7 +57,7 @@ static CK_RV reveal_part(CK_OBJECT_HANDLE *handle, gc_slot *slot, uint32_t key,
                          CK_OBJECT_CLASS class)
 {
     const CK_RV rv = gc_objects_refresh(slot);
-    gc_object *object = gc_key_part(slot, key, class);
+    gc_slot_object *object = gc_key_part(slot, key, class);
     if (rv != CKR_OK || !object) {
         return rv ? rv : CKR_DEVICE_ERROR;
     }
@@ -116,7 +116,7 @@ static CK_RV add_certificate(CK_OBJECT_HANDLE *handle, const gc_session *session
     }
     uint32_t key = 0;
     CK_RV rv = find_record(&key, session, certificate.point, set);
-    rv = rv ? rv : gc_key_put_certificate(session->slot, key, der);
+    rv = rv ? rv : gc_key_store_certificate(session->slot, key, der);
     return rv ? rv : reveal_part(handle, session->slot, key, CKO_CERTIFICATE);
 }
 
@@ -139,7 +139,7 @@ CK_RV gc_secret_add(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_attr
     return gc_session_object_add(handle, session, attributes);
 }
 
-CK_RV gc_object_create(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_attributes *set)
+CK_RV gc_slot_object_create(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_attributes *set)
 {
     const CK_OBJECT_CLASS class = gc_get_number(set, CKA_CLASS, 0);
     if (class >= CKO_PUBLIC_KEY && !gc_get(set, CKA_KEY_TYPE).data) {
@@ -163,15 +163,15 @@ CK_RV gc_object_create(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_a
 }
 
 /* The record goes. Its other objects stay in this process, for the caller to destroy in turn. */
-static CK_RV destroy_private_key(gc_slot *slot, const gc_object *object)
+static CK_RV destroy_private_key(gc_slot *slot, const gc_slot_object *object)
 {
     const uint32_t key = object->key;
     const CK_RV rv = gc_key_delete(slot, key);
     for (CK_OBJECT_CLASS class = CKO_CERTIFICATE; rv == CKR_OK && class <= CKO_PUBLIC_KEY;
          class++) {
-        gc_object *part = gc_key_part(slot, key, class);
+        gc_slot_object *part = gc_key_part(slot, key, class);
         if (part && part->is_hidden) {
-            gc_object_remove(slot, part);
+            gc_slot_object_remove(slot, part);
         } else if (part) {
             part->key = 0;
         }
@@ -179,7 +179,7 @@ static CK_RV destroy_private_key(gc_slot *slot, const gc_object *object)
     return rv;
 }
 
-CK_RV gc_object_destroy(const gc_session *session, gc_object *object)
+CK_RV gc_slot_object_destroy(const gc_session *session, gc_slot_object *object)
 {
     gc_slot *slot = session->slot;
     if (!object) {
@@ -195,13 +195,13 @@ CK_RV gc_object_destroy(const gc_session *session, gc_object *object)
     if (object->class == CKO_PRIVATE_KEY) {
         rv = destroy_private_key(slot, object);
     } else if (object->key && object->class == CKO_CERTIFICATE) {
-        rv = gc_key_put_certificate(slot, object->key, (gc_bytes){0});
+        rv = gc_key_store_certificate(slot, object->key, (gc_bytes){0});
     } else if (object->key && !object->owner) {
         object->is_hidden = true;
         return CKR_OK;
     }
     if (rv == CKR_OK) {
-        gc_object_remove(slot, object);
+        gc_slot_object_remove(slot, object);
     }
     return rv;
 }

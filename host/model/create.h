@@ -7,7 +7,8 @@
 /* Checks a secret's type against its length, and adds it as a session object. */
 CK_RV gc_secret_add(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_attributes *attributes);
 
-CK_RV gc_object_create(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_attributes *set);
-CK_RV gc_object_destroy(const gc_session *session, gc_object *object);
+CK_RV gc_slot_object_create(CK_OBJECT_HANDLE *handle, const gc_session *session,
+                            gc_attributes *set);
+CK_RV gc_slot_object_destroy(const gc_session *session, gc_slot_object *object);
 
 #endif

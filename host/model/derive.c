@@ -64,12 +64,12 @@ static void apply_kdf(uint8_t *output, size_t size, const gc_hash_algorithm *alg
     }
 }
 
-static void write_point(gc_writer *data, uint32_t tag, gc_bytes point, const gc_object *key)
+static void write_point(gc_writer *data, uint32_t tag, gc_bytes point, const gc_slot_object *key)
 {
     gc_write_tlv(data, tag, gc_bare_point(point, key->field_size));
 }
 
-static CK_RV ecdh(gc_bytes *secret, gc_slot *slot, const gc_object *key,
+static CK_RV ecdh(gc_bytes *secret, gc_slot *slot, const gc_slot_object *key,
                   const CK_ECMQV_DERIVE_PARAMS *given, bool cofactor)
 {
     gc_writer data = gc_key_command(slot, key->key);
@@ -80,10 +80,10 @@ static CK_RV ecdh(gc_bytes *secret, gc_slot *slot, const gc_object *key,
 
 /* The one-pass responder names no ephemeral key, or its static one. The initiator gives no second
  * point. The card destroys an ephemeral key, whatever the outcome. */
-static CK_RV ecmqv(gc_bytes *secret, gc_slot *slot, const gc_object *key,
+static CK_RV ecmqv(gc_bytes *secret, gc_slot *slot, const gc_slot_object *key,
                    const CK_ECMQV_DERIVE_PARAMS *given)
 {
-    gc_object *ephemeral = NULL;
+    gc_slot_object *ephemeral = NULL;
     if (given->hPrivateData != 0 && given->hPrivateData != key->handle) {
         if (gc_key_find(&ephemeral, slot, given->hPrivateData, CKO_PRIVATE_KEY, CKA_DERIVE) !=
                 CKR_OK ||
@@ -101,12 +101,12 @@ static CK_RV ecmqv(gc_bytes *secret, gc_slot *slot, const gc_object *key,
     }
     if (ephemeral) {
         gc_write_number(&data, GC_TAG_EPHEMERAL_HANDLE, ephemeral->key, sizeof ephemeral->key);
-        gc_object_remove(slot, ephemeral);
+        gc_slot_object_remove(slot, ephemeral);
     }
     return gc_slot_call(secret, slot, (gc_instruction){GC_INS_ECMQV, 0, 0}, &data);
 }
 
-static CK_RV derive_value(gc_attributes *set, gc_slot *slot, const gc_object *key,
+static CK_RV derive_value(gc_attributes *set, gc_slot *slot, const gc_slot_object *key,
                           const CK_MECHANISM *mechanism)
 {
     CK_ECMQV_DERIVE_PARAMS given;
@@ -142,7 +142,7 @@ static CK_RV derive_value(gc_attributes *set, gc_slot *slot, const gc_object *ke
 }
 
 CK_RV gc_derive(CK_OBJECT_HANDLE *handle, gc_attributes *set, const gc_session *session,
-                const CK_MECHANISM *mechanism, const gc_object *key)
+                const CK_MECHANISM *mechanism, const gc_slot_object *key)
 {
     if (gc_get(set, CKA_VALUE).data) {
         return CKR_TEMPLATE_INCONSISTENT;

@@ -5,6 +5,6 @@
 #include "host/model/state.h"
 
 CK_RV gc_derive(CK_OBJECT_HANDLE *handle, gc_attributes *set, const gc_session *session,
-                const CK_MECHANISM *mechanism, const gc_object *key);
+                const CK_MECHANISM *mechanism, const gc_slot_object *key);
 
 #endif

@@ -34,8 +34,8 @@ static bool make_room(gc_slot *slot)
         return true;
     }
     const size_t capacity = 2 * slot->object_capacity + 16;
-    gc_object **objects =
-        (gc_object **)realloc((void *)slot->objects, capacity * sizeof(gc_object *));
+    gc_slot_object **objects =
+        (gc_slot_object **)realloc((void *)slot->objects, capacity * sizeof(gc_slot_object *));
     if (objects) {
         slot->objects = objects;
         slot->object_capacity = capacity;
@@ -43,16 +43,16 @@ static bool make_room(gc_slot *slot)
     return objects;
 }
 
-gc_object *gc_object_add(gc_slot *slot, const gc_session *owner, CK_OBJECT_CLASS class,
-                         gc_attributes *attributes)
+gc_slot_object *gc_slot_object_add(gc_slot *slot, const gc_session *owner, CK_OBJECT_CLASS class,
+                                   gc_attributes *attributes)
 {
     gc_fill_defaults(attributes, class);
-    gc_object *object = !attributes->failed && make_room(slot) ? malloc(sizeof *object) : NULL;
+    gc_slot_object *object = !attributes->failed && make_room(slot) ? malloc(sizeof *object) : NULL;
     if (!object) {
         gc_attributes_clear(attributes);
         return NULL;
     }
-    *object = (gc_object){
+    *object = (gc_slot_object){
         .handle = gc_new_handle(), .class = class, .owner = owner, .attributes = *attributes};
     *attributes = (gc_attributes){0};
     slot->objects[slot->object_count++] = object;
@@ -70,7 +70,7 @@ CK_RV gc_session_object_add(CK_OBJECT_HANDLE *handle, const gc_session *session,
     if (gc_get_flag(attributes, CKA_TOKEN, false)) {
         return session->is_writable ? CKR_TEMPLATE_INCONSISTENT : CKR_SESSION_READ_ONLY;
     }
-    const gc_object *object = gc_object_add(session->slot, session, class, attributes);
+    const gc_slot_object *object = gc_slot_object_add(session->slot, session, class, attributes);
     if (!object) {
         return CKR_HOST_MEMORY;
     }
@@ -78,12 +78,12 @@ CK_RV gc_session_object_add(CK_OBJECT_HANDLE *handle, const gc_session *session,
     return CKR_OK;
 }
 
-void gc_object_remove(gc_slot *slot, gc_object *object)
+void gc_slot_object_remove(gc_slot *slot, gc_slot_object *object)
 {
     const size_t at = position(slot, object->handle);
     slot->object_count--;
     gc_move((void *)&slot->objects[at], (const void *)&slot->objects[at + 1],
-            (slot->object_count - at) * sizeof(gc_object *));
+            (slot->object_count - at) * sizeof(gc_slot_object *));
     gc_attributes_clear(&object->attributes);
     free(object);
 }
@@ -91,7 +91,7 @@ void gc_object_remove(gc_slot *slot, gc_object *object)
 void gc_objects_clear(gc_slot *slot)
 {
     for (size_t i = slot->object_count; i-- > 0;) {
-        gc_object_remove(slot, slot->objects[i]);
+        gc_slot_object_remove(slot, slot->objects[i]);
     }
     free((void *)slot->objects);
     slot->objects = NULL;
@@ -99,39 +99,39 @@ void gc_objects_clear(gc_slot *slot)
     slot->has_listing = false;
 }
 
-bool gc_object_is_visible(const gc_object *object, const gc_slot *slot)
+bool gc_slot_object_is_visible(const gc_slot_object *object, const gc_slot *slot)
 {
     return !object->is_hidden &&
            (slot->login == GC_USER || !gc_get_flag(&object->attributes, CKA_PRIVATE, false));
 }
 
-bool gc_object_is_sealed(const gc_object *object)
+bool gc_slot_object_is_sealed(const gc_slot_object *object)
 {
     return gc_get_flag(&object->attributes, CKA_SENSITIVE, false) ||
            !gc_get_flag(&object->attributes, CKA_EXTRACTABLE, true);
 }
 
-static gc_object *with_handle(const gc_slot *slot, CK_OBJECT_HANDLE handle)
+static gc_slot_object *with_handle(const gc_slot *slot, CK_OBJECT_HANDLE handle)
 {
     const size_t at = position(slot, handle);
     return at < slot->object_count && slot->objects[at]->handle == handle ? slot->objects[at]
                                                                           : NULL;
 }
 
-gc_object *gc_object_find(const gc_slot *slot, CK_OBJECT_HANDLE handle)
+gc_slot_object *gc_slot_object_find(const gc_slot *slot, CK_OBJECT_HANDLE handle)
 {
-    gc_object *object = with_handle(slot, handle);
-    return object && gc_object_is_visible(object, slot) ? object : NULL;
+    gc_slot_object *object = with_handle(slot, handle);
+    return object && gc_slot_object_is_visible(object, slot) ? object : NULL;
 }
 
-CK_RV gc_key_find(gc_object **key, const gc_slot *slot, CK_OBJECT_HANDLE handle,
+CK_RV gc_key_find(gc_slot_object **key, const gc_slot *slot, CK_OBJECT_HANDLE handle,
                   CK_OBJECT_CLASS class, CK_ATTRIBUTE_TYPE permission)
 {
     *key = with_handle(slot, handle);
     if (!*key || (*key)->is_hidden || (*key)->class < CKO_PUBLIC_KEY) {
         return CKR_KEY_HANDLE_INVALID;
     }
-    if (!gc_object_is_visible(*key, slot)) {
+    if (!gc_slot_object_is_visible(*key, slot)) {
         return CKR_USER_NOT_LOGGED_IN;
     }
     if ((*key)->class != class) {

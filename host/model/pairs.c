@@ -82,7 +82,7 @@ static void write_request(gc_writer *data, const gc_parameters *parameters,
 }
 
 /* A session's objects can keep what a card's record has no place for. */
-static void keep_details(gc_object *object, const gc_attributes *asked)
+static void keep_details(gc_slot_object *object, const gc_attributes *asked)
 {
     static const CK_ATTRIBUTE_TYPE DETAILS[] = {CKA_LABEL,       CKA_ID,       CKA_SUBJECT,
                                                 CKA_START_DATE,  CKA_END_DATE, CKA_MODIFIABLE,
@@ -115,8 +115,8 @@ CK_RV gc_pair_create(CK_OBJECT_HANDLE *private_key, CK_OBJECT_HANDLE *public_key
     write_request(&data, &parameters, private, public);
     rv = gc_slot_call(&reply, slot, command, &data);
     rv = rv ? rv : gc_key_adopt(&key, slot, owner, reply);
-    gc_object *private_half = gc_key_part(slot, key, CKO_PRIVATE_KEY);
-    gc_object *public_half = gc_key_part(slot, key, CKO_PUBLIC_KEY);
+    gc_slot_object *private_half = gc_key_part(slot, key, CKO_PRIVATE_KEY);
+    gc_slot_object *public_half = gc_key_part(slot, key, CKO_PUBLIC_KEY);
     if (rv != CKR_OK || !private_half || !public_half) {
         return rv ? rv : CKR_DEVICE_ERROR;
     }
@@ -126,7 +126,7 @@ CK_RV gc_pair_create(CK_OBJECT_HANDLE *private_key, CK_OBJECT_HANDLE *public_key
     if (public_key) {
         *public_key = public_half->handle;
     } else if (owner) {
-        gc_object_remove(slot, public_half);
+        gc_slot_object_remove(slot, public_half);
     }
     return CKR_OK;
 }

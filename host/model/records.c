@@ -19,7 +19,7 @@ enum {
 
 /* A record's existing objects, by class. */
 typedef struct {
-    gc_object *of[CKO_PRIVATE_KEY + 1];
+    gc_slot_object *of[CKO_PRIVATE_KEY + 1];
 } parts;
 
 gc_writer gc_key_command(gc_slot *slot, uint32_t key)
@@ -35,7 +35,7 @@ CK_RV gc_key_delete(gc_slot *slot, uint32_t key)
     return gc_slot_call(NULL, slot, (gc_instruction){GC_INS_DELETE_KEY, 0, 0}, &data);
 }
 
-CK_RV gc_key_put_certificate(gc_slot *slot, uint32_t key, gc_bytes certificate)
+CK_RV gc_key_store_certificate(gc_slot *slot, uint32_t key, gc_bytes certificate)
 {
     if (certificate.size > GC_LINK_MESSAGE_BYTES) {
         return CKR_DEVICE_MEMORY;
@@ -45,7 +45,7 @@ CK_RV gc_key_put_certificate(gc_slot *slot, uint32_t key, gc_bytes certificate)
     return gc_slot_call(NULL, slot, (gc_instruction){GC_INS_PUT_CERTIFICATE, 0, 0}, &data);
 }
 
-gc_object *gc_key_part(const gc_slot *slot, uint32_t key, CK_OBJECT_CLASS class)
+gc_slot_object *gc_key_part(const gc_slot *slot, uint32_t key, CK_OBJECT_CLASS class)
 {
     for (size_t i = slot->object_count; i-- > 0;) {
         if (slot->objects[i]->key == key && slot->objects[i]->class == class) {
@@ -132,7 +132,7 @@ static CK_RV fetch_certificate(gc_attributes *set, gc_slot *slot, uint32_t key)
 }
 
 /* Gives a record's object these attributes, and the record's label and ID. It keeps any others. */
-static CK_RV publish(gc_object **object, gc_slot *slot, const gc_session *owner,
+static CK_RV publish(gc_slot_object **object, gc_slot *slot, const gc_session *owner,
                      CK_OBJECT_CLASS class, gc_attributes *set, gc_bytes record)
 {
     gc_attributes whole = {0};
@@ -147,7 +147,7 @@ static CK_RV publish(gc_object **object, gc_slot *slot, const gc_session *owner,
         gc_attributes_clear(&(*object)->attributes);
         (*object)->attributes = whole;
     } else {
-        *object = gc_object_add(slot, owner, class, &whole);
+        *object = gc_slot_object_add(slot, owner, class, &whole);
     }
     if (!*object || (*object)->attributes.failed) {
         return CKR_HOST_MEMORY;
@@ -203,7 +203,7 @@ CK_RV gc_key_adopt(uint32_t *key, gc_slot *slot, const gc_session *owner, gc_byt
 
 /* The token objects from before a listing, by rising key, and how far the listing has come. */
 typedef struct {
-    gc_object **objects;
+    gc_slot_object **objects;
     size_t count, next;
     uint32_t last_key;
     size_t keys_seen;
@@ -211,7 +211,8 @@ typedef struct {
 
 static int by_key(const void *a, const void *b)
 {
-    const uint32_t left = (*(gc_object *const *)a)->key, right = (*(gc_object *const *)b)->key;
+    const uint32_t left = (*(gc_slot_object *const *)a)->key,
+                   right = (*(gc_slot_object *const *)b)->key;
     return (left > right) - (left < right);
 }
 
@@ -228,7 +229,7 @@ static CK_RV merge_page(merger *old, gc_slot *slot, gc_bytes page)
         }
         parts known = {{NULL}};
         for (; old->next < old->count && old->objects[old->next]->key <= key; old->next++) {
-            gc_object *object = old->objects[old->next];
+            gc_slot_object *object = old->objects[old->next];
             known.of[object->class] = object->key == key ? object : NULL;
         }
         old->last_key = key;
@@ -263,7 +264,8 @@ CK_RV gc_objects_refresh(gc_slot *slot)
     if (rv != CKR_OK || (slot->has_listing && slot->generation == generation)) {
         return rv;
     }
-    merger old = {.objects = (gc_object **)calloc(slot->object_count + 1, sizeof(gc_object *))};
+    merger old = {.objects =
+                      (gc_slot_object **)calloc(slot->object_count + 1, sizeof(gc_slot_object *))};
     if (!old.objects) {
         return CKR_HOST_MEMORY;
     }
@@ -273,13 +275,13 @@ CK_RV gc_objects_refresh(gc_slot *slot)
             old.objects[old.count++] = slot->objects[i];
         }
     }
-    qsort((void *)old.objects, old.count, sizeof(gc_object *), by_key);
+    qsort((void *)old.objects, old.count, sizeof(gc_slot_object *), by_key);
     if (gc_reply_number(info, GC_TAG_STATE) & GC_STATE_INITIALISED) {
         rv = merge_listing(&old, slot);
     }
     for (size_t i = old.count; rv == CKR_OK && i-- > 0;) {
         if (!old.objects[i]->is_listed) {
-            gc_object_remove(slot, old.objects[i]);
+            gc_slot_object_remove(slot, old.objects[i]);
         }
     }
     free((void *)old.objects);

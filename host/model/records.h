@@ -11,7 +11,7 @@ CK_RV gc_objects_refresh(gc_slot *slot);
 CK_RV gc_key_adopt(uint32_t *key, gc_slot *slot, const gc_session *owner, gc_bytes reply);
 
 /* The object of this class among a key's, visible or not; or null. */
-gc_object *gc_key_part(const gc_slot *slot, uint32_t key, CK_OBJECT_CLASS class);
+gc_slot_object *gc_key_part(const gc_slot *slot, uint32_t key, CK_OBJECT_CLASS class);
 
 /* Sets the attributes that follow from a certificate. */
 void gc_certificate_describe(gc_attributes *set, gc_bytes der);
@@ -22,6 +22,6 @@ gc_writer gc_key_command(gc_slot *slot, uint32_t key);
 CK_RV gc_key_delete(gc_slot *slot, uint32_t key);
 
 /* An empty certificate removes it. */
-CK_RV gc_key_put_certificate(gc_slot *slot, uint32_t key, gc_bytes certificate);
+CK_RV gc_key_store_certificate(gc_slot *slot, uint32_t key, gc_bytes certificate);
 
 #endif

@@ -13,9 +13,9 @@ void gc_slot_forget_login(gc_slot *slot)
 {
     slot->login = GC_NOBODY;
     for (size_t i = slot->object_count; i-- > 0;) {
-        gc_object *object = slot->objects[i];
+        gc_slot_object *object = slot->objects[i];
         if (object->owner && gc_get_flag(&object->attributes, CKA_PRIVATE, false)) {
-            gc_object_remove(slot, object);
+            gc_slot_object_remove(slot, object);
         }
     }
 }
@@ -36,12 +36,12 @@ void gc_session_close(gc_session *session)
 {
     gc_slot *slot = session->slot;
     for (size_t i = slot->object_count; i-- > 0;) {
-        gc_object *object = slot->objects[i];
+        gc_slot_object *object = slot->objects[i];
         if (object->owner == session) {
             if (object->class == CKO_PRIVATE_KEY && slot->login == GC_USER) {
                 gc_key_delete(slot, object->key);
             }
-            gc_object_remove(slot, object);
+            gc_slot_object_remove(slot, object);
         }
     }
     gc_session **place = &slot->sessions;

@@ -18,7 +18,7 @@ typedef struct {
     bool is_hidden; /* a public key that was destroyed while its private key remains */
     bool is_listed; /* during a refresh */
     gc_attributes attributes;
-} gc_object;
+} gc_slot_object;
 
 typedef enum {
     GC_NOBODY,
@@ -35,7 +35,7 @@ typedef struct gc_slot {
     gc_role login;
     gc_session *sessions;
 
-    gc_object **objects; /* by rising handle */
+    gc_slot_object **objects; /* by rising handle */
     size_t object_count, object_capacity;
     bool has_listing;
     uint32_t generation; /* the card's, when it was listed */

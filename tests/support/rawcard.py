@@ -25,12 +25,18 @@ INS, TAG, SW, STATE, FLAG, USAGE, ORIGIN = (
     constants("firmware/card/wire/protocol.h", f"GC_{group}_")
     for group in ("INS", "TAG", "SW", "STATE", "FLAG", "USAGE", "ORIGIN")
 )
+CLASS, TYPE, PROPERTY = (
+    constants("firmware/card/wire/protocol.h", f"GC_{group}_")
+    for group in ("CLASS", "TYPE", "PROPERTY")
+)
+MODE = constants("firmware/kernels/symmetric/keyed.h", "GC_MODE_")
+USUAL = PROPERTY.MODIFIABLE | PROPERTY.COPYABLE | PROPERTY.DESTROYABLE
 SIM = constants("sim/types.h", "GC_SIM_")
 USER, ADMIN = 0x81, 0x82
 CURVES = {name: domain.id for name, domain in NAMED.items()}
 TAG_NAMES = {tag: name.lower() for name, tag in vars(TAG).items()}
 BYTE_STRINGS = {"label", "id", "point", "serial", "domain", "key", "statement", "signature"}
-BYTE_STRINGS |= {"challenge", "backup_key_check", "private_key"}
+BYTE_STRINGS |= {"challenge", "backup_key_check", "private_key", "object", "attributes"}
 
 
 def encode(**objects):
@@ -155,6 +161,19 @@ class RawCard:
         while page := self.send(INS.LIST_KEYS, handle=keys[-1].handle if keys else None):
             keys += [decode(value) for _, value in split(page)]
         return keys
+
+    def objects(self):
+        found = []
+        while page := self.send(INS.LIST_OBJECTS, handle=found[-1].handle if found else None):
+            found += [decode(value) for _, value in split(page)]
+        return found
+
+    def object(self, handle):
+        return decode(decode(self.send(INS.GET_OBJECT, handle=handle)).object)
+
+    def create(self, kind, **objects):
+        """Returns the handle."""
+        return decode(self.send(INS.CREATE_OBJECT, **{"class": kind}, **objects)).handle
 
     def sign(self, key, digest=bytes(32), **objects):
         objects = {"handle": key.handle, "hash": 3, "digest": digest} | objects

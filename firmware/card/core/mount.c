@@ -2,6 +2,7 @@
 #include "card/core/mount.h"
 
 #include "card/core/channel.h"
+#include "card/core/keys.h"
 #include "card/core/settings.h"
 #include "card/store/mount.h"
 #include "card/store/read.h"
@@ -31,25 +32,19 @@ gc_store_status gc_card_mount(gc_card *card)
     return GC_STORE_OK;
 }
 
-static bool has_key(const gc_store *store, uint32_t handle)
-{
-    return gc_store_has(store, gc_record_kind_for(handle), handle);
-}
-
 /* A command that writes several records has one of them decide, and this removes the others: the
- * owner's records on a card that is not initialised, and certificates that have no key. */
+ * owner's records on a card that is not initialised, and what belonged to keys that have gone. */
 static gc_sw remove_leftovers(gc_card *card)
 {
     gc_sw status = GC_SW_OK;
     for (gc_record_kind kind = GC_RECORD_PIN; kind < GC_RECORD_KINDS && status == GC_SW_OK;
          kind++) {
-        if (kind == GC_RECORD_CERTIFICATE) {
-            status = gc_store_sweep(&card->store, kind, has_key);
-        } else if (kind != GC_RECORD_DEVICE_KEY && !gc_is_initialised(card)) {
+        if (kind != GC_RECORD_DEVICE_KEY && kind != GC_RECORD_CERTIFICATE &&
+            !gc_is_initialised(card)) {
             status = gc_store_sweep(&card->store, kind, NULL);
         }
     }
-    return status;
+    return status == GC_SW_OK ? gc_keys_recover(card) : status;
 }
 
 gc_sw gc_card_recover(gc_card *card)

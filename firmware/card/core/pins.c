@@ -215,7 +215,7 @@ gc_sw gc_log_in(gc_card *card, const gc_command *command, gc_pin_id id, gc_bytes
         return status;
     }
     if (pin.size > 0) {
-        *login = (gc_login){record->epoch, command->secure};
+        *login = (gc_login){record->epoch, command->secure, true};
     }
     return login->epoch != 0 ? GC_SW_OK : (gc_sw)(GC_SW_WRONG_PIN + record->tries);
 }

@@ -31,7 +31,7 @@ gc_sw gc_session_get(gc_record *record, const gc_card *card, uint32_t handle)
     if (at == card->session_size) {
         return GC_SW_KEY_NOT_FOUND;
     }
-    *record = (gc_record){handle, {card->port->session_memory + at + sizeof found, found.size}};
+    *record = (gc_record){handle, {card->port->session_memory + at + sizeof found, found.size}, 0};
     return GC_SW_OK;
 }
 
@@ -77,6 +77,9 @@ void gc_session_clear(gc_card *card)
 {
     gc_wipe(card->port->session_memory, card->session_size);
     card->session_size = 0;
+#ifdef GC_WITH_SECRETS
+    gc_wipe(&card->keyed, sizeof card->keyed);
+#endif
 }
 
 /* No flash may be written, so a random start keeps a handle from meaning another key after the next

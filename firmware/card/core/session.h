@@ -13,7 +13,7 @@ gc_sw gc_session_new_handle(uint32_t *handle, gc_card *card);
 
 static inline bool gc_is_session_handle(uint32_t handle)
 {
-    return handle >= GC_HANDLE_FIRST_SESSION;
+    return handle >= GC_HANDLE_FIRST_SESSION && handle <= GC_HANDLE_LAST_SESSION;
 }
 
 #endif

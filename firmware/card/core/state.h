@@ -3,7 +3,9 @@
 #define GC_CARD_CORE_STATE_H
 
 #include "card/store/store.h"
+#include "card/wire/protocol.h"
 #include "card/wire/scp03.h"
+#include "kernels/symmetric/keyed.h"
 
 /* The record GC_RECORD_CARD, as it lies in flash. An epoch is a number from the store's sequence,
  * by which a card that shares its flash sees that another has been at work. */
@@ -22,6 +24,7 @@ typedef struct {
 typedef struct {
     uint32_t epoch; /* of the PIN that was shown; 0 if logged out */
     bool secure;    /* it was shown inside the secure channel */
+    bool fresh;     /* no key that asks for the PIN at each use has been used since */
 } gc_login;
 
 typedef enum {
@@ -67,6 +70,10 @@ typedef struct {
     gc_login user, admin;
     size_t session_size; /* of the keys in `port->session_memory` */
     uint32_t session_handle;
+#ifdef GC_WITH_SECRETS
+    gc_keyed keyed; /* a USE SECRET that is to be continued */
+    uint32_t keyed_handle;
+#endif
     bool piv_selected;
 #ifdef GC_WITH_PIV
     gc_piv_state piv;

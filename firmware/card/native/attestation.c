@@ -2,14 +2,16 @@
 #include "card/native/attestation.h"
 
 #include "card/core/curves.h"
+#include "card/core/keys.h"
 #include "card/core/pairs.h"
+#include "card/core/records.h"
 #include "card/native/keys.h"
 
 enum {
     STATEMENT_DIGEST_BYTES = 32
 };
 
-static void write_statement(gc_writer *writer, const gc_card *card, const gc_key *key,
+static void write_statement(gc_writer *writer, const gc_card *card, const gc_object *key,
                             gc_bytes challenge)
 {
     gc_write_number(writer, GC_TAG_VERSION, GC_STATEMENT_VERSION, 1);
@@ -17,7 +19,7 @@ static void write_statement(gc_writer *writer, const gc_card *card, const gc_key
     gc_write_tlv(writer, GC_TAG_CHALLENGE, challenge);
     size_t start = writer->size;
     gc_write_number(writer, GC_TAG_HANDLE, key->handle, 4);
-    gc_write_bytes(writer, key->public_part);
+    gc_object_write(writer, key, GC_AS_PUBLIC_KEY);
     gc_write_enclose(writer, GC_TAG_KEY, start);
     gc_write_enclose(writer, GC_TAG_STATEMENT, 0);
 }
@@ -25,7 +27,7 @@ static void write_statement(gc_writer *writer, const gc_card *card, const gc_key
 /* Signs all that the writer holds, and appends the signature. */
 static gc_sw sign_statement(gc_writer *writer, const gc_card *card)
 {
-    gc_key device;
+    gc_object device;
     const gc_curve *curve;
     gc_sw status = gc_key_by_handle(&device, card, GC_HANDLE_DEVICE);
     if (status == GC_SW_OK) {
@@ -41,8 +43,8 @@ static gc_sw sign_statement(gc_writer *writer, const gc_card *card)
     if (signature == NULL) {
         return GC_SW_WRONG_LENGTH;
     }
-    return gc_sign_hedged(signature, card, curve, device.private_key,
-                          (gc_bytes){digest, sizeof digest}, GC_SHA256);
+    return gc_sign_hedged(signature, card, curve, device.value, (gc_bytes){digest, sizeof digest},
+                          GC_SHA256);
 }
 
 gc_sw gc_attest(gc_card *card, const gc_command *command, gc_writer *response)
@@ -51,7 +53,7 @@ gc_sw gc_attest(gc_card *card, const gc_command *command, gc_writer *response)
     if (challenge.size > GC_MAX_CHALLENGE_BYTES) {
         return GC_SW_BAD_DATA;
     }
-    gc_key key;
+    gc_object key;
     gc_sw status = gc_key_of_command(&key, card, command);
     if (status != GC_SW_OK) {
         return status;

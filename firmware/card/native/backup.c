@@ -1,12 +1,12 @@
 /* Keys that leave the card and come back, wrapped under the admin's backup key. */
 #include "card/native/backup.h"
 
+#include "card/core/records.h"
 #include "card/native/create.h"
 #include "card/native/keys.h"
 #include "card/store/read.h"
 #include "card/store/write.h"
 #include "kernels/numbers/secret.h"
-#include "kernels/symmetric/aes_modes.h"
 
 /* The version and the backup key's check value. */
 enum {
@@ -56,25 +56,30 @@ gc_sw gc_put_backup_key(gc_card *card, const gc_command *command, gc_writer *res
 
 gc_sw gc_back_up(gc_card *card, const gc_command *command, gc_writer *response)
 {
-    gc_key key;
+    gc_object key;
     gc_bytes backup_key;
     gc_sw status = gc_key_of_command(&key, card, command);
     if (status == GC_SW_OK) {
-        status = key.flags == GC_FLAG_BACKUP ? find_backup_key(&backup_key, card)
-                                             : GC_SW_BACKUP_FORBIDDEN;
+        bool may_leave = key.flags == GC_FLAG_BACKUP && (key.properties & GC_PROPERTY_EXTRACTABLE);
+        status = may_leave ? find_backup_key(&backup_key, card) : GC_SW_BACKUP_FORBIDDEN;
+    }
+    if (status == GC_SW_OK) {
+        status = gc_key_spend_login(card, &key);
     }
     if (status != GC_SW_OK) {
         return status;
     }
-    uint8_t *backup = gc_write_space(response, PREFIX_BYTES + GC_WRAPPED_SIZE(key.record.size));
-    if (backup == NULL) {
+    uint8_t *backup = gc_write_space(response, PREFIX_BYTES);
+    gc_object_write(response, &key, GC_AS_BACKUP);
+    size_t size = response->size - PREFIX_BYTES;
+    if (gc_write_space(response, GC_WRAPPED_SIZE(size) - size) == NULL) {
         return GC_SW_WRONG_LENGTH;
     }
-    backup[0] = GC_BACKUP_VERSION;
+    backup[0] = gc_is_plain_key(&key) ? GC_BACKUP_VERSION : GC_OBJECT_BACKUP_VERSION;
     gc_move(backup + 1, check_value_of(backup_key).data, GC_KEY_CHECK_BYTES);
     gc_aes aes;
     gc_aes_init(&aes, backup_key.data, GC_BACKUP_KEY_BYTES);
-    gc_key_wrap(backup + PREFIX_BYTES, &aes, key.record.data, key.record.size);
+    gc_key_wrap(backup + PREFIX_BYTES, &aes, backup + PREFIX_BYTES, size);
     gc_wipe(&aes, sizeof aes);
     return GC_SW_OK;
 }
@@ -87,7 +92,8 @@ static gc_sw unwrap(gc_bytes *record, const gc_card *card, gc_bytes backup)
     if (status != GC_SW_OK) {
         return status;
     }
-    if (backup.size <= PREFIX_BYTES || backup.data[0] != GC_BACKUP_VERSION) {
+    if (backup.size <= PREFIX_BYTES || backup.data[0] < GC_BACKUP_VERSION ||
+        backup.data[0] > GC_OBJECT_BACKUP_VERSION) {
         return GC_SW_BAD_BACKUP;
     }
     if (!gc_equal(backup.data + 1, check_value_of(backup_key).data, GC_KEY_CHECK_BYTES)) {
@@ -106,15 +112,18 @@ static gc_sw unwrap(gc_bytes *record, const gc_card *card, gc_bytes backup)
 gc_sw gc_restore(gc_card *card, const gc_command *command, gc_writer *response)
 {
     gc_bytes label = gc_tlv_find(command->data, GC_TAG_LABEL);
+    gc_bytes backup = gc_tlv_find(command->data, GC_TAG_BACKUP);
     gc_record record = {0};
-    gc_sw status = unwrap(&record.data, card, gc_tlv_find(command->data, GC_TAG_BACKUP));
+    gc_sw status = unwrap(&record.data, card, backup);
     if (status != GC_SW_OK) {
         return status;
     }
-    gc_key key;
-    if (gc_key_from_record(&key, &record) != GC_SW_OK || key.flags != GC_FLAG_BACKUP) {
+    gc_object key;
+    if (!gc_object_read(&key, &record) || key.flags != GC_FLAG_BACKUP ||
+        gc_is_plain_key(&key) != (backup.data[0] == GC_BACKUP_VERSION)) {
         return GC_SW_BAD_BACKUP;
     }
-    return gc_key_create(card, record.data, label.data != NULL ? label : key.label,
+    return gc_key_create(card, record.data,
+                         label.data != NULL || key.label.size == 0 ? label : key.label,
                          GC_ORIGIN_RESTORED, response);
 }

@@ -7,13 +7,17 @@
 #include "card/native/channel_keys.h"
 #include "card/native/create.h"
 #include "card/native/manage.h"
+#include "card/native/objects.h"
 #include "card/native/operations.h"
 #include "card/native/pins.h"
+#include "card/native/secrets.h"
 #include "card/native/token.h"
 
 #define NO_DATA GC_TAGS(0)
 #define NEW_KEY_TAGS                                                                               \
-    GC_TAG_CURVE, GC_TAG_DOMAIN, GC_TAG_HANDLE, GC_TAG_LABEL, GC_TAG_ID, GC_TAG_USAGE, GC_TAG_FLAGS
+    GC_TAG_CURVE, GC_TAG_DOMAIN, GC_TAG_HANDLE, GC_TAG_LABEL, GC_TAG_ID, GC_TAG_USAGE,             \
+        GC_TAG_FLAGS, GC_TAG_KEY_TYPE, GC_TAG_PROPERTIES, GC_TAG_ATTRIBUTES
+#define CHANGE_TAGS GC_TAG_LABEL, GC_TAG_ID, GC_TAG_PROPERTIES, GC_TAG_ATTRIBUTES, GC_TAG_VALUE
 
 static const gc_command_rule commands[] = {
     {GC_INS_SIGN, GC_NEEDS_USER, gc_sign,
@@ -49,6 +53,24 @@ static const gc_command_rule commands[] = {
     {GC_INS_PUT_CERTIFICATE, GC_NEEDS_NOTHING, gc_put_certificate,
      GC_TAGS(GC_TAG_HANDLE, GC_TAG_CERTIFICATE)},
     {GC_INS_GET_CERTIFICATE, GC_NEEDS_NOTHING, gc_get_certificate, GC_TAGS(GC_TAG_HANDLE)},
+
+    {GC_INS_LIST_OBJECTS, GC_NEEDS_NOTHING, gc_list_objects, GC_TAGS(GC_TAG_HANDLE)},
+    {GC_INS_GET_OBJECT, GC_NEEDS_NOTHING, gc_get_object, GC_TAGS(GC_TAG_HANDLE)},
+    {GC_INS_READ_OBJECT, GC_NEEDS_NOTHING, gc_read_object, GC_TAGS(GC_TAG_HANDLE)},
+    {GC_INS_CREATE_OBJECT, GC_NEEDS_SECRET, gc_create_object,
+     GC_TAGS(CHANGE_TAGS, GC_TAG_CLASS, GC_TAG_FLAGS, GC_TAG_KEY_TYPE, GC_TAG_CURVE, GC_TAG_DOMAIN,
+             GC_TAG_POINT, GC_TAG_VALUE_SIZE, GC_TAG_WRAPPING_HANDLE, GC_TAG_MODE)},
+    {GC_INS_COPY_OBJECT, GC_NEEDS_SECRET, gc_copy_object,
+     GC_TAGS(GC_TAG_HANDLE, CHANGE_TAGS, GC_TAG_FLAGS)},
+    {GC_INS_UPDATE_OBJECT, GC_NEEDS_SECRET, gc_update_object, GC_TAGS(GC_TAG_HANDLE, CHANGE_TAGS)},
+    {GC_INS_DELETE_OBJECT, GC_NEEDS_SECRET, gc_delete_object, GC_TAGS(GC_TAG_HANDLE)},
+#ifdef GC_WITH_SECRETS
+    {GC_INS_USE_SECRET, GC_NEEDS_SECRET, gc_use_secret,
+     GC_TAGS(GC_TAG_HANDLE, GC_TAG_USE, GC_TAG_MODE, GC_TAG_HASH, GC_TAG_IV, GC_TAG_ASSOCIATED,
+             GC_TAG_INPUT, GC_TAG_MAC, GC_TAG_OPTIONS)},
+    {GC_INS_WRAP, GC_NEEDS_SECRET, gc_wrap_secret,
+     GC_TAGS(GC_TAG_HANDLE, GC_TAG_MODE, GC_TAG_WRAPPING_HANDLE, GC_TAG_WRAPPING_KEY)},
+#endif
 
     {GC_INS_ATTEST, GC_NEEDS_NOTHING, gc_attest, GC_TAGS(GC_TAG_HANDLE, GC_TAG_CHALLENGE)},
     {GC_INS_PUT_BACKUP_KEY, GC_NEEDS_SECRET | GC_NEEDS_ADMIN, gc_put_backup_key,

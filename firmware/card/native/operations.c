@@ -2,34 +2,29 @@
 #include "card/native/operations.h"
 
 #include "card/core/curves.h"
-#include "card/core/pairs.h"
+#include "card/core/keys.h"
+#include "card/core/records.h"
+#include "card/core/schemes.h"
 #include "card/core/session.h"
 #include "card/core/status.h"
 #include "card/native/keys.h"
 #include "kernels/schemes/agreement.h"
-#include "kernels/schemes/ecdsa.h"
 
-/* The command's key and its curve, with room in the response for what this usage produces. */
-typedef struct {
-    gc_key key;
-    const gc_curve *curve;
-    uint8_t *result;
-} operation;
-
-static gc_sw begin(operation *work, const gc_card *card, const gc_command *command, uint8_t usage,
-                   gc_writer *response)
+/* The command's key and its scheme, if it may be used so now. */
+static gc_sw begin(gc_object *key, const gc_scheme **scheme, gc_card *card,
+                   const gc_command *command, uint8_t usage)
 {
-    gc_sw status = gc_key_of_command(&work->key, card, command);
-    if (status == GC_SW_OK) {
-        status = work->key.usage & usage ? gc_curve_prepare(&work->curve, card, work->key.curve)
-                                         : GC_SW_WRONG_USAGE;
-    }
+    gc_sw status = gc_key_of_command(key, card, command);
     if (status != GC_SW_OK) {
         return status;
     }
-    size_t size = usage == GC_USAGE_SIGN ? 2 * work->curve->scalar_size : work->curve->field.size;
-    work->result = gc_write_space(response, size);
-    return work->result != NULL ? GC_SW_OK : GC_SW_WRONG_LENGTH;
+    *scheme = gc_scheme_of(key->type);
+    if (*scheme == NULL) {
+        return GC_SW_UNKNOWN_KEY_TYPE;
+    }
+    uint32_t use = gc_usual_properties(usage, 0) & GC_ALL_USES;
+    bool is_allowed = (key->usage & (*scheme)->usages & usage) && (key->properties & use);
+    return is_allowed ? gc_key_spend_login(card, key) : GC_SW_WRONG_USAGE;
 }
 
 /* Reads GC_TAG_OPTIONS, in which no other option may be set. */
@@ -54,17 +49,11 @@ gc_sw gc_sign(gc_card *card, const gc_command *command, gc_writer *response)
     if (gc_hash_algorithm_of(hash) == NULL) {
         return GC_SW_UNKNOWN_HASH;
     }
-    operation work;
-    gc_sw status = begin(&work, card, command, GC_USAGE_SIGN, response);
-    if (status != GC_SW_OK) {
-        return status;
-    }
-    gc_bytes private_key = work.key.private_key;
-    if (deterministic) {
-        return gc_sw_of(gc_ecdsa_sign(work.result, private_key, digest, (gc_hash_id)hash,
-                                      (gc_bytes){NULL, 0}, work.curve));
-    }
-    return gc_sign_hedged(work.result, card, work.curve, private_key, digest, (gc_hash_id)hash);
+    gc_object key;
+    const gc_scheme *scheme = NULL;
+    const gc_signing request = {digest, (gc_hash_id)hash, deterministic};
+    gc_sw status = begin(&key, &scheme, card, command, GC_USAGE_SIGN);
+    return status == GC_SW_OK ? scheme->sign(response, card, &key, &request) : status;
 }
 
 gc_sw gc_derive_ecdh(gc_card *card, const gc_command *command, gc_writer *response)
@@ -74,15 +63,13 @@ gc_sw gc_derive_ecdh(gc_card *card, const gc_command *command, gc_writer *respon
     if (peer.data == NULL || !read_option(&cofactor, command, GC_OPTION_COFACTOR)) {
         return GC_SW_BAD_DATA;
     }
-    operation work;
-    gc_sw status = begin(&work, card, command, GC_USAGE_ECDH, response);
-    if (status != GC_SW_OK) {
-        return status;
-    }
-    return gc_sw_of(gc_ecdh(work.result, work.key.private_key, peer, cofactor, work.curve));
+    gc_object key;
+    const gc_scheme *scheme = NULL;
+    gc_sw status = begin(&key, &scheme, card, command, GC_USAGE_ECDH);
+    return status == GC_SW_OK ? scheme->agree(response, card, &key, peer, cofactor) : status;
 }
 
-static bool is_ephemeral_for(const gc_key *ephemeral, const gc_key *key)
+static bool is_ephemeral_for(const gc_object *ephemeral, const gc_object *key)
 {
     return gc_is_session_handle(ephemeral->handle) && ephemeral->handle != key->handle &&
            (ephemeral->usage & GC_USAGE_ECMQV) && gc_curve_same(ephemeral->curve, key->curve);
@@ -97,19 +84,28 @@ static gc_sw agree_by_mqv(gc_card *card, const gc_command *command, uint32_t eph
     if (peer.data == NULL || (ephemeral_handle == 0 && peer_ephemeral.data == NULL)) {
         return GC_SW_BAD_DATA;
     }
-    operation work;
-    gc_sw status = begin(&work, card, command, GC_USAGE_ECMQV, response);
+    gc_object key;
+    const gc_scheme *scheme = NULL;
+    const gc_curve *curve = NULL;
+    gc_sw status = begin(&key, &scheme, card, command, GC_USAGE_ECMQV);
+    if (status == GC_SW_OK) {
+        status = gc_curve_prepare(&curve, card, key.curve);
+    }
     if (status != GC_SW_OK) {
         return status;
     }
-    gc_key ephemeral = work.key;
+    gc_object ephemeral = key;
     if (ephemeral_handle != 0 &&
         (gc_key_by_handle(&ephemeral, card, ephemeral_handle) != GC_SW_OK ||
-         !is_ephemeral_for(&ephemeral, &work.key))) {
+         !is_ephemeral_for(&ephemeral, &key))) {
         return GC_SW_BAD_EPHEMERAL;
     }
-    return gc_sw_of(gc_ecmqv(work.result, work.key.private_key, ephemeral.private_key, peer,
-                             peer_ephemeral.data != NULL ? peer_ephemeral : peer, work.curve));
+    uint8_t *secret = gc_write_space(response, curve->field.size);
+    if (secret == NULL) {
+        return GC_SW_WRONG_LENGTH;
+    }
+    return gc_sw_of(gc_ecmqv(secret, key.value, ephemeral.value, peer,
+                             peer_ephemeral.data != NULL ? peer_ephemeral : peer, curve));
 }
 
 gc_sw gc_derive_ecmqv(gc_card *card, const gc_command *command, gc_writer *response)

@@ -2,6 +2,7 @@
 #include "card/native/token.h"
 
 #include "card/core/entropy.h"
+#include "card/core/keys.h"
 #include "card/core/mount.h"
 #include "card/core/pins.h"
 #include "card/core/settings.h"
@@ -16,7 +17,10 @@ enum {
 #ifdef GC_WITH_PIV
         GC_FEATURE_PIV |
 #endif
-        GC_FEATURE_BACKUP,
+#ifdef GC_WITH_SECRETS
+        GC_FEATURE_SECRETS |
+#endif
+        GC_FEATURE_BACKUP | GC_FEATURE_OBJECTS,
 };
 
 static uint32_t flag_if(bool condition, uint32_t flag)
@@ -45,16 +49,19 @@ static uint32_t field_kinds(void)
     return kinds;
 }
 
-static void write_store_info(gc_writer *response, const gc_store *store)
+static void write_store_info(gc_writer *response, const gc_card *card)
 {
+    const gc_store *store = &card->store;
     const gc_port *port = store->port;
     uint32_t capacity = gc_store_capacity(store);
     bool indexable = store->count + 1 < port->index_entries;
-    gc_write_number(response, GC_TAG_KEY_COUNT, (uint32_t)gc_store_count(store, GC_RECORD_KEY), 4);
+    gc_write_number(response, GC_TAG_KEY_COUNT, (uint32_t)gc_key_count(card), 4);
     gc_write_number(response, GC_TAG_FREE_BYTES, indexable ? capacity - store->live_bytes : 0, 4);
     gc_write_number(response, GC_TAG_TOTAL_BYTES, capacity, 4);
     gc_write_number(response, GC_TAG_GENERATION,
-                    store->fingerprints[GC_RECORD_KEY] ^ store->fingerprints[GC_RECORD_CERTIFICATE],
+                    store->fingerprints[GC_RECORD_KEY] ^
+                        store->fingerprints[GC_RECORD_CERTIFICATE] ^
+                        store->fingerprints[GC_RECORD_OBJECT],
                     4);
     gc_write_number(response, GC_TAG_MAX_CERTIFICATE,
                     (uint32_t)(port->buffer_bytes - GC_BUFFER_OVERHEAD_BYTES), 2);
@@ -77,7 +84,7 @@ gc_sw gc_get_info(gc_card *card, const gc_command *command, gc_writer *response)
     gc_write_number(response, GC_TAG_ADMIN_TRIES, admin.tries, 1);
     gc_write_number(response, GC_TAG_ADMIN_TRIES_MAX, admin.max_tries, 1);
     gc_write_number(response, GC_TAG_MIN_PIN_LENGTH, settings->min_pin_bytes, 1);
-    write_store_info(response, &card->store);
+    write_store_info(response, card);
     gc_write_number(response, GC_TAG_MAX_APDU, (uint32_t)card->port->apdu_bytes, 2);
     gc_write_number(response, GC_TAG_CHANNEL_VERSION, settings->channel_version, 1);
     gc_write_backup_key_check(response, card);

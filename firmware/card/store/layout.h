@@ -13,7 +13,6 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the store's words are
 
 enum {
     GC_STORE_MAGIC = 0x54534347, /* "GCST" */
-    GC_STORE_VERSION = 1,
     GC_WORD_BYTES = 4,
 };
 

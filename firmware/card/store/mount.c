@@ -140,10 +140,11 @@ static void drop_forerunners(gc_store *store)
 static bool is_plausible(const gc_store *store, const gc_block_header *newest)
 {
     const gc_port *port = store->port;
-    return newest->version == GC_STORE_VERSION && newest->followed == GC_ERASED &&
-           newest->block_bytes == port->block_bytes && newest->block_count == port->block_count &&
-           newest->used <= port->block_count && newest->spare < newest->used &&
-           store->newest < newest->used && store->newest != newest->spare;
+    return newest->version >= GC_STORE_FIRST_VERSION && newest->version <= GC_STORE_LAST_VERSION &&
+           newest->followed == GC_ERASED && newest->block_bytes == port->block_bytes &&
+           newest->block_count == port->block_count && newest->used <= port->block_count &&
+           newest->spare < newest->used && store->newest < newest->used &&
+           store->newest != newest->spare;
 }
 
 gc_store_status gc_store_mount(gc_store *store, const gc_port *port)
@@ -154,8 +155,9 @@ gc_store_status gc_store_mount(gc_store *store, const gc_port *port)
         return is_blank(store) ? GC_STORE_BLANK : GC_STORE_DAMAGED;
     }
     if (!is_plausible(store, newest)) {
-        return newest->version > GC_STORE_VERSION ? GC_STORE_NEWER : GC_STORE_DAMAGED;
+        return newest->version > GC_STORE_LAST_VERSION ? GC_STORE_NEWER : GC_STORE_DAMAGED;
     }
+    store->version = newest->version;
     store->sequence = newest->sequence;
     store->spare = newest->spare;
     store->used = newest->used;

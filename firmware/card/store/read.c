@@ -3,6 +3,7 @@
 
 #include "card/store/index.h"
 #include "card/store/layout.h"
+#include "card/wire/tlv.h"
 
 /* Flash can decay while it is mounted, so every read checks again. */
 static gc_sw read_record(gc_record *record, const gc_store *store, uint32_t offset)
@@ -12,7 +13,8 @@ static gc_sw read_record(gc_record *record, const gc_store *store, uint32_t offs
     if (header == NULL || !gc_record_is_whole(header)) {
         return GC_SW_STORE_DAMAGED;
     }
-    *record = (gc_record){header->id, {(const uint8_t *)(header + 1), gc_record_size(header)}};
+    *record = (gc_record){
+        header->id, {(const uint8_t *)(header + 1), gc_record_size(header)}, header->sequence};
     return GC_SW_OK;
 }
 
@@ -32,28 +34,41 @@ gc_sw gc_store_next(gc_record *record, const gc_store *store, gc_record_kind kin
 }
 
 /* Stops at the first difference, so it reads no secret that follows a shorter name. */
-static bool starts_with(const gc_record_header *header, gc_bytes prefix)
+static bool starts_with(const gc_record_header *header, gc_bytes opening, gc_bytes value)
 {
     const uint8_t *data = (const uint8_t *)(header + 1);
     size_t same = 0;
-    if (gc_record_size(header) < prefix.size) {
+    if (gc_record_size(header) < opening.size + value.size) {
         return false;
     }
-    while (same < prefix.size && data[same] == prefix.data[same]) {
+    while (same < opening.size && data[same] == opening.data[same]) {
         same++;
     }
-    return same == prefix.size;
+    return same == opening.size && gc_bytes_equal_var((gc_bytes){data + same, value.size}, value);
 }
 
-gc_sw gc_store_find(gc_record *record, const gc_store *store, gc_record_kind kind, gc_bytes prefix)
+gc_sw gc_store_find(gc_record *record, const gc_store *store, gc_record_kind kind, uint32_t id,
+                    uint8_t tag, gc_bytes value)
 {
+    uint8_t opening[GC_MAX_TLV_HEADER_BYTES];
+    gc_writer writer = {opening, 0, sizeof opening, false};
+    gc_write_header(&writer, tag, value.size);
     size_t end = gc_index_position(store, kind + 1, 0);
-    for (size_t position = gc_index_position(store, kind, 0); position < end; position++) {
-        if (starts_with(gc_index_header(store, position), prefix)) {
+    for (size_t position = gc_index_position(store, kind, id); position < end; position++) {
+        if (starts_with(gc_index_header(store, position), (gc_bytes){opening, writer.size},
+                        value)) {
             return read_record(record, store, store->port->index[position]);
         }
     }
     return GC_SW_KEY_NOT_FOUND;
+}
+
+uint32_t gc_store_id_after(const gc_store *store, gc_record_kind kind, uint32_t id)
+{
+    size_t position = id < UINT32_MAX ? gc_index_position(store, kind, id + 1) : store->count;
+    const gc_record_header *header =
+        position < store->count ? gc_index_header(store, position) : NULL;
+    return header != NULL && gc_record_kind_of(header) == kind ? header->id : 0;
 }
 
 bool gc_store_has(const gc_store *store, gc_record_kind kind, uint32_t id)

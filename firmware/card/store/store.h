@@ -7,7 +7,6 @@
 #define GC_CARD_STORE_STORE_H
 
 #include "card/port.h"
-#include "card/wire/protocol.h"
 
 /* Stored in flash: never renumber them. */
 typedef enum {
@@ -20,13 +19,23 @@ typedef enum {
     GC_RECORD_FILLER = 7, /* takes up space, in tests */
     GC_RECORD_PIV_KEY = 8,
     GC_RECORD_PIV_OBJECT = 9,
-    GC_RECORD_KINDS = 10,
+    GC_RECORD_OBJECT = 10, /* of any class but a private key */
+    GC_RECORD_KINDS = 11,
 } gc_record_kind;
+
+/* A store keeps the lowest version that describes its records, so that earlier releases open all
+ * that they can understand. */
+enum {
+    GC_STORE_FIRST_VERSION = 1,
+    GC_STORE_OBJECTS_VERSION = 2,
+    GC_STORE_LAST_VERSION = 2,
+};
 
 /* `data` is word-aligned and lies in flash. Any later write may move it. */
 typedef struct {
     uint32_t id;
     gc_bytes data;
+    uint32_t sequence; /* differs in each version of the record */
 } gc_record;
 
 typedef enum {
@@ -38,7 +47,8 @@ typedef enum {
 
 typedef struct {
     const gc_port *port;
-    bool mounted;                 /* false after a failed write: what is in flash is then unknown */
+    bool mounted; /* false after a failed write: what is in flash is then unknown */
+    uint32_t version;
     uint32_t sequence;            /* the highest given out; it never falls */
     uint32_t used;                /* blocks in play, the spare included */
     uint32_t spare;               /* the block that holds nothing */
@@ -49,10 +59,5 @@ typedef struct {
     uint32_t live_bytes;
     uint32_t fingerprints[GC_RECORD_KINDS]; /* each differs whenever the records of its kind do */
 } gc_store;
-
-static inline gc_record_kind gc_record_kind_for(uint32_t handle)
-{
-    return handle == GC_HANDLE_DEVICE ? GC_RECORD_DEVICE_KEY : GC_RECORD_KEY;
-}
 
 #endif

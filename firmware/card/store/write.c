@@ -130,7 +130,7 @@ static void commit_spare(gc_store *store, uint32_t victim)
     store->spare = victim;
     gc_block_header header = {
         .magic = GC_STORE_MAGIC,
-        .version = GC_STORE_VERSION,
+        .version = store->version,
         .block_bytes = store->port->block_bytes,
         .block_count = store->port->block_count,
         .sequence = ++store->sequence,
@@ -200,17 +200,19 @@ typedef enum {
     NO_ROOM,
 } placement;
 
-static placement find_room(gc_store *store, uint32_t *victim, uint32_t size, uint32_t leaving)
+static placement find_room(gc_store *store, uint32_t *victim, uint32_t size, uint32_t leaving,
+                           bool may_append)
 {
     uint32_t most = 0;
-    for (uint32_t block = 0; block < store->used && store->cursor_room < size; block++) {
+    for (uint32_t block = 0; block < store->used && (!may_append || store->cursor_room < size);
+         block++) {
         uint32_t room = block == store->spare ? 0 : survey(store, block, leaving);
         if (room > most) {
             most = room;
             *victim = block;
         }
     }
-    if (store->cursor_room >= size) {
+    if (may_append && store->cursor_room >= size) {
         return APPEND;
     }
     /* Rewriting a block that is mostly live costs much and gains little. */
@@ -233,6 +235,13 @@ static bool locate(uint32_t *offset, const gc_store *store, uint32_t kind, uint3
 gc_sw gc_store_put(gc_store *store, gc_record_kind kind, uint32_t id, const gc_bytes *parts,
                    size_t count)
 {
+    return gc_store_put_as(store, GC_STORE_FIRST_VERSION, kind, id, parts, count);
+}
+
+/* Only a block's header has the version, so raising it takes a rewrite, which commits both. */
+gc_sw gc_store_put_as(gc_store *store, uint32_t version, gc_record_kind kind, uint32_t id,
+                      const gc_bytes *parts, size_t count)
+{
     size_t size = 0;
     for (size_t i = 0; i < count; i++) {
         size += parts[i].size;
@@ -249,7 +258,8 @@ gc_sw gc_store_put(gc_store *store, gc_record_kind kind, uint32_t id, const gc_b
     draft record = {
         {.kind_and_size = (uint32_t)kind << 16 | (uint32_t)size, .id = id}, parts, count};
     uint32_t victim = 0;
-    placement where = find_room(store, &victim, gc_record_footprint(&record.header), old);
+    placement where = find_room(store, &victim, gc_record_footprint(&record.header), old,
+                                version <= store->version);
     if (where == NO_ROOM) {
         return GC_SW_STORE_FULL;
     }
@@ -268,6 +278,7 @@ gc_sw gc_store_put(gc_store *store, gc_record_kind kind, uint32_t id, const gc_b
     gc_index_insert(store, position, store->cursor);
     advance_cursor(store, gc_record_footprint(&record.header));
     if (where == REWRITE) {
+        store->version = version > store->version ? version : store->version;
         commit_spare(store, victim);
     }
     if (old != 0 && old / store->port->block_bytes != store->spare) {
@@ -306,7 +317,11 @@ gc_sw gc_store_sweep(gc_store *store, gc_record_kind kind,
 
 gc_sw gc_store_format(gc_store *store)
 {
-    *store = (gc_store){.port = store->port, .mounted = true, .used = 1, .irregular = UINT32_MAX};
+    *store = (gc_store){.port = store->port,
+                        .mounted = true,
+                        .version = GC_STORE_FIRST_VERSION,
+                        .used = 1,
+                        .irregular = UINT32_MAX};
     erase_spare(store);
     commit_spare(store, store->used);
     return outcome(store);

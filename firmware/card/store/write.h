@@ -3,6 +3,7 @@
 #define GC_CARD_STORE_WRITE_H
 
 #include "card/store/store.h"
+#include "card/wire/protocol.h"
 
 /* Makes an empty store in flash that gc_store_mount() found blank. */
 gc_sw gc_store_format(gc_store *store);
@@ -14,6 +15,11 @@ gc_sw gc_store_recover(gc_store *store);
  * data is erased. Answers GC_SW_STORE_FULL only if the record is new or has grown. */
 gc_sw gc_store_put(gc_store *store, gc_record_kind kind, uint32_t id, const gc_bytes *parts,
                    size_t count);
+
+/* The same, for a record that takes this version of the format. The store gets that version in the
+ * same step, which needs no further room. */
+gc_sw gc_store_put_as(gc_store *store, uint32_t version, gc_record_kind kind, uint32_t id,
+                      const gc_bytes *parts, size_t count);
 
 /* Erases the data of a record, if there is one. It needs no free space. */
 gc_sw gc_store_remove(gc_store *store, gc_record_kind kind, uint32_t id);

@@ -1,8 +1,9 @@
 /* The card's wire protocol, which docs/card-commands.md explains.
  *
  * This is the one source of these numbers: the Python build extracts them, so each is a literal.
- * Hosts and stored keys depend on them: never renumber. Field kinds, hashes, named curves and
- * domain conditions go by their numbers in the kernels' domain.h, hash.h, named.h and check.h.
+ * Hosts and stored keys depend on them: never renumber. Field kinds, hashes, modes, named curves
+ * and domain conditions go by their numbers in the kernels' domain.h, hash.h, keyed.h, named.h and
+ * check.h.
  */
 #ifndef GC_CARD_WIRE_PROTOCOL_H
 #define GC_CARD_WIRE_PROTOCOL_H
@@ -18,6 +19,7 @@ typedef uint16_t gc_sw;
 enum {
     GC_PROTOCOL_VERSION = 1,
     GC_BACKUP_VERSION = 1,
+    GC_OBJECT_BACKUP_VERSION = 2, /* of a key with a KEY_TYPE, PROPERTIES or ATTRIBUTES */
     GC_STATEMENT_VERSION = 1,
 };
 
@@ -29,6 +31,13 @@ enum {
 };
 
 enum {
+    GC_INS_LIST_OBJECTS = 0x10,
+    GC_INS_GET_OBJECT = 0x12,
+    GC_INS_READ_OBJECT = 0x14,
+    GC_INS_CREATE_OBJECT = 0x16,
+    GC_INS_COPY_OBJECT = 0x18,
+    GC_INS_UPDATE_OBJECT = 0x1A,
+    GC_INS_DELETE_OBJECT = 0x1C,
     GC_INS_VERIFY = 0x20,
     GC_INS_CHANGE_PIN = 0x24,
     GC_INS_SIGN = 0x2A,
@@ -37,6 +46,8 @@ enum {
     GC_INS_RESET = 0x32,
     GC_INS_CONFIGURE = 0x34,
     GC_INS_CONFIGURE_PIV = 0x36,
+    GC_INS_USE_SECRET = 0x38,
+    GC_INS_WRAP = 0x3A,
     GC_INS_GENERATE = 0x47,
     GC_INS_IMPORT = 0x48,
     GC_INS_UPDATE_KEY = 0x4A,
@@ -99,6 +110,27 @@ enum {
     GC_TAG_DOMAIN = 0xA1,
     GC_TAG_STATEMENT = 0xA2,
 
+    /* Objects */
+    GC_TAG_CLASS = 0x9A,
+    GC_TAG_KEY_TYPE = 0x9B,
+    GC_TAG_PROPERTIES = 0x9C,
+    GC_TAG_ATTRIBUTES = 0x9D,
+    GC_TAG_VALUE = 0x9E,
+    GC_TAG_VALUE_SIZE = 0x50,
+    GC_TAG_REVISION = 0x51,
+    GC_TAG_REMAINS = 0x52, /* only in the store */
+    GC_TAG_OBJECT = 0xA3,
+
+    /* Using secret keys */
+    GC_TAG_USE = 0x53,
+    GC_TAG_MODE = 0x54,
+    GC_TAG_IV = 0x55,
+    GC_TAG_ASSOCIATED = 0x56,
+    GC_TAG_INPUT = 0x57,
+    GC_TAG_MAC = 0x58,
+    GC_TAG_WRAPPING_HANDLE = 0x59,
+    GC_TAG_WRAPPING_KEY = 0x5A,
+
     /* Secrets */
     GC_TAG_PIN = 0x93,
     GC_TAG_NEW_PIN = 0x94,
@@ -145,6 +177,45 @@ enum {
     GC_TAG_BACKUP_KEY_CHECK = 0xD3,
 };
 
+/* GC_TAG_CLASS */
+enum {
+    GC_CLASS_DATA = 0,
+    GC_CLASS_CERTIFICATE = 1,
+    GC_CLASS_PUBLIC_KEY = 2,
+    GC_CLASS_PRIVATE_KEY = 3,
+    GC_CLASS_SECRET_KEY = 4,
+};
+
+/* GC_TAG_KEY_TYPE. Without it, a key pair is of the first. */
+enum {
+    GC_TYPE_ELLIPTIC = 1, /* ECDSA, ECDH and ECMQV */
+    GC_TYPE_GENERIC_SECRET = 2,
+    GC_TYPE_AES = 3,
+};
+
+/* GC_TAG_PROPERTIES: the flags of PKCS#11 that the card enforces. The last seven are uses. */
+enum {
+    GC_PROPERTY_PRIVATE = 0x00001,
+    GC_PROPERTY_SENSITIVE = 0x00002,
+    GC_PROPERTY_EXTRACTABLE = 0x00004,
+    GC_PROPERTY_MODIFIABLE = 0x00008,
+    GC_PROPERTY_COPYABLE = 0x00010,
+    GC_PROPERTY_DESTROYABLE = 0x00020,
+    GC_PROPERTY_TRUSTED = 0x00040,
+    GC_PROPERTY_WRAP_WITH_TRUSTED = 0x00080,
+    GC_PROPERTY_ALWAYS_AUTHENTICATE = 0x00100,
+    GC_PROPERTY_UNGUARDED = 0x00200, /* made without a login, and so anybody's to change */
+    GC_PROPERTY_SIGN = 0x00400,
+    GC_PROPERTY_VERIFY = 0x00800,
+    GC_PROPERTY_DERIVE = 0x01000,
+    GC_PROPERTY_ENCRYPT = 0x02000,
+    GC_PROPERTY_DECRYPT = 0x04000,
+    GC_PROPERTY_WRAP = 0x08000,
+    GC_PROPERTY_UNWRAP = 0x10000,
+    GC_ALL_USES = 0x1FC00,
+    GC_ALL_PROPERTIES = 0x1FFFF,
+};
+
 /* GC_TAG_USAGE */
 enum {
     GC_USAGE_SIGN = 0x01,
@@ -160,7 +231,7 @@ enum {
     GC_ORIGIN_RESTORED = 3,
 };
 
-/* GC_TAG_FLAGS: at most one of these, fixed when the key is made */
+/* GC_TAG_FLAGS: fixed when the key is made. Only a key with PROPERTIES may have the first two. */
 enum {
     GC_FLAG_BACKUP = 0x01,  /* may leave the card, wrapped */
     GC_FLAG_SESSION = 0x02, /* lives in RAM */
@@ -169,13 +240,15 @@ enum {
 
 enum {
     GC_HANDLE_DEVICE = 1,
-    GC_HANDLE_FIRST_SESSION = 0x40000000, /* stored keys have lower handles */
+    GC_HANDLE_FIRST_SESSION = 0x40000000, /* stored objects have lower handles */
+    GC_HANDLE_LAST_SESSION = 0x7FFFFFFF,  /* above it are the parts of keys: see core/objects.h */
 };
 
 /* GC_TAG_OPTIONS */
 enum {
     GC_OPTION_DETERMINISTIC = 0x01, /* of SIGN */
     GC_OPTION_COFACTOR = 0x02,      /* of ECDH */
+    GC_OPTION_MORE = 0x04,          /* of USE SECRET: another command continues this one */
 };
 
 /* GC_TAG_STATE */
@@ -196,6 +269,8 @@ enum {
     GC_FEATURE_ATTESTATION = 0x04,
     GC_FEATURE_BACKUP = 0x08,
     GC_FEATURE_PIV = 0x10,
+    GC_FEATURE_OBJECTS = 0x20,
+    GC_FEATURE_SECRETS = 0x40,
 };
 
 enum {
@@ -211,6 +286,7 @@ enum {
     GC_MAX_SIGNED_BYTES = 128,
     GC_MAX_RANDOM_BYTES = 256,
     GC_MAX_CHALLENGE_BYTES = 64,
+    GC_MAX_SECRET_BYTES = 1024,
     GC_BACKUP_KEY_BYTES = 32,
     GC_KEY_CHECK_BYTES = 3,
 };
@@ -249,6 +325,7 @@ enum {
     GC_SW_ENTROPY_FAILED = 0x9A09,
     GC_SW_FAULT = 0x9A0A, /* a computation failed its check, and its result was withheld */
     GC_SW_FLASH_FAILED = 0x9A0B,
+    GC_SW_PIN_NEEDED_AGAIN = 0x9A0C,
 
     /* Keys */
     GC_SW_BAD_LABEL = 0x9A20,
@@ -266,6 +343,16 @@ enum {
     GC_SW_BACKUP_FORBIDDEN = 0x9A2C,
     GC_SW_OTHER_BACKUP_KEY = 0x9A2D,
     GC_SW_BAD_BACKUP = 0x9A2E,
+    GC_SW_LABEL_AMBIGUOUS = 0x9A2F,
+    GC_SW_UNKNOWN_KEY_TYPE = 0x9A30,
+
+    /* Objects */
+    GC_SW_PROHIBITED = 0x9A80,
+    GC_SW_BAD_PROPERTIES = 0x9A81,
+    GC_SW_OBJECT_TOO_LARGE = 0x9A82,
+    GC_SW_SENSITIVE = 0x9A83,
+    GC_SW_BAD_SECRET = 0x9A84,
+    GC_SW_NOT_AUTHENTIC = 0x9A85,
 
     /* Points */
     GC_SW_POINT_ENCODING = 0x9A40,

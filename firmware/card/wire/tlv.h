@@ -9,6 +9,10 @@
 
 #include "kernels/numbers/bytes.h"
 
+enum {
+    GC_MAX_TLV_HEADER_BYTES = 4 /* with a tag of one byte */
+};
+
 /* Takes the first object off `rest`. Fails, and leaves `rest` alone, if it is empty or malformed.
  */
 bool gc_tlv_next(gc_bytes *rest, uint32_t *tag, gc_bytes *value);

@@ -1,4 +1,4 @@
-/* CBC, CMAC and key wrap with padding. */
+/* CBC, CMAC and key wrap. */
 #include "kernels/symmetric/aes_modes.h"
 
 #include "kernels/numbers/bytes.h"
@@ -12,7 +12,7 @@ enum {
     WRAP_PASSES = 6
 };
 
-static const uint32_t WRAP_MAGIC = 0xa65959a6;
+static const uint32_t WRAP_MAGIC = 0xa65959a6, PLAIN_WRAP_MAGIC = 0xa6a6a6a6;
 
 static void add_block(uint8_t *block, const uint8_t *other)
 {
@@ -93,16 +93,14 @@ static void add_step_counter(uint8_t *block, size_t step, size_t halves)
     }
 }
 
-void gc_key_wrap(uint8_t *out, const gc_aes *aes, const uint8_t *in, size_t size)
+/* The key lies 8 bytes into `out`, and the two words go before it. */
+static void wrap(uint8_t *out, const gc_aes *aes, size_t halves, uint32_t first, uint32_t second)
 {
-    size_t halves = (size + HALF - 1) / HALF;
-    uint8_t block[BLOCK], *body = out + HALF;
-    __builtin_memmove(body, in, size);
-    __builtin_memset(body + size, 0, halves * HALF - size);
-    gc_store32(block, WRAP_MAGIC);
-    gc_store32(block + 4, (uint32_t)size);
+    uint8_t block[BLOCK];
+    gc_store32(block, first);
+    gc_store32(block + 4, second);
     for (size_t step = 0; step < wrap_steps(halves); step++) {
-        uint8_t *half = body + step % halves * HALF;
+        uint8_t *half = out + HALF + step % halves * HALF;
         __builtin_memcpy(block + HALF, half, HALF);
         gc_aes_encrypt(block, aes, block);
         add_step_counter(block, step, halves);
@@ -111,15 +109,12 @@ void gc_key_wrap(uint8_t *out, const gc_aes *aes, const uint8_t *in, size_t size
     __builtin_memcpy(out, block, HALF);
 }
 
-size_t gc_key_unwrap(uint8_t *out, const gc_aes *aes, const uint8_t *in, size_t size)
+/* Leaves those two words at the start of `block`. */
+static void unwrap(uint8_t block[BLOCK], uint8_t *out, const gc_aes *aes, const uint8_t *in,
+                   size_t halves)
 {
-    if (size < BLOCK || size % HALF != 0) {
-        return 0;
-    }
-    size_t padded = size - HALF, halves = padded / HALF;
-    uint8_t block[BLOCK];
     __builtin_memcpy(block, in, HALF);
-    __builtin_memmove(out, in + HALF, padded);
+    __builtin_memmove(out, in + HALF, halves * HALF);
     for (size_t step = wrap_steps(halves); step-- > 0;) {
         uint8_t *half = out + step % halves * HALF;
         __builtin_memcpy(block + HALF, half, HALF);
@@ -127,6 +122,47 @@ size_t gc_key_unwrap(uint8_t *out, const gc_aes *aes, const uint8_t *in, size_t 
         gc_aes_decrypt(block, aes, block);
         __builtin_memcpy(half, block + HALF, HALF);
     }
+}
+
+void gc_plain_key_wrap(uint8_t *out, const gc_aes *aes, const uint8_t *in, size_t size)
+{
+    __builtin_memmove(out + HALF, in, size);
+    wrap(out, aes, size / HALF, PLAIN_WRAP_MAGIC, PLAIN_WRAP_MAGIC);
+}
+
+size_t gc_plain_key_unwrap(uint8_t *out, const gc_aes *aes, const uint8_t *in, size_t size)
+{
+    if (size < BLOCK + HALF || size % HALF != 0) {
+        return 0;
+    }
+    uint8_t block[BLOCK];
+    unwrap(block, out, aes, in, size / HALF - 1);
+    uint32_t wrong =
+        (gc_load32(block) ^ PLAIN_WRAP_MAGIC) | (gc_load32(block + 4) ^ PLAIN_WRAP_MAGIC);
+    gc_wipe(block, sizeof block);
+    if (gc_reveal(wrong != 0)) {
+        gc_wipe(out, size - HALF);
+        return 0;
+    }
+    return size - HALF;
+}
+
+void gc_key_wrap(uint8_t *out, const gc_aes *aes, const uint8_t *in, size_t size)
+{
+    size_t halves = (size + HALF - 1) / HALF;
+    __builtin_memmove(out + HALF, in, size);
+    __builtin_memset(out + HALF + size, 0, halves * HALF - size);
+    wrap(out, aes, halves, WRAP_MAGIC, (uint32_t)size);
+}
+
+size_t gc_key_unwrap(uint8_t *out, const gc_aes *aes, const uint8_t *in, size_t size)
+{
+    if (size < BLOCK || size % HALF != 0) {
+        return 0;
+    }
+    size_t padded = size - HALF;
+    uint8_t block[BLOCK];
+    unwrap(block, out, aes, in, padded / HALF);
     /* One verdict covers the magic number, the length and the padding. */
     uint32_t padding = (uint32_t)padded - gc_load32(block + 4);
     uint32_t wrong = (gc_load32(block) ^ WRAP_MAGIC) | padding / HALF;

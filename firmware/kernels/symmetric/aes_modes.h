@@ -21,6 +21,11 @@ void gc_cmac_update(gc_cmac *cmac, const uint8_t *data, size_t size);
 /* Also wipes the context. */
 void gc_cmac_final(uint8_t tag[16], gc_cmac *cmac);
 
+/* Key wrap without padding (RFC 3394), of a multiple of 8 bytes and at least 16. The output is 8
+ * bytes longer. Unwrapping answers as gc_key_unwrap() below does. */
+void gc_plain_key_wrap(uint8_t *out, const gc_aes *aes, const uint8_t *in, size_t size);
+size_t gc_plain_key_unwrap(uint8_t *out, const gc_aes *aes, const uint8_t *in, size_t size);
+
 /* Key wrap with padding (RFC 5649). Wraps size >= 1 bytes into GC_WRAPPED_SIZE(size). The buffers
  * may overlap in any way. */
 #define GC_WRAPPED_SIZE(size) (((size) + 7) / 8 * 8 + 8)

@@ -32,9 +32,10 @@ _NATIVE = {
     getattr(lib, f"GC_INS_{name}"): public
     for public, names in {
         Public.BOTH: "GET_INFO CONFIGURE RESET GENERATE GET_KEY LIST_KEYS UPDATE_KEY DELETE_KEY "
-        "PUT_CERTIFICATE GET_CERTIFICATE SIGN ATTEST INITIALIZE_UPDATE EXTERNAL_AUTHENTICATE",
-        Public.COMMAND: "ECDH ECMQV RANDOM BACK_UP",
-        Public.RESPONSE: "IMPORT RESTORE PUT_CHANNEL_KEYS",
+        "PUT_CERTIFICATE GET_CERTIFICATE SIGN ATTEST INITIALIZE_UPDATE EXTERNAL_AUTHENTICATE "
+        "LIST_OBJECTS GET_OBJECT DELETE_OBJECT",
+        Public.COMMAND: "ECDH ECMQV RANDOM BACK_UP READ_OBJECT",
+        Public.RESPONSE: "IMPORT RESTORE PUT_CHANNEL_KEYS CREATE_OBJECT COPY_OBJECT UPDATE_OBJECT",
     }.items()
     for name in names.split()
 }
@@ -180,7 +181,7 @@ def _describe(data: bytes, *, nested: bool = False) -> str:
     """The native application's objects, in words."""
     words = []
     for tag, value in _objects(data):
-        if tag == lib.GC_TAG_KEY and not nested:
+        if tag in (lib.GC_TAG_KEY, lib.GC_TAG_OBJECT) and not nested:
             text = f"({_describe(value, nested=True).removeprefix(': ')})"
         elif tag == lib.GC_TAG_LABEL:
             text = repr(value.decode(errors="replace"))

@@ -3,7 +3,7 @@ add_compile_definitions(_GNU_SOURCE)
 add_executable(card-driver driver.c)
 target_link_libraries(card-driver gc_sim)
 
-add_library(card_rig STATIC rig.c rig_piv.c)
+add_library(card_rig STATIC rig.c rig_objects.c rig_piv.c)
 target_include_directories(card_rig PUBLIC .)
 target_link_libraries(card_rig PUBLIC gc_sim)
 

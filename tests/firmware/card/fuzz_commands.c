@@ -115,6 +115,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static rig_state start;
     if (rig == NULL) {
         rig_start(&start);
+        rig_add_object_samples();
+        rig_store_objects();
         rig_start_piv();
         REQUIRE(rig_run("select") == GC_SW_OK);
         rig_save(&start);

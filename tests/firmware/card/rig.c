@@ -11,8 +11,6 @@
 #include "rig.h"
 #include "sim/sim.h"
 
-#define TEXT(literal) ((gc_bytes){(const uint8_t *)(literal), sizeof(literal) - 1})
-
 gc_sim *rig;
 rig_sample rig_samples[RIG_MAX_SAMPLES];
 size_t rig_sample_count;
@@ -140,7 +138,7 @@ bool rig_open_channel(gc_scp03 *channel, const gc_scp03_keys *keys)
 /* Samples are built through one writer, and run as soon as the next needs their results. */
 static gc_writer data;
 
-static void begin(const char *name, uint8_t instruction, uint8_t p1, uint8_t p2)
+void rig_begin(const char *name, uint8_t instruction, uint8_t p1, uint8_t p2)
 {
     REQUIRE(rig_sample_count < RIG_MAX_SAMPLES);
     rig_sample *sample = &rig_samples[rig_sample_count++];
@@ -155,34 +153,35 @@ static void add_bytes(gc_bytes bytes)
     rig_samples[rig_sample_count - 1].size = data.size;
 }
 
-static void add(uint32_t tag, gc_bytes value)
+void rig_add(uint32_t tag, gc_bytes value)
 {
     gc_write_header(&data, tag, value.size);
     add_bytes(value);
 }
 
-static void add_number(uint32_t tag, uint32_t number)
+void rig_add_number(uint32_t tag, uint32_t number)
 {
     gc_write_number(&data, tag, number, 4);
     add_bytes(TEXT(""));
 }
 
-static void run_last(void)
+void rig_run_last(void)
 {
     REQUIRE(rig_run(rig_samples[rig_sample_count - 1].name) == GC_SW_OK);
 }
 
 /* Runs a sample that only sets the card up, and forgets it. */
-static void run_once(void)
+void rig_run_once(void)
 {
-    run_last();
+    rig_run_last();
     rig_sample_count--;
 }
 
-static uint32_t made_handle(void)
+uint32_t rig_made_handle(void)
 {
     uint32_t handle = 0;
-    REQUIRE(gc_tlv_number(&handle, gc_tlv_find(rig_response, GC_TAG_KEY), GC_TAG_HANDLE));
+    gc_bytes key = gc_tlv_find(rig_response, GC_TAG_KEY);
+    REQUIRE(gc_tlv_number(&handle, key.data != NULL ? key : rig_response, GC_TAG_HANDLE));
     return handle;
 }
 
@@ -196,129 +195,129 @@ static const gc_named_curve *small_curve(void)
     return curve;
 }
 
-static void begin_key(const char *name, uint8_t instruction, gc_bytes label, uint32_t flags)
+void rig_begin_key(const char *name, uint8_t instruction, gc_bytes label, uint32_t flags)
 {
-    begin(name, instruction, 0, 0);
-    add(GC_TAG_LABEL, label);
-    add_number(GC_TAG_FLAGS, flags);
-    add_number(GC_TAG_CURVE, small_curve()->id);
+    rig_begin(name, instruction, 0, 0);
+    rig_add(GC_TAG_LABEL, label);
+    rig_add_number(GC_TAG_FLAGS, flags);
+    rig_add_number(GC_TAG_CURVE, small_curve()->id);
 }
 
-static void begin_on(const char *name, uint8_t instruction, uint32_t handle)
+void rig_begin_on(const char *name, uint8_t instruction, uint32_t handle)
 {
     bool signs = instruction == GC_INS_SIGN;
-    begin(name, instruction, signs ? GC_P1_SIGN : 0, signs ? GC_P2_SIGN : 0);
-    add_number(GC_TAG_HANDLE, handle);
+    rig_begin(name, instruction, signs ? GC_P1_SIGN : 0, signs ? GC_P2_SIGN : 0);
+    rig_add_number(GC_TAG_HANDLE, handle);
 }
 
 static void add_token_samples(void)
 {
-    begin("initialise", GC_INS_INITIALISE, 0, 0);
-    add(GC_TAG_LABEL, TEXT("Token 17"));
-    add(GC_TAG_ADMIN_PIN, TEXT("12345678"));
-    add(GC_TAG_PIN, TEXT("123456"));
-    run_last();
-    begin("log in", GC_INS_VERIFY, 0, GC_P2_USER_PIN);
+    rig_begin("initialise", GC_INS_INITIALISE, 0, 0);
+    rig_add(GC_TAG_LABEL, TEXT("Token 17"));
+    rig_add(GC_TAG_ADMIN_PIN, TEXT("12345678"));
+    rig_add(GC_TAG_PIN, TEXT("123456"));
+    rig_run_last();
+    rig_begin("log in", GC_INS_VERIFY, 0, GC_P2_USER_PIN);
     add_bytes(TEXT("123456"));
-    run_last();
-    begin("log in as admin", GC_INS_VERIFY, 0, GC_P2_ADMIN_PIN);
+    rig_run_last();
+    rig_begin("log in as admin", GC_INS_VERIFY, 0, GC_P2_ADMIN_PIN);
     add_bytes(TEXT("12345678"));
-    run_last();
-    begin("put backup key", GC_INS_PUT_BACKUP_KEY, 0, 0);
-    add(GC_TAG_BACKUP_KEY, TEXT("thirty-two bytes of a backup key"));
-    run_last();
+    rig_run_last();
+    rig_begin("put backup key", GC_INS_PUT_BACKUP_KEY, 0, 0);
+    rig_add(GC_TAG_BACKUP_KEY, TEXT("thirty-two bytes of a backup key"));
+    rig_run_last();
 
-    begin("wrong PIN", GC_INS_VERIFY, 0, GC_P2_USER_PIN);
+    rig_begin("wrong PIN", GC_INS_VERIFY, 0, GC_P2_USER_PIN);
     add_bytes(TEXT("654321"));
-    begin("log out", GC_INS_VERIFY, GC_P1_LOG_OUT, GC_P2_USER_PIN);
-    begin("change PIN", GC_INS_CHANGE_PIN, 0, GC_P2_USER_PIN);
-    add(GC_TAG_PIN, TEXT("123456"));
-    add(GC_TAG_NEW_PIN, TEXT("654321"));
-    begin("set user PIN", GC_INS_SET_USER_PIN, 0, GC_P2_USER_PIN);
-    add(GC_TAG_NEW_PIN, TEXT("123456"));
-    begin("configure", GC_INS_CONFIGURE, 0, 0);
-    add(GC_TAG_LABEL, TEXT("Token 18"));
-    add_number(GC_TAG_CHANNEL_REQUIRED, 0);
-    begin("reset", GC_INS_RESET, 0, 0);
-    begin("remove backup key", GC_INS_PUT_BACKUP_KEY, 0, 0);
-    add(GC_TAG_BACKUP_KEY, TEXT(""));
-    begin("info", GC_INS_GET_INFO, 0, 0);
-    begin("random", GC_INS_RANDOM, 0, 0);
-    begin("list", GC_INS_LIST_KEYS, 0, 0);
-    begin("select", GC_INS_SELECT, GC_P1_SELECT_BY_NAME, 0);
+    rig_begin("log out", GC_INS_VERIFY, GC_P1_LOG_OUT, GC_P2_USER_PIN);
+    rig_begin("change PIN", GC_INS_CHANGE_PIN, 0, GC_P2_USER_PIN);
+    rig_add(GC_TAG_PIN, TEXT("123456"));
+    rig_add(GC_TAG_NEW_PIN, TEXT("654321"));
+    rig_begin("set user PIN", GC_INS_SET_USER_PIN, 0, GC_P2_USER_PIN);
+    rig_add(GC_TAG_NEW_PIN, TEXT("123456"));
+    rig_begin("configure", GC_INS_CONFIGURE, 0, 0);
+    rig_add(GC_TAG_LABEL, TEXT("Token 18"));
+    rig_add_number(GC_TAG_CHANNEL_REQUIRED, 0);
+    rig_begin("reset", GC_INS_RESET, 0, 0);
+    rig_begin("remove backup key", GC_INS_PUT_BACKUP_KEY, 0, 0);
+    rig_add(GC_TAG_BACKUP_KEY, TEXT(""));
+    rig_begin("info", GC_INS_GET_INFO, 0, 0);
+    rig_begin("random", GC_INS_RANDOM, 0, 0);
+    rig_begin("list", GC_INS_LIST_KEYS, 0, 0);
+    rig_begin("select", GC_INS_SELECT, GC_P1_SELECT_BY_NAME, 0);
     add_bytes(TEXT(GC_AID));
-    begin("select PIV", GC_INS_SELECT, GC_P1_SELECT_BY_NAME, 0);
+    rig_begin("select PIV", GC_INS_SELECT, GC_P1_SELECT_BY_NAME, 0);
     add_bytes(TEXT("\xA0\x00\x00\x03\x08"));
 }
 
 static void add_channel_samples(void)
 {
     const uint8_t *keys[] = {rig_channel_keys.enc, rig_channel_keys.mac, rig_channel_keys.dek};
-    begin("put channel keys", GC_INS_PUT_CHANNEL_KEYS, 0, GC_P2_CHANNEL_KEYS);
+    rig_begin("put channel keys", GC_INS_PUT_CHANNEL_KEYS, 0, GC_P2_CHANNEL_KEYS);
     add_bytes(TEXT("\x01"));
     for (size_t i = 0; i < 3; i++) {
         uint8_t check[1 + GC_KEY_CHECK_BYTES] = {GC_KEY_CHECK_BYTES};
         gc_key_check_value(check + 1, (gc_bytes){keys[i], GC_SCP03_KEY_BYTES});
-        add(0x88, (gc_bytes){keys[i], GC_SCP03_KEY_BYTES});
+        rig_add(0x88, (gc_bytes){keys[i], GC_SCP03_KEY_BYTES});
         add_bytes((gc_bytes){check, sizeof check});
     }
-    begin("delete channel keys", GC_INS_DELETE_CHANNEL_KEYS, 0, 0);
+    rig_begin("delete channel keys", GC_INS_DELETE_CHANNEL_KEYS, 0, 0);
 }
 
 static void add_usage_samples(uint32_t known, gc_bytes point)
 {
-    begin_on("sign", GC_INS_SIGN, known);
-    add_number(GC_TAG_HASH, GC_SHA1);
-    add(GC_TAG_DIGEST, TEXT("twenty bytes of hash"));
-    begin_on("ECDH", GC_INS_ECDH, known);
-    add(GC_TAG_POINT, point);
-    begin_on("ECMQV", GC_INS_ECMQV, known);
-    add(GC_TAG_POINT, point);
-    add(GC_TAG_EPHEMERAL_POINT, point);
-    add_number(GC_TAG_EPHEMERAL_HANDLE, 0);
-    begin_on("attest", GC_INS_ATTEST, known);
-    begin_on("get certificate", GC_INS_GET_CERTIFICATE, known);
-    begin("find", GC_INS_GET_KEY, 0, 0);
-    add(GC_TAG_LABEL, TEXT("known"));
+    rig_begin_on("sign", GC_INS_SIGN, known);
+    rig_add_number(GC_TAG_HASH, GC_SHA1);
+    rig_add(GC_TAG_DIGEST, TEXT("twenty bytes of hash"));
+    rig_begin_on("ECDH", GC_INS_ECDH, known);
+    rig_add(GC_TAG_POINT, point);
+    rig_begin_on("ECMQV", GC_INS_ECMQV, known);
+    rig_add(GC_TAG_POINT, point);
+    rig_add(GC_TAG_EPHEMERAL_POINT, point);
+    rig_add_number(GC_TAG_EPHEMERAL_HANDLE, 0);
+    rig_begin_on("attest", GC_INS_ATTEST, known);
+    rig_begin_on("get certificate", GC_INS_GET_CERTIFICATE, known);
+    rig_begin("find", GC_INS_GET_KEY, 0, 0);
+    rig_add(GC_TAG_LABEL, TEXT("known"));
 }
 
 static void add_key_samples(void)
 {
     static const uint8_t certificate[200] = {0x30, 0x81, 197};
-    begin_key("generate device key", GC_INS_GENERATE, TEXT("device"), GC_FLAG_DEVICE);
-    run_last();
-    begin_key("", GC_INS_GENERATE, TEXT("bystander"), 0);
-    run_once();
-    uint32_t bystander = made_handle();
-    begin_key("", GC_INS_IMPORT, TEXT("known"), GC_FLAG_BACKUP);
-    add(GC_TAG_PRIVATE_KEY, rig_known_key);
-    run_once();
-    uint32_t known = made_handle();
+    rig_begin_key("generate device key", GC_INS_GENERATE, TEXT("device"), GC_FLAG_DEVICE);
+    rig_run_last();
+    rig_begin_key("", GC_INS_GENERATE, TEXT("bystander"), 0);
+    rig_run_once();
+    uint32_t bystander = rig_made_handle();
+    rig_begin_key("", GC_INS_IMPORT, TEXT("known"), GC_FLAG_BACKUP);
+    rig_add(GC_TAG_PRIVATE_KEY, rig_known_key);
+    rig_run_once();
+    uint32_t known = rig_made_handle();
     add_usage_samples(known, gc_tlv_find(gc_tlv_find(rig_response, GC_TAG_KEY), GC_TAG_POINT));
 
-    begin_on("back up", GC_INS_BACK_UP, known);
-    run_last();
-    begin("restore", GC_INS_RESTORE, 0, 0);
-    add(GC_TAG_BACKUP, rig_response);
-    add(GC_TAG_LABEL, TEXT("restored"));
-    begin_on("replace certificate", GC_INS_PUT_CERTIFICATE, known);
-    add(GC_TAG_CERTIFICATE, (gc_bytes){certificate, sizeof certificate});
-    run_last();
+    rig_begin_on("back up", GC_INS_BACK_UP, known);
+    rig_run_last();
+    rig_begin("restore", GC_INS_RESTORE, 0, 0);
+    rig_add(GC_TAG_BACKUP, rig_response);
+    rig_add(GC_TAG_LABEL, TEXT("restored"));
+    rig_begin_on("replace certificate", GC_INS_PUT_CERTIFICATE, known);
+    rig_add(GC_TAG_CERTIFICATE, (gc_bytes){certificate, sizeof certificate});
+    rig_run_last();
     rig_samples[rig_sample_count - 1].data[100] = 1;
-    begin_on("put certificate", GC_INS_PUT_CERTIFICATE, bystander);
-    add(GC_TAG_CERTIFICATE, (gc_bytes){certificate, sizeof certificate - 1});
-    begin_on("remove certificate", GC_INS_PUT_CERTIFICATE, known);
-    add(GC_TAG_CERTIFICATE, TEXT(""));
+    rig_begin_on("put certificate", GC_INS_PUT_CERTIFICATE, bystander);
+    rig_add(GC_TAG_CERTIFICATE, (gc_bytes){certificate, sizeof certificate - 1});
+    rig_begin_on("remove certificate", GC_INS_PUT_CERTIFICATE, known);
+    rig_add(GC_TAG_CERTIFICATE, TEXT(""));
 
-    begin_key("generate", GC_INS_GENERATE, TEXT("new"), 0);
-    begin_key("generate session key", GC_INS_GENERATE, TEXT("brief"), GC_FLAG_SESSION);
-    begin("import on a domain", GC_INS_IMPORT, 0, 0);
+    rig_begin_key("generate", GC_INS_GENERATE, TEXT("new"), 0);
+    rig_begin_key("generate session key", GC_INS_GENERATE, TEXT("brief"), GC_FLAG_SESSION);
+    rig_begin("import on a domain", GC_INS_IMPORT, 0, 0);
     gc_domain_write(&data, &small_curve()->domain, TEXT("seed"));
-    add(GC_TAG_PRIVATE_KEY, TEXT("another secret"));
-    begin_on("rename", GC_INS_UPDATE_KEY, known);
-    add(GC_TAG_LABEL, TEXT("named"));
-    begin_on("delete", GC_INS_DELETE_KEY, known);
-    begin_on("delete device key", GC_INS_DELETE_KEY, GC_HANDLE_DEVICE);
+    rig_add(GC_TAG_PRIVATE_KEY, TEXT("another secret"));
+    rig_begin_on("rename", GC_INS_UPDATE_KEY, known);
+    rig_add(GC_TAG_LABEL, TEXT("named"));
+    rig_begin_on("delete", GC_INS_DELETE_KEY, known);
+    rig_begin_on("delete device key", GC_INS_DELETE_KEY, GC_HANDLE_DEVICE);
 }
 
 void rig_start(rig_state *blank)

@@ -11,7 +11,7 @@ enum {
     RIG_FLASH_BYTES = GC_SIM_MIN_FLASH_BYTES,
     RIG_WORDS = RIG_FLASH_BYTES / sizeof(uint32_t),
     RIG_MAX_DATA_BYTES = 768,
-    RIG_MAX_SAMPLES = 64,
+    RIG_MAX_SAMPLES = 128,
 };
 
 /* Says what failed, and aborts. */
@@ -61,6 +61,28 @@ unsigned rig_transmit(const uint8_t *apdu, size_t size);
 unsigned rig_send(const uint8_t header[4], const uint8_t *data, size_t size);
 unsigned rig_send_sample(const rig_sample *sample, gc_scp03 *channel);
 unsigned rig_run(const char *name);
+
+/* A sample is begun, and then given its data. It may be run at once, or once and be forgotten. */
+#define TEXT(literal) ((gc_bytes){(const uint8_t *)(literal), sizeof(literal) - 1})
+void rig_begin(const char *name, uint8_t instruction, uint8_t p1, uint8_t p2);
+void rig_begin_on(const char *name, uint8_t instruction, uint32_t handle);
+void rig_begin_key(const char *name, uint8_t instruction, gc_bytes label, uint32_t flags);
+void rig_add(uint32_t tag, gc_bytes value);
+void rig_add_number(uint32_t tag, uint32_t number);
+void rig_run_last(void);
+void rig_run_once(void);
+
+/* Of the key or object that the last command made. */
+uint32_t rig_made_handle(void);
+
+/* Follows rig_start(). It adds samples whose names begin with "objects: ", and leaves the store as
+ * it was, in the first version of its format. */
+void rig_add_object_samples(void);
+
+/* Follows that. It stores objects of each class, and adds the samples that need them, whose names
+ * begin with "stored: ". The sensitive secret starts as rig_known_key does. */
+#define RIG_SECRET "\x01known secret! and a key for AES"
+void rig_store_objects(void);
 
 bool rig_open_channel(gc_scp03 *channel, const gc_scp03_keys *keys);
 

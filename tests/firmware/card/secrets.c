@@ -78,6 +78,28 @@ static void run_channel(void)
     REQUIRE(size == message.size && rig_run("select") == GC_SW_OK);
 }
 
+static void run_objects(void)
+{
+    static const char *const commands[] = {
+        "log in",
+        "objects: list",
+        "objects: generate secret",
+        "objects: copy key",
+        "stored: ECB",
+        "stored: CBC",
+        "stored: CMAC",
+        "stored: HMAC",
+        "stored: start GCM",
+        "stored: finish",
+        "stored: wrap",
+        "stored: unwrap",
+        "stored: delete secret",
+    };
+    for (size_t i = 0; i < sizeof commands / sizeof *commands; i++) {
+        REQUIRE(rig_run(commands[i]) == GC_SW_OK);
+    }
+}
+
 int main(int count, char **arguments)
 {
     static const char *const commands[] = {
@@ -89,10 +111,14 @@ int main(int count, char **arguments)
     static rig_state blank;
     (void)arguments;
     rig_start(&blank);
+    rig_add_object_samples();
+    rig_store_objects();
     rig_start_piv();
     real_random = rig->hardware.port.random;
     rig->hardware.port.random = secret_random;
     classify_everywhere(RIG_PIV_KEY);
+    classify_everywhere(RIG_SECRET);
+    classify_everywhere("another secret, for HMAC");
     classify_everywhere(RIG_MANAGEMENT_KEY);
     classify_everywhere(RIG_NEW_MANAGEMENT_KEY);
     classify_everywhere(RIG_PUK);
@@ -111,6 +137,7 @@ int main(int count, char **arguments)
 
     run_piv();
     run_channel();
+    run_objects();
 
     /* A store with no erased space left makes the card move its keys, too. */
     REQUIRE(gc_sim_fill(rig, true) == GC_SIM_OK && rig_run("log in") == GC_SW_OK);

@@ -51,6 +51,18 @@ def test_power_loss_in_piv(layout):
     assert report.count(": 63C4 after") == 1
 
 
+@pytest.mark.parametrize("layout", ["append", "reclaim", "full"])
+def test_power_loss_among_objects(layout):
+    report = run(build("card-power-loss", "release"), layout, "2000", "objects")
+    assert figure(report, "cuts in recovery") > figure(report, "cuts") > 4000
+    outcomes = re.findall(r"^(.*): (\w{4}) after", report, re.MULTILINE)
+    assert len(outcomes) == 21
+    for name, status in outcomes:
+        adds = re.search("create|generate|copy|rename|unwrap|replace", name)
+        assert status == "9000" or (status == "6A84" and adds and layout != "append"), name
+    assert bool(refusals(report)) == (layout == "full")
+
+
 def test_power_loss_during_the_first_start():
     assert figure(run(build("card-power-loss"), "manufacture", "1"), "cuts") > 50
 

@@ -76,8 +76,8 @@ static CK_SESSION_HANDLE set_up(void)
         C_GenerateKeyPair(session, &(CK_MECHANISM){CKM_EC_KEY_PAIR_GEN, NULL, 0}, template, 2,
                           template, 2, &public, &private) ||
         gc_enter_slot(&slot, 0) ||
-        gc_key_put_certificate(slot, gc_object_find(slot, private)->key,
-                               (gc_bytes){CERTIFICATE, sizeof CERTIFICATE})) {
+        gc_key_store_certificate(slot, gc_slot_object_find(slot, private)->key,
+                                 (gc_bytes){CERTIFICATE, sizeof CERTIFICATE})) {
         abort();
     }
     gc_objects_clear(slot);

@@ -1,12 +1,14 @@
 """A key on our card."""
 
 import base64
+from collections.abc import Callable
 
 from gausscard._curves.kernels import HASH_IDS
 from gausscard._encoding import jsonform
 from gausscard._errors import InputError, TokenError
 from gausscard._keys.public import PublicKey
 from gausscard._native import lib
+from gausscard._tokens.card import objects
 from gausscard._tokens.card.link import Link, header
 from gausscard._tokens.card.records import decode_key, number
 from gausscard._tokens.card.status import error_for
@@ -23,10 +25,10 @@ _COFACTOR = number(lib.GC_TAG_OPTIONS, lib.GC_OPTION_COFACTOR)
 
 
 class CardKey(Key):
-    def __init__(self, link: Link, description: bytes) -> None:
+    def __init__(self, link: Link, description: bytes, name: str | None = None) -> None:
         record = decode_key(description)
         super().__init__(
-            record.label,
+            name or record.label,
             record.public_key,
             id=record.id,
             usage=record.usage,
@@ -83,6 +85,12 @@ class CardKey(Key):
 
     def _store_certificate(self, der: bytes) -> None:
         self._link.store_certificate(self._reference, der)
+
+    def _authorities(self) -> list[bytes]:
+        return objects.certificates(self._link)
+
+    def _add_authority(self, der: bytes, label: str) -> Callable[[], None]:
+        return objects.add_certificate(self._link, der, label)
 
     def _sign(self, digest: bytes, hash: str, deterministic: bool) -> bytes:
         request = _HASHES[hash] + tlv(lib.GC_TAG_DIGEST, digest)

@@ -35,6 +35,7 @@ class Link:
         info = self.info()
         if info.number(lib.GC_TAG_VERSION) != lib.GC_PROTOCOL_VERSION:
             raise NotSupported("the card speaks a later protocol: upgrade gausscard")
+        self.has_objects = bool(info.number(lib.GC_TAG_FEATURES) & lib.GC_FEATURE_OBJECTS)
         self.plain.max_apdu = min(transport.max_apdu, info.number(lib.GC_TAG_MAX_APDU))
 
     def call(
@@ -64,7 +65,8 @@ class Link:
 
     def store_certificate(self, reference: bytes, der: bytes) -> None:
         request = reference + tlv(lib.GC_TAG_CERTIFICATE, der)
-        too_large = {lib.GC_SW_WRONG_LENGTH: error_for(lib.GC_SW_CERTIFICATE_TOO_LARGE)}
+        statuses = (lib.GC_SW_WRONG_LENGTH, lib.GC_SW_OBJECT_TOO_LARGE)
+        too_large = dict.fromkeys(statuses, error_for(lib.GC_SW_CERTIFICATE_TOO_LARGE))
         self.call(header(lib.GC_INS_PUT_CERTIFICATE), request, le=None, errors=too_large)
 
     def device_certificate(self) -> bytes | None:

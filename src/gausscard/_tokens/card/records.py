@@ -50,7 +50,7 @@ def encode_curve(curve: Curve) -> bytes:
     return tlv(lib.GC_TAG_DOMAIN, b"".join(members))
 
 
-def _decode_curve(key: Objects) -> Curve:
+def decode_curve(key: Objects) -> Curve:
     if lib.GC_TAG_CURVE in key:
         if curve := curve_by_id(min(key.number(lib.GC_TAG_CURVE), 0xFFFF)):
             return curve
@@ -77,8 +77,18 @@ class KeyRecord:
 def decode_key(value: bytes) -> KeyRecord:
     key = Objects(value)
     usage = Usage(key.number(lib.GC_TAG_USAGE) & ANY_USAGE.value)
+    may_back_up = bool(key.number(lib.GC_TAG_FLAGS) & lib.GC_FLAG_BACKUP)
+    restriction = RESTRICTIONS.get(usage)
+    if lib.GC_TAG_PROPERTIES in key:  # they may allow less than the key was made for
+        properties = key.number(lib.GC_TAG_PROPERTIES)
+        for use, allowed in (
+            (Usage.SIGN, lib.GC_PROPERTY_SIGN),
+            (Usage.DERIVE, lib.GC_PROPERTY_DERIVE),
+        ):
+            usage &= ANY_USAGE if properties & allowed else ~use
+        may_back_up &= bool(properties & lib.GC_PROPERTY_EXTRACTABLE)
     try:
-        public_key = PublicKey(_decode_curve(key), key[lib.GC_TAG_POINT], RESTRICTIONS.get(usage))
+        public_key = PublicKey(decode_curve(key), key[lib.GC_TAG_POINT], restriction)
     except InputError as error:
         raise TokenError(f"the card described a key that cannot be: {error}") from error
     return KeyRecord(
@@ -87,7 +97,7 @@ def decode_key(value: bytes) -> KeyRecord:
         id=key.get(lib.GC_TAG_ID, b""),
         usage=usage,
         origin=_ORIGINS.get(key.number(lib.GC_TAG_ORIGIN), "unknown"),
-        may_back_up=bool(key.number(lib.GC_TAG_FLAGS) & lib.GC_FLAG_BACKUP),
+        may_back_up=may_back_up,
         public_key=public_key,
     )
 

@@ -27,6 +27,8 @@ _MEANINGS: dict[type[Error], dict[str, str]] = {
         "OTHER_BACKUP_KEY": "the backup was made under another backup key than this token's",
         "BAD_BACKUP": "the backup is altered, truncated or of another version",
         "DEVICE_KEY_EXISTS": "the card already has a device key",
+        "PROHIBITED": "the program that made this object marked it as not to be changed or deleted",
+        "OBJECT_TOO_LARGE": "the object is larger than this card can hold",
         "POINT_ENCODING": PROBLEMS[lib.GC_BAD_ENCODING],
         "POINT_HYBRID": PROBLEMS[lib.GC_HYBRID_POINT],
         "POINT_AT_INFINITY": PROBLEMS[lib.GC_AT_INFINITY],
@@ -38,6 +40,7 @@ _MEANINGS: dict[type[Error], dict[str, str]] = {
     PinError: {
         "USER_LOGIN_NEEDED": "not logged in, or another program ended the login: give the PIN",
         "ADMIN_LOGIN_NEEDED": "this needs the admin PIN",
+        "PIN_NEEDED_AGAIN": "this key asks for the PIN at each use: log in again",
         "PIN_NOT_SET": "the token has no user PIN yet: set one with `gausscard pin unblock`",
     },
     TokenFull: {
@@ -46,6 +49,7 @@ _MEANINGS: dict[type[Error], dict[str, str]] = {
     },
     NotSupported: {
         "UNKNOWN_INSTRUCTION": "this card was built without that command",
+        "UNKNOWN_KEY_TYPE": "this card was built without that type of key",
         "UNKNOWN_CURVE": "this card does not know that curve",
         "FIELD_UNSUPPORTED": "this card was built without that kind of field",
         "DOMAIN_TOO_LARGE": "the domain is larger than this card supports",

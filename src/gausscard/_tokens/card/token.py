@@ -11,19 +11,19 @@ from gausscard._keys.public import PublicKey
 from gausscard._native import lib
 from gausscard._tokens import base
 from gausscard._tokens.base import PinPolicy, Token, TokenInfo, encode_pin
-from gausscard._tokens.card import records
+from gausscard._tokens.card import objects, records
 from gausscard._tokens.card.key import CardKey
 from gausscard._tokens.card.link import DEVICE_KEY, Link, header, select
 from gausscard._tokens.card.records import number
 from gausscard._tokens.card.status import error_for
 from gausscard._tokens.key import Key, Usage
+from gausscard._tokens.objects import TokenObject
 from gausscard._transports.apdu import OK
 from gausscard._transports.base import Transport
-from gausscard._transports.tlv import each_tlv, tlv
+from gausscard._transports.tlv import Objects, tlv
 
 DEVICE_CURVE = "sect283k1"
-MAX_KEYS = 1 << 20
-MAX_BACKUP_BYTES = 2048
+MAX_BACKUP_BYTES = 8192
 
 
 def _pin_reference(admin: bool) -> int:
@@ -77,17 +77,10 @@ class CardToken(Token):
             self._link.call(command, tlv(lib.GC_TAG_NEW_PIN, encode_pin(new)), le=None)
 
     def keys(self) -> list[Key]:
-        found: list[CardKey] = []
-        while len(found) < MAX_KEYS:
-            after = found[-1]._reference if found else b""
-            page = self._link.call(header(lib.GC_INS_LIST_KEYS), after)
-            keys = [CardKey(self._link, value) for _, value in each_tlv(page)]
-            if not keys:
-                return [*found]
-            if found and keys[-1]._handle <= found[-1]._handle:
-                break
-            found += keys
-        raise TokenError("the card's list of keys does not end: it is faulty")
+        return [CardKey(self._link, key, name) for name, key in self._named_keys()]
+
+    def objects(self) -> list[TokenObject]:
+        return objects.token_objects(self._link) if self._link.has_objects else super().objects()
 
     def random(self, size: int) -> bytes:
         if size < 0:
@@ -179,13 +172,25 @@ class CardToken(Token):
         self._link.require_privacy()
         self._link.call(header(lib.GC_INS_INITIALISE), request, le=None)
 
+    def _named_keys(self) -> list[tuple[str, bytes]]:
+        keys = list(objects.listing(self._link, lib.GC_INS_LIST_KEYS))
+        return list(zip(objects.key_names(self._link, list(map(Objects, keys))), keys, strict=True))
+
     def _key(self, label: str) -> Key:
-        reply = self._link.call(
-            header(lib.GC_INS_GET_KEY),
-            tlv(lib.GC_TAG_LABEL, label.encode()),
-            errors={lib.GC_SW_KEY_NOT_FOUND: base.key_not_found(label)},
-        )
-        return CardKey.from_reply(self._link, reply)
+        request = tlv(lib.GC_TAG_LABEL, label.encode())
+        reply, status = self._link.channel.send(header(lib.GC_INS_GET_KEY), request)
+        if status == OK:
+            return CardKey.from_reply(self._link, reply)
+        if status not in (lib.GC_SW_KEY_NOT_FOUND, lib.GC_SW_LABEL_AMBIGUOUS):
+            raise error_for(status)
+        named = self._named_keys() if self._link.has_objects else []
+        if key := dict(named).get(label):
+            return CardKey(self._link, key, label)
+        if names := [
+            name for name, key in named if Objects(key)[lib.GC_TAG_LABEL] == label.encode()
+        ]:
+            raise InputError(f"several keys have the label {label!r}: use {' or '.join(names[:4])}")
+        raise base.key_not_found(label)
 
     def _create(
         self,

@@ -7,13 +7,38 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 
-from support.rawcard import ADMIN, CHIP_FLASH, INS, STATE, SW, USAGE, USER, RawCard, refused
+from support.rawcard import (
+    ADMIN,
+    CHIP_FLASH,
+    CLASS,
+    INS,
+    MODE,
+    PROPERTY,
+    STATE,
+    SW,
+    TYPE,
+    USAGE,
+    USER,
+    USUAL,
+    RawCard,
+    decode,
+    refused,
+)
 
 TRIES = 2
 sides = st.sampled_from([0, 0, 1])
 roles = st.sampled_from([USER, USER, ADMIN])
 labels = st.sampled_from([b"a", b"b"])
 mostly_right = st.sampled_from([True, True, True, False])
+NEEDS = {
+    INS.READ_OBJECT: (PROPERTY.EXTRACTABLE, SW.SENSITIVE),
+    INS.WRAP: (PROPERTY.EXTRACTABLE, SW.SENSITIVE),
+    INS.USE_SECRET: (PROPERTY.ENCRYPT, SW.WRONG_USAGE),
+    INS.UPDATE_OBJECT: (PROPERTY.MODIFIABLE, SW.PROHIBITED),
+    INS.COPY_OBJECT: (PROPERTY.COPYABLE, SW.PROHIBITED),
+    INS.DELETE_OBJECT: (PROPERTY.DESTROYABLE, SW.PROHIBITED),
+}
+lacking = st.sampled_from([0, *(needed for needed, _ in NEEDS.values())])
 
 
 @dataclass
@@ -34,6 +59,7 @@ class Access(RuleBasedStateMachine):
         cards[1].control("open", 0, path)
         self.cards = cards
         self.pins, self.logins, self.keys, self.handles = {}, set(), {}, []
+        self.things, self.made = {}, []
         self.initialise(0, b"1234")
         self.log_in(0, USER, True)
 
@@ -97,7 +123,7 @@ class Access(RuleBasedStateMachine):
         with expect(self.login_status(side, ADMIN)):
             if reset:
                 self.cards[side].send(INS.RESET)
-                self.pins, self.logins, self.keys = {}, set(), {}
+                self.pins, self.logins, self.keys, self.things = {}, set(), {}, {}
             else:
                 self.cards[side].send(INS.SET_USER_PIN, 0, USER, new_pin=b"9999")
                 self.pins[USER] = Pin(b"9999")
@@ -133,6 +159,59 @@ class Access(RuleBasedStateMachine):
                 card.send(ins, handle=key.handle)
                 del self.keys[key.handle]
 
+    def owner_status(self, side, properties):
+        is_open = properties & PROPERTY.UNGUARDED or (side, ADMIN) in self.logins
+        if self.pins and is_open and not properties & PROPERTY.PRIVATE:
+            return SW.OK
+        return self.login_status(side, USER)
+
+    def as_stored(self, side, properties):
+        is_known = self.logins & {(side, USER), (side, ADMIN)}
+        return properties & ~PROPERTY.UNGUARDED if is_known else properties
+
+    @rule(side=sides, extra=st.sampled_from([0, PROPERTY.PRIVATE, PROPERTY.TRUSTED]), lacks=lacking)
+    def create_secret(self, side, extra, lacks):
+        asked = (USUAL | PROPERTY.ENCRYPT | PROPERTY.EXTRACTABLE | extra) & ~lacks
+        properties = self.as_stored(side, asked | PROPERTY.UNGUARDED)
+        status = self.owner_status(side, properties)
+        if status == SW.OK and extra == PROPERTY.TRUSTED:
+            status = self.login_status(side, ADMIN)
+        with expect(status):
+            handle = self.cards[side].create(
+                CLASS.SECRET_KEY, key_type=TYPE.AES, value_size=16, properties=asked
+            )
+            self.things[handle] = properties
+            self.made.append(handle)
+
+    def status_of(self, side, ins, properties):
+        if properties is None:
+            return SW.KEY_NOT_FOUND
+        if properties & PROPERTY.PRIVATE and (side, USER) not in self.logins:
+            return SW.USER_LOGIN_NEEDED
+        needed, refusal = NEEDS[ins]
+        changes = refusal == SW.PROHIBITED
+        if changes and (status := self.owner_status(side, properties)) != SW.OK:
+            return status
+        is_held = properties & PROPERTY.TRUSTED and (side, ADMIN) not in self.logins
+        is_barred = is_held and ins in (INS.UPDATE_OBJECT, INS.COPY_OBJECT)
+        return SW.OK if properties & needed and not is_barred else refusal
+
+    @rule(side=sides, age=st.integers(1, 3), ins=st.sampled_from(list(NEEDS)))
+    def use_secret(self, side, age, ins):
+        if not self.made:
+            return
+        handle = self.made[-min(age, len(self.made))]
+        more = {
+            INS.USE_SECRET: {"mode": MODE.ECB, "use": PROPERTY.ENCRYPT},
+            INS.WRAP: {"mode": MODE.KW, "wrapping_key": bytes(16)},
+        }.get(ins, {})
+        with expect(self.status_of(side, ins, self.things.get(handle))):
+            reply = self.cards[side].send(ins, handle=handle, **more)
+            if ins == INS.DELETE_OBJECT:
+                del self.things[handle]
+            elif ins in (INS.UPDATE_OBJECT, INS.COPY_OBJECT):
+                self.things[decode(reply).handle] = self.as_stored(side, self.things[handle])
+
     @rule(side=sides)
     def look(self, side):
         """Not an invariant, because looking would bring a handle up to date after every step."""
@@ -142,6 +221,13 @@ class Access(RuleBasedStateMachine):
         tries = [pin.tries for pin in self.pins.values()] or [0, 0]
         assert [info.user_tries, info.admin_tries] == tries
         assert self.cards[side].keys() == list(self.keys.values())
+        hidden = 0 if (side, USER) in self.logins else PROPERTY.PRIVATE
+        secrets = [x for x in self.cards[side].objects() if vars(x)["class"] == CLASS.SECRET_KEY]
+        assert {x.handle: x.properties for x in secrets} == {
+            handle: properties
+            for handle, properties in self.things.items()
+            if not properties & hidden
+        }
 
     def teardown(self):
         self.look(0)

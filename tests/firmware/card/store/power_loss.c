@@ -1,15 +1,16 @@
 /* Cuts the power at every flash step of every command that writes, and again during recovery.
  *
- * Usage: card-power-loss LAYOUT STRIDE [piv]. After one first cut in STRIDE, every step of the
- * recovery is cut too; after each of the others, two of its steps are. It prints what it has tried.
+ * Usage: card-power-loss LAYOUT STRIDE [piv|objects]. After one first cut in STRIDE, every step of
+ * the recovery is cut too; after each of the others, two of its steps are. It prints what it has
+ * tried.
  */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "card/card.h"
+#include "card/core/objects.h"
 #include "card/core/pins.h"
-#include "card/native/keys.h"
 #include "card/piv/keys.h"
 #include "card/piv/protocol.h"
 #include "card/store/checksum.h"
@@ -20,7 +21,7 @@
 #include "sim/sim.h"
 
 enum {
-    MAX_KEYS = 8,
+    MAX_KEYS = 12,
     TRACE_BYTES = 16,   /* the end of a key, by which it is looked for in the flash */
     PINS = 3,           /* the user's, the admin's and the PUK */
     PIN_TRIES_WORD = 1, /* of a PIN's record */
@@ -36,6 +37,7 @@ typedef struct {
 
 static unsigned long stride, cuts, recovery_cuts, rewrites;
 static contents before, after;
+static bool sees_objects; /* and not the records that hold them */
 
 static void add_key(contents *seen, gc_bytes key)
 {
@@ -43,21 +45,48 @@ static void add_key(contents *seen, gc_bytes key)
     memcpy(seen->keys[seen->key_count++], key.data + key.size - TRACE_BYTES, TRACE_BYTES);
 }
 
-static void add_record(contents *seen, gc_record_kind kind, const gc_record *record)
+static void add_words(contents *seen, gc_record_kind kind, uint32_t id, gc_bytes data)
 {
-    const uint32_t name[] = {kind, record->id, (uint32_t)record->data.size};
-    const uint32_t *words = (const void *)record->data.data;
+    const uint32_t name[] = {kind, id, (uint32_t)data.size};
+    const uint32_t *words = (const void *)data.data;
     seen->records = gc_checksum(seen->records, name, 3);
-    for (size_t i = 0; i < (record->data.size + 3) / 4; i++) {
+    for (size_t i = 0; i < (data.size + 3) / 4; i++) {
         if (kind != GC_RECORD_PIN || i != PIN_TRIES_WORD) {
             seen->records = gc_checksum(seen->records, words + i, 1);
         }
     }
-    gc_key key;
+}
+
+/* A key's part may get a record of its own before the deciding write, which nobody can see. */
+static void add_objects(contents *seen)
+{
+    for (gc_object object = {0}; gc_object_after(&object, &rig->card, object.handle) == GC_SW_OK;) {
+        uint32_t words[RIG_MAX_DATA_BYTES / 4] = {0};
+        gc_writer writer = {(uint8_t *)words, 0, sizeof words, false};
+        object.revision = 0;
+        gc_object_write(&writer, &object, GC_AS_DESCRIPTION);
+        gc_write_bytes(&writer, object.value);
+        REQUIRE(!writer.overflowed);
+        add_words(seen, GC_RECORD_OBJECT, object.handle, (gc_bytes){writer.data, writer.size});
+    }
+}
+
+static void add_record(contents *seen, gc_record_kind kind, const gc_record *record)
+{
+    bool is_object = kind == GC_RECORD_KEY || kind == GC_RECORD_OBJECT ||
+                     (kind == GC_RECORD_CERTIFICATE && record->id != GC_HANDLE_DEVICE);
+    if (!is_object || !sees_objects) {
+        add_words(seen, kind, record->id, record->data);
+    }
+    gc_object object;
     gc_piv_key slot;
-    if (kind == GC_RECORD_KEY || kind == GC_RECORD_DEVICE_KEY) {
-        REQUIRE(gc_key_from_record(&key, record) == GC_SW_OK);
-        add_key(seen, key.private_key);
+    if (kind == GC_RECORD_KEY || kind == GC_RECORD_DEVICE_KEY || kind == GC_RECORD_OBJECT) {
+        REQUIRE(gc_object_read(&object, record));
+        if (object.class >= GC_CLASS_PRIVATE_KEY && object.remains == GC_WHOLE) {
+            add_key(seen, object.value);
+        }
+        REQUIRE(object.remains == GC_WHOLE || (object.remains == GC_REMAINS_PARTS &&
+                                               gc_key_has_parts(&object, &rig->card.store)));
     } else if (kind == GC_RECORD_PIV_KEY && record->id == GC_PIV_MANAGEMENT) {
         add_key(seen, record->data);
     } else if (kind == GC_RECORD_PIV_KEY) {
@@ -78,6 +107,9 @@ static contents observe(void)
              id = record.id + 1) {
             add_record(&seen, kind, &record);
         }
+    }
+    if (sees_objects) {
+        add_objects(&seen);
     }
     return seen;
 }
@@ -263,6 +295,51 @@ static void sweep_piv(const char *layout)
     sweep_from(&ready, "select", layout, "reset");
 }
 
+static void sweep_objects(const char *layout)
+{
+    static const char *const first[] = {
+        "objects: create certificate", "objects: generate secret",    "objects: generate key",
+        "objects: copy key",           "objects: rename private key", "objects: rename public key",
+        "objects: rename certificate", "objects: delete private key", "objects: delete public key",
+        "objects: delete certificate",
+    };
+    static const char *const later[] = {
+        "stored: change data",
+        "stored: unwrap",
+        "stored: delete secret",
+        "replace certificate",
+        "remove certificate",
+        "delete",
+        "reset",
+    };
+    static rig_state ready;
+    sees_objects = true;
+    rig_add_object_samples();
+    rig_save(&ready);
+
+    /* Each of these meets a store of the first version, as an earlier release left it. */
+    REQUIRE(rig->card.store.version == GC_STORE_FIRST_VERSION);
+    for (size_t i = 0; i < sizeof first / sizeof *first; i++) {
+        sweep_from(&ready, "info", layout, first[i]);
+    }
+    sweep_from(&ready, "objects: rename public key", layout, "objects: delete public key");
+    sweep_from(&ready, "objects: delete private key", layout, "objects: rename certificate");
+
+    rig_load(&ready);
+    rig_store_objects();
+    rig_save(&ready);
+    for (size_t i = 0; i < sizeof later / sizeof *later; i++) {
+        sweep_from(&ready, "info", layout, later[i]);
+    }
+
+    /* The last of a key's parts takes its remains along. */
+    rig_load(&ready);
+    REQUIRE(rig_run("objects: delete private key") == GC_SW_OK);
+    rig_save(&ready);
+    sweep_from(&ready, "objects: delete public key", layout, "objects: delete certificate");
+    sweep_from(&ready, "objects: delete certificate", layout, "objects: delete public key");
+}
+
 /* Runs a port's start-up, and returns whether it reached its end. */
 static bool boot(int64_t cut)
 {
@@ -297,6 +374,8 @@ int main(int count, char **arguments)
     rig_start(&blank);
     if (strcmp(arguments[1], "manufacture") == 0) {
         sweep_manufacture(&blank);
+    } else if (count > 3 && strcmp(arguments[3], "objects") == 0) {
+        sweep_objects(arguments[1]);
     } else if (count > 3) {
         sweep_piv(arguments[1]);
     } else {

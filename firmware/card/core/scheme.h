@@ -1,0 +1,34 @@
+/* What the card needs to know of one type of key pair. */
+#ifndef GC_CARD_CORE_SCHEME_H
+#define GC_CARD_CORE_SCHEME_H
+
+#include "card/core/records.h"
+
+typedef struct {
+    gc_bytes digest;
+    gc_hash_id hash; /* one that gc_hash_algorithm_of() knows */
+    bool deterministic;
+} gc_signing;
+
+/* The card has checked the login and the key's usage before it calls any of these. Each appends its
+ * result to the writer, and answers GC_SW_WRONG_LENGTH if that does not fit. */
+typedef struct {
+    uint8_t type;       /* GC_TAG_KEY_TYPE */
+    uint8_t usages;     /* all that such a key can have, and so which functions there are */
+    bool is_on_a_curve; /* and so is among those of LIST KEYS */
+
+    /* Whether the card may hold a key with these parameters. */
+    gc_sw (*check)(const gc_card *card, gc_curve_choice parameters);
+
+    /* Writes GC_TAG_POINT and GC_TAG_PRIVATE_KEY: of `imported`, or of a new key if that is NULL.
+     */
+    gc_sw (*make)(gc_writer *pair, const gc_card *card, gc_curve_choice parameters,
+                  const gc_bytes *imported);
+
+    gc_sw (*sign)(gc_writer *signature, const gc_card *card, const gc_object *key,
+                  const gc_signing *request);
+    gc_sw (*agree)(gc_writer *secret, const gc_card *card, const gc_object *key, gc_bytes peer,
+                   bool cofactor);
+} gc_scheme;
+
+#endif

@@ -1,0 +1,18 @@
+/* The table of schemes. */
+#include "card/core/schemes.h"
+
+#include "card/core/elliptic.h"
+
+static const gc_scheme *const schemes[] = {
+    &gc_elliptic_scheme,
+    NULL,
+};
+
+const gc_scheme *gc_scheme_of(uint32_t type)
+{
+    const gc_scheme *const *scheme = schemes;
+    while (*scheme != NULL && (*scheme)->type != type) {
+        scheme++;
+    }
+    return *scheme;
+}

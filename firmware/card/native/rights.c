@@ -1,0 +1,67 @@
+/* The rules of PKCS#11 for an object's flags, as far as secrets rest on them. */
+#include "card/native/rights.h"
+
+#include "card/core/access.h"
+#include "card/core/objects.h"
+#include "card/core/pins.h"
+#include "card/core/session.h"
+#include "card/native/keys.h"
+
+enum {
+    ONLY_RISE = GC_PROPERTY_SENSITIVE | GC_PROPERTY_WRAP_WITH_TRUSTED |
+        GC_PROPERTY_ALWAYS_AUTHENTICATE | GC_PROPERTY_PRIVATE,
+    ONLY_FALL = GC_PROPERTY_EXTRACTABLE,
+};
+
+gc_sw gc_object_of_command(gc_object *object, const gc_card *card, const gc_command *command,
+                           uint8_t tag)
+{
+    uint32_t handle = 0;
+    if (!gc_tlv_number(&handle, command->data, tag) || handle == 0) {
+        return GC_SW_BAD_DATA;
+    }
+    bool is_device = gc_key_handle_of(handle) == GC_HANDLE_DEVICE && !gc_is_session_handle(handle);
+    gc_sw status = is_device ? GC_SW_KEY_NOT_FOUND : gc_object_by_handle(object, card, handle);
+    return status == GC_SW_OK && !gc_object_is_visible(object, card) ? GC_SW_USER_LOGIN_NEEDED
+                                                                     : status;
+}
+
+gc_sw gc_object_check_owner(const gc_card *card, const gc_object *object)
+{
+    bool is_users = (object->properties & GC_PROPERTY_PRIVATE) ||
+                    object->class == GC_CLASS_PRIVATE_KEY || gc_is_session_handle(object->handle);
+    bool is_open =
+        (object->properties & GC_PROPERTY_UNGUARDED) || gc_is_logged_in(card, GC_PIN_ADMIN);
+    return !is_users && is_open && gc_is_initialised(card) ? GC_SW_OK : gc_require_user(card);
+}
+
+/* A copy must be no way round what may not be done to a key itself. */
+static bool is_prohibited(const gc_object *object, const gc_object *old, bool is_admin)
+{
+    bool is_held = (old->properties & GC_PROPERTY_TRUSTED) && !is_admin;
+    if (old->handle == object->handle) {
+        return is_held;
+    }
+    uint32_t gained = object->properties & ~old->properties;
+    bool loosens = !(old->properties & GC_PROPERTY_MODIFIABLE) &&
+                   (gained & (GC_ALL_USES | GC_PROPERTY_MODIFIABLE));
+    return old->class >= GC_CLASS_PRIVATE_KEY && (is_held || loosens);
+}
+
+gc_sw gc_object_check_properties(const gc_card *card, const gc_object *object, const gc_object *old)
+{
+    uint32_t now = object->properties, before = old != NULL ? old->properties : now;
+    bool is_admin = gc_is_logged_in(card, GC_PIN_ADMIN);
+    if (old != NULL && is_prohibited(object, old, is_admin)) {
+        return GC_SW_PROHIBITED;
+    }
+    if ((now & GC_PROPERTY_TRUSTED) && !is_admin) {
+        return GC_SW_ADMIN_LOGIN_NEEDED;
+    }
+    bool is_copy = old != NULL && old->handle != object->handle;
+    uint32_t fixed = is_copy ? 0U : GC_PROPERTY_PRIVATE | GC_PROPERTY_DESTROYABLE;
+    bool fits = now <= GC_ALL_PROPERTIES && !(now & ~before & (ONLY_FALL | fixed)) &&
+                !(before & ~now & ONLY_RISE) &&
+                (object->class != GC_CLASS_PRIVATE_KEY || gc_key_properties_fit(object));
+    return fits ? GC_SW_OK : GC_SW_BAD_PROPERTIES;
+}

@@ -1,0 +1,20 @@
+/* Who may see and change an object, and how its properties may change. */
+#ifndef GC_CARD_NATIVE_RIGHTS_H
+#define GC_CARD_NATIVE_RIGHTS_H
+
+#include "card/core/command.h"
+#include "card/core/records.h"
+
+/* The object that this tag names, if the logins let it be seen. The device's are not among them. */
+gc_sw gc_object_of_command(gc_object *object, const gc_card *card, const gc_command *command,
+                           uint8_t tag);
+
+/* Whether the logins let an object be made, changed, copied or destroyed. */
+gc_sw gc_object_check_owner(const gc_card *card, const gc_object *object);
+
+/* Whether the logins let an object, or a copy of it, have new properties. For an object that is
+ * being made, `old` is NULL. */
+gc_sw gc_object_check_properties(const gc_card *card, const gc_object *object,
+                                 const gc_object *old);
+
+#endif

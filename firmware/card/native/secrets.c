@@ -1,0 +1,196 @@
+/* Checks a secret key's uses, and has kernels/symmetric/keyed.h do the work. */
+#include "card/native/secrets.h"
+
+#include "card/core/entropy.h"
+#include "card/core/objects.h"
+#include "card/native/rights.h"
+#include "kernels/numbers/secret.h"
+
+enum {
+    INVERSE_USES = GC_PROPERTY_DECRYPT | GC_PROPERTY_VERIFY | GC_PROPERTY_UNWRAP
+};
+
+static uint32_t use_for(const gc_keyed_setting *setting)
+{
+    if (gc_mode_wraps(setting->mode)) {
+        return setting->inverse ? GC_PROPERTY_UNWRAP : GC_PROPERTY_WRAP;
+    }
+    if (gc_mode_is_mac(setting->mode)) {
+        return setting->inverse ? GC_PROPERTY_VERIFY : GC_PROPERTY_SIGN;
+    }
+    return setting->inverse ? GC_PROPERTY_DECRYPT : GC_PROPERTY_ENCRYPT;
+}
+
+static bool read_setting(gc_keyed_setting *setting, const gc_command *command, uint32_t use)
+{
+    uint32_t mode = 0, hash = 0;
+    bool valid = gc_tlv_number(&mode, command->data, GC_TAG_MODE) &&
+                 gc_tlv_number(&hash, command->data, GC_TAG_HASH);
+    *setting =
+        (gc_keyed_setting){mode, use & INVERSE_USES, hash, gc_tlv_find(command->data, GC_TAG_IV)};
+    return valid && mode >= GC_MODE_ECB && mode <= GC_MODE_KWP && use == use_for(setting);
+}
+
+/* The secret that this tag names, if it may serve in this setting. */
+static gc_sw find_secret(gc_object *key, const gc_card *card, const gc_command *command,
+                         uint8_t tag, const gc_keyed_setting *setting)
+{
+    gc_sw status = gc_object_of_command(key, card, command, tag);
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    uint8_t type = setting->mode == GC_MODE_HMAC ? GC_TYPE_GENERIC_SECRET : GC_TYPE_AES;
+    bool fits = key->class == GC_CLASS_SECRET_KEY && key->type == type &&
+                (key->properties & use_for(setting));
+    return fits ? GC_SW_OK : GC_SW_WRONG_USAGE;
+}
+
+static gc_sw write_wrapping(gc_writer *writer, gc_bytes key, gc_bytes input,
+                            const gc_keyed_setting *setting)
+{
+    size_t start = writer->size;
+    uint8_t *out =
+        gc_write_space(writer, setting->inverse ? input.size : GC_WRAPPED_SIZE(input.size));
+    if (out == NULL) {
+        return GC_SW_WRONG_LENGTH;
+    }
+    size_t size = gc_keyed_wrap(out, key, input, setting);
+    writer->size = start + size;
+    if (size == 0) {
+        return setting->inverse ? GC_SW_NOT_AUTHENTIC : GC_SW_BAD_SECRET;
+    }
+    return GC_SW_OK;
+}
+
+static gc_sw unwrap(gc_writer *room, const gc_card *card, const gc_command *command,
+                    gc_bytes wrapped)
+{
+    gc_keyed_setting setting;
+    gc_object key;
+    gc_sw status = read_setting(&setting, command, GC_PROPERTY_UNWRAP)
+                       ? find_secret(&key, card, command, GC_TAG_WRAPPING_HANDLE, &setting)
+                       : GC_SW_BAD_DATA;
+    return status == GC_SW_OK ? write_wrapping(room, key.value, wrapped, &setting) : status;
+}
+
+gc_sw gc_secret_prepare(gc_object *secret, const gc_card *card, const gc_command *command,
+                        gc_writer *room)
+{
+    uint32_t size = 0;
+    gc_sw status =
+        gc_tlv_number(&size, command->data, GC_TAG_VALUE_SIZE) ? GC_SW_OK : GC_SW_BAD_DATA;
+    if (status == GC_SW_OK && secret->value.data == NULL) {
+        uint8_t *value = size <= GC_MAX_SECRET_BYTES ? gc_write_space(room, size) : NULL;
+        status = value != NULL ? gc_random(card, value, size) : GC_SW_BAD_SECRET;
+        secret->value = (gc_bytes){value, size};
+        secret->origin = GC_ORIGIN_GENERATED;
+    } else if (status == GC_SW_OK &&
+               gc_tlv_find(command->data, GC_TAG_WRAPPING_HANDLE).data != NULL) {
+        status = unwrap(room, card, command, secret->value);
+        secret->value = (gc_bytes){room->data, room->size};
+    }
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    if (secret->type != GC_TYPE_AES && secret->type != GC_TYPE_GENERIC_SECRET) {
+        return GC_SW_UNKNOWN_KEY_TYPE;
+    }
+    size_t actual = secret->value.size;
+    bool fits = secret->type == GC_TYPE_AES ? actual == 16 || actual == 24 || actual == 32
+                                            : actual > 0 && actual <= GC_MAX_SECRET_BYTES;
+    return fits && (size == 0 || size == actual) ? GC_SW_OK : GC_SW_BAD_SECRET;
+}
+
+gc_sw gc_wrap_secret(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    gc_keyed_setting setting;
+    gc_object secret, key = {.value = gc_tlv_find(command->data, GC_TAG_WRAPPING_KEY)};
+    gc_sw status = read_setting(&setting, command, GC_PROPERTY_WRAP)
+                       ? gc_object_of_command(&secret, card, command, GC_TAG_HANDLE)
+                       : GC_SW_BAD_DATA;
+    if (status == GC_SW_OK && key.value.data == NULL) {
+        status = find_secret(&key, card, command, GC_TAG_WRAPPING_HANDLE, &setting);
+    }
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    if (secret.class != GC_CLASS_SECRET_KEY || !(secret.properties & GC_PROPERTY_EXTRACTABLE) ||
+        ((secret.properties & GC_PROPERTY_WRAP_WITH_TRUSTED) &&
+         !(key.properties & GC_PROPERTY_TRUSTED))) {
+        return GC_SW_SENSITIVE;
+    }
+    return write_wrapping(response, key.value, secret.value, &setting);
+}
+
+/* Work goes on only while its key is there to be seen. */
+static gc_sw resume(const gc_card *card)
+{
+    gc_object key;
+    bool is_open = card->keyed.mode != 0 &&
+                   gc_object_by_handle(&key, card, card->keyed_handle) == GC_SW_OK &&
+                   gc_object_is_visible(&key, card);
+    return is_open ? GC_SW_OK : GC_SW_OUT_OF_ORDER;
+}
+
+static gc_sw proceed(gc_keyed *work, const gc_command *command, bool more, gc_writer *response)
+{
+    gc_bytes input = gc_tlv_find(command->data, GC_TAG_INPUT);
+    uint8_t *out = gc_write_space(response, gc_mode_is_mac(work->mode) ? 0 : input.size);
+    if (out == NULL) {
+        return GC_SW_WRONG_LENGTH;
+    }
+    if (!gc_keyed_associate(work, gc_tlv_find(command->data, GC_TAG_ASSOCIATED)) ||
+        !gc_keyed_update(work, out, input)) {
+        return GC_SW_BAD_DATA;
+    }
+    if (more) {
+        return GC_SW_OK;
+    }
+    if (work->inverse) {
+        return gc_keyed_check(work, gc_tlv_find(command->data, GC_TAG_MAC)) ? GC_SW_OK
+                                                                            : GC_SW_NOT_AUTHENTIC;
+    }
+    uint8_t mac[GC_MAX_DIGEST_BYTES];
+    gc_write_bytes(response, (gc_bytes){mac, gc_keyed_finish(mac, work)});
+    return GC_SW_OK;
+}
+
+static gc_sw use(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    uint32_t options = 0, wanted = 0;
+    if (!gc_tlv_number(&options, command->data, GC_TAG_OPTIONS) ||
+        (options & ~(uint32_t)GC_OPTION_MORE) ||
+        !gc_tlv_number(&wanted, command->data, GC_TAG_USE)) {
+        return GC_SW_BAD_DATA;
+    }
+    if (gc_tlv_find(command->data, GC_TAG_HANDLE).data == NULL) {
+        gc_sw status = resume(card);
+        return status == GC_SW_OK ? proceed(&card->keyed, command, options != 0, response) : status;
+    }
+    gc_keyed_setting setting;
+    gc_object key;
+    gc_wipe(&card->keyed, sizeof card->keyed);
+    gc_sw status = read_setting(&setting, command, wanted)
+                       ? find_secret(&key, card, command, GC_TAG_HANDLE, &setting)
+                       : GC_SW_BAD_DATA;
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    if (gc_mode_wraps(setting.mode)) {
+        return write_wrapping(response, key.value, gc_tlv_find(command->data, GC_TAG_INPUT),
+                              &setting);
+    }
+    card->keyed_handle = key.handle;
+    return gc_keyed_start(&card->keyed, key.value, &setting)
+               ? proceed(&card->keyed, command, options != 0, response)
+               : GC_SW_BAD_DATA;
+}
+
+gc_sw gc_use_secret(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    gc_sw status = use(card, command, response);
+    if (status != GC_SW_OK) {
+        gc_wipe(&card->keyed, sizeof card->keyed);
+    }
+    return status;
+}

@@ -1,0 +1,81 @@
+/* All that a secret key can do, behind one interface, for the card and the module alike.
+ *
+ * Time depends on lengths alone. A context holds secrets: gc_wipe() one that is not finished.
+ */
+#ifndef GC_KERNELS_SYMMETRIC_KEYED_H
+#define GC_KERNELS_SYMMETRIC_KEYED_H
+
+#include "kernels/symmetric/aes_modes.h"
+#include "kernels/symmetric/gcm.h"
+#include "kernels/symmetric/hash.h"
+
+/* Card commands carry these values: never renumber them. All but HMAC are modes of AES. */
+typedef enum {
+    GC_MODE_ECB = 1,
+    GC_MODE_CBC = 2,
+    GC_MODE_GCM = 3,
+    GC_MODE_CMAC = 4,
+    GC_MODE_HMAC = 5,
+    GC_MODE_KW = 6,
+    GC_MODE_KWP = 7,
+} gc_mode;
+
+enum {
+    GC_MIN_GCM_TAG_BYTES = 4,
+    GC_WRAP_OVERHEAD_BYTES = 15, /* at most */
+};
+
+typedef struct {
+    unsigned mode;
+    bool inverse;  /* decrypt, verify or unwrap */
+    unsigned hash; /* of HMAC */
+    gc_bytes iv;   /* of CBC and GCM */
+} gc_keyed_setting;
+
+/* All zero is no work in progress. */
+typedef struct {
+    unsigned mode;
+    bool inverse;
+    union {
+        gc_hmac hmac;
+        struct {
+            gc_aes aes;
+            union {
+                uint8_t chain[GC_AES_BLOCK_BYTES];
+                gc_cmac cmac;
+                gc_gcm gcm;
+            };
+        };
+    };
+} gc_keyed;
+
+static inline bool gc_mode_is_mac(unsigned mode)
+{
+    return mode == GC_MODE_CMAC || mode == GC_MODE_HMAC;
+}
+
+static inline bool gc_mode_wraps(unsigned mode)
+{
+    return mode == GC_MODE_KW || mode == GC_MODE_KWP;
+}
+
+/* For a mode that does not wrap. Fails if the key or the setting does not fit it. */
+bool gc_keyed_start(gc_keyed *work, gc_bytes key, const gc_keyed_setting *setting);
+
+/* Fails if there is data, unless the mode is GCM and no text has come yet. */
+bool gc_keyed_associate(gc_keyed *work, gc_bytes data);
+
+/* A cipher writes as many bytes as it reads, and a MAC none. `out` may be the input. Fails if ECB
+ * or CBC gets a part of a block. */
+bool gc_keyed_update(gc_keyed *work, uint8_t *out, gc_bytes input);
+
+/* These end the work. The first writes the MAC or GCM's tag, if the mode has one, and returns its
+ * length. The second compares: only GCM's may be cut short. Its verdict is made public. */
+size_t gc_keyed_finish(uint8_t mac[GC_MAX_DIGEST_BYTES], gc_keyed *work);
+bool gc_keyed_check(gc_keyed *work, gc_bytes mac);
+
+/* Wraps or unwraps. Returns the length of the output, or 0 if a length does not fit the mode or the
+ * input is not authentic. `out` may be the input. */
+size_t gc_keyed_wrap(uint8_t *out, gc_bytes key, gc_bytes input, const gc_keyed_setting *setting);
+
+#endif
