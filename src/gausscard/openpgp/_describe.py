@@ -4,6 +4,7 @@ import contextlib
 
 from gausscard._curves.checks import check_curve
 from gausscard._curves.curve import Curve
+from gausscard._curves.registry import curve_id
 from gausscard._encoding.pem import as_text
 from gausscard._errors import InputError
 from gausscard._files import MEBIBYTE
@@ -77,7 +78,7 @@ def _packet(tag: int, body: bytes) -> Fields:
 
 
 def _domain(curve: Curve, descriptor: int | None) -> Fields:
-    conditions = [] if curve.name else check_curve(curve)
+    conditions = [] if curve_id(curve) else check_curve(curve)
     warnings = [each.problem for each in conditions if each.result == "warning"]
     return {"curve": str(curve), "field_descriptor": descriptor, "warnings": warnings}
 

@@ -14,7 +14,7 @@ from gausscard._curves.fields import (
     PolynomialField,
     PrimeField,
 )
-from gausscard._curves.registry import find_curve, with_base_point
+from gausscard._curves.registry import curve_id, find_curve, with_base_point
 from gausscard._errors import InputError
 from gausscard._keys.public import PublicKey
 from gausscard._native import lib
@@ -45,6 +45,9 @@ _ALL_ONE_BASIS, _TRINOMIAL, _PENTANOMIAL, _POLYNOMIAL, _ONB_1, _ONB_2, _GAUSSIAN
 
 _UNCOMPRESSED, _COMPRESSED, _Y_BIT = 4, 2, 1
 
+# A name is part of a fingerprint, so no later curve may join these.
+_LAST_DRAFT_CURVE = 58
+
 
 @dataclass(frozen=True)
 class NamedCurve:
@@ -57,7 +60,9 @@ class NamedCurve:
 
 def draft_names(curve: Curve) -> list[str]:
     """What section 9 calls a curve. Those that it does not list have to be spelt out."""
-    if not curve.name or not curve.oid or curve.name.startswith("brainpool"):
+    if not curve.name or not curve.oid or not 0 < curve_id(curve) <= _LAST_DRAFT_CURVE:
+        return []
+    if curve.name.startswith("brainpool"):
         return []
     return [curve.name, *(alias for alias in curve.aliases if alias.startswith("prime"))]
 

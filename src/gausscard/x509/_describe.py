@@ -11,6 +11,7 @@ from asn1crypto import algos, parser
 
 from gausscard._curves.checks import check_curve, validated
 from gausscard._curves.curve import Curve
+from gausscard._curves.registry import curve_id
 from gausscard._encoding import asn1, jsonform
 from gausscard._encoding.containers import expand, outer_blocks
 from gausscard._encoding.der import CONVERTERS, Kind, kind_of, members, parsing, title_of
@@ -153,7 +154,7 @@ def _add_curve(found: Description, curve: Curve) -> None:
             k: v for k, v in jsonform.curve_document(curve).items() if k != "version"
         }
     validated(curve)
-    if not curve.name:
+    if not curve_id(curve):
         found["warnings"] = [
             each.problem for each in check_curve(curve) if each.result == "warning"
         ]
