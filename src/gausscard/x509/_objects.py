@@ -1,7 +1,7 @@
 """Certificates and requests, as read. Each keeps the bytes that it came from."""
 
 import functools
-from typing import ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from gausscard._curves.curve import Curve
 from gausscard._encoding.containers import unpack
@@ -16,6 +16,9 @@ from gausscard.x509._extensions import ExtensionReader
 from gausscard.x509._key_info import KeyInfo
 from gausscard.x509._names import Name
 from gausscard.x509._signatures import SignatureAlgorithm
+
+if TYPE_CHECKING:
+    from cryptography import x509 as pyca
 
 MAX_FILE_BYTES = 4 * MEBIBYTE
 EXTENSION_REQUEST = "1.2.840.113549.1.9.14"
@@ -115,6 +118,21 @@ class Certificate(Statement):
         if extensions and self.version < 3:
             self._defects.append(f"a certificate of version {self.version} has extensions")
         self._read_statement(subject, key, extensions)
+
+    def to_cryptography(self) -> "pyca.Certificate":
+        """The same bytes, for pyca/cryptography. It can use the key only on a curve that it has."""
+        from cryptography import x509 as pyca
+
+        try:
+            return pyca.load_der_x509_certificate(self._der)
+        except (ValueError, pyca.InvalidVersion) as error:
+            raise InputError(f"cryptography cannot read the certificate: {error}") from None
+
+    @classmethod
+    def from_cryptography(cls, certificate: "pyca.Certificate") -> Self:
+        from cryptography.hazmat.primitives.serialization import Encoding
+
+        return cls(certificate.public_bytes(Encoding.DER))
 
     def _allows(self, usage: str) -> bool:
         return self.extensions.key_usage is None or usage in self.extensions.key_usage
