@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from gausscard import InputError, load_private_key, load_public_key, x509
 from gausscard._encoding import unlocking
 from gausscard._encoding.pem import armor, read_blocks
-from gausscard.x509._bundles import load_bundles
+from gausscard._tokens.bundles import load_bundles
 from gausscard.x509._describe import describe
 from support.cli import cli, openssl
 from support.containers import PASSWORD, keytool, pkcs12, read, run

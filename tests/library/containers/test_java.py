@@ -4,6 +4,7 @@ import pytest
 
 from gausscard import InputError, load_private_key
 from support.certificates import inspected
+from support.cli import attempt
 from support.containers import PASSWORD, SUBJECTS, keytool, pkcs12, read, subjects
 
 
@@ -21,6 +22,7 @@ def test_a_store_whose_key_has_a_password_of_its_own(type, chain):
     assert subjects(data) == [*SUBJECTS, "CN=root"]
     with pytest.raises(InputError, match="wrong password: give the key's own"):
         load_private_key(data, b"for the store")
+    attempt("convert", "leaf.crt", "-o", "store").assert_error(2, "is a Java key store")
     shown = inspected(data)
     assert {each["container"] for each in shown} == {type}
     assert [each["entry"] for each in shown] == ["leaf"] * 4 + ["a root"]

@@ -44,7 +44,8 @@ def test_a_set_with_names_chains_and_other_algorithms():
     data = json.dumps({"keys": keys}).encode("utf-16")
     assert load_private_key(data).public_key == ca.key.public_key
     assert subjects(data) == ["CN=Example CA"]
-    assert cli("convert", "-", "--entry", "next", stdin=data).output == second.to_pem()
+    assert "2 private keys and 1 certificate" in cli("convert", "-", stdin=data).errors
+    assert cli("convert", "-", "--entry", "next", stdin=data)[1:] == (second.to_pem(), "")
     attempt("convert", "-", "--entry", "last", stdin=data).assert_error(2, "use 1, 'next'")
     shown = inspected(data)
     assert "a JWK of type OKP on Ed25519" in shown[0]["problem"]

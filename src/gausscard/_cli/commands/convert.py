@@ -1,3 +1,4 @@
+import functools
 import os
 
 import click
@@ -8,7 +9,7 @@ from gausscard._curves.bases import Basis
 from gausscard._curves.checks import validated
 from gausscard._curves.curve import Curve
 from gausscard._encoding.containers import chosen, unpack
-from gausscard._encoding.der import Kind, choose, kind_of, title_of
+from gausscard._encoding.der import choose, kind_of, title_of
 from gausscard._encoding.unlocking import Password, Unlocker
 from gausscard._errors import InputError
 from gausscard._keys.conversion import convert_basis, convert_secret
@@ -71,7 +72,9 @@ def command(
         passwords.append(key_password())
         return passwords[0]
 
-    value = session.load(file, lambda data: _read(data, password, entry))
+    read = functools.partial(_read, password=password, entry=entry)
+    # A key that was chosen goes in a list, so that no note calls it the first.
+    value = session.load(file, lambda data: [read(data)])[0] if entry else session.load(file, read)
     curve = validated(value) if isinstance(value, Curve) else value.curve
     if secret_file:
         if not basis:
@@ -102,7 +105,7 @@ def command(
 
 
 def _read(data: bytes, password: Password, entry: str | None) -> Curve | PublicKey | PrivateKey:
-    """The most that a file holds. It says what else was there."""
+    """The most that a file holds."""
     if own_document(data) is not None:
         return load_any(data)
     unlocker = Unlocker(password)
@@ -111,8 +114,6 @@ def _read(data: bytes, password: Password, entry: str | None) -> Curve | PublicK
     peers = next(kinds for kinds in ANY if kind in kinds)
     block = chosen([each for each in blocks if kind_of(each) in peers], entry)[0]
     value = decode_block(block, blocks, unlocker)
-    implied = {Kind.PARAMETERS, Kind.PUBLIC_KEY} - peers
-    if not entry:
-        others = (each for each in blocks if each is not block and kind_of(each) not in implied)
-        keys.note_left_out(list(map(title_of, others)))
+    if not entry and block.container == "PKCS #12":  # The session cannot see into it.
+        keys.note_left_out([title_of(each) for each in blocks if each is not block])
     return value

@@ -4,12 +4,11 @@ from typing import BinaryIO, cast
 import click
 
 from gausscard._cli import options
-from gausscard._cli.session import Session, key_password
+from gausscard._cli.session import Session
 from gausscard._curves.hashes import DIGEST_SIZES, Data
 from gausscard._encoding.signatures import SignatureFormat, signature_of_file
 from gausscard._errors import InputError, InvalidSignature
 from gausscard._files import MEBIBYTE
-from gausscard._keys.loading import load_public_key
 from gausscard._keys.public import PublicKey
 
 _MOST_KEPT = 16 * MEBIBYTE
@@ -34,7 +33,7 @@ def command(
     Example:
       gausscard verify signing.pem report.pdf report.sig
     """
-    key = session.load(public, lambda data: load_public_key(data, key_password))
+    key = session.public_key(public)
     signature = session.load(sig, signature_of_file)
     data, hash = _Rereadable(session.open(file)), hash or key.curve.default_hash
     try:

@@ -1,12 +1,21 @@
 """Keys from files, and public keys to files."""
 
+import contextlib
+from collections.abc import Callable
+
 import click
 
 from gausscard._cli import keys, options
 from gausscard._cli.commands.key.common import backup_option, id_option, usage_option
 from gausscard._cli.output import note
-from gausscard._cli.session import Session
-from gausscard._tokens.key import ANY_USAGE, Usage
+from gausscard._cli.session import Session, key_password
+from gausscard._errors import Error, InputError, NotSupported, TokenFull
+from gausscard._keys.private import PrivateKey
+from gausscard._tokens.base import Token, clean_label, key_exists, permitted_usage
+from gausscard._tokens.bundles import Bundle, load_bundles
+from gausscard._tokens.key import Key, Usage
+
+_KEPT = {"chain": None, "own": 1, "none": 0}
 
 
 @click.command("import")
@@ -15,6 +24,14 @@ from gausscard._tokens.key import ANY_USAGE, Usage
 @usage_option
 @id_option
 @backup_option
+@keys.entry_option
+@click.option(
+    "--certificates",
+    type=click.Choice(list(_KEPT), case_sensitive=False),
+    default="chain",
+    show_default=True,
+    help="What to store beside each key: its chain, its own certificate, or none.",
+)
 @click.pass_obj
 def import_(
     session: Session,
@@ -23,21 +40,74 @@ def import_(
     usage: Usage | None,
     id: bytes | None,
     may_back_up: bool,
+    entry: str | None,
+    certificates: str,
 ) -> None:
-    """Put a SEC 1 or PKCS #8 private key on the token.
+    """Put a file's private keys on the token, each with its chain: all of them, or nothing.
 
-    The password of an encrypted key comes from GAUSSCARD_KEY_PASSWORD, or is asked for.
+    FILE is SEC 1, PKCS #8, PKCS #12, JKS, OpenSSH or JWK. Its first key becomes LABEL, and further
+    ones LABEL.2 and so on. The password comes from GAUSSCARD_KEY_PASSWORD, or is asked for.
 
     \b
     Example:
-      gausscard key import legacy legacy-key.pem
+      gausscard key import server server.p12
     """
-    private_key = session.private_key(file)
+    bundles, left_over = session.load(file, lambda data: load_bundles(data, key_password, entry))
+    if id is not None and len(bundles) > 1:
+        raise InputError(f"--id is for one key, and {file} has {len(bundles)}: give --entry")
+    labelled = {
+        clean_label(f"{label}.{number}" if number > 1 else label): Bundle(
+            each.key, each.chain[: _KEPT[certificates]], each.name
+        )
+        for number, each in enumerate(bundles, 1)
+    }
     token = session.token()
-    token._check_key(label, private_key, usage or ANY_USAGE, may_back_up)
+    for name, bundle in labelled.items():
+        token._check_key(name, bundle.key, permitted_usage(bundle.key, usage), may_back_up)
     session.log_in(token)
-    key = token.import_key(label, private_key, usage=usage, id=id, may_back_up=may_back_up)
-    note(f"imported {key.label!r} on {key.curve}")
+
+    def create(name: str, key: PrivateKey) -> Key:
+        return token.import_key(name, key, usage=usage, id=id, may_back_up=may_back_up)
+
+    for key, bundle in zip(_store_all(token, labelled, create), labelled.values(), strict=True):
+        note(f"imported {key.label!r} on {key.curve}{_details(key, bundle)}")
+    keys.note_left_out(left_over if certificates == "chain" else [])
+
+
+def _store_all(
+    token: Token, labelled: dict[str, Bundle], create: Callable[[str, PrivateKey], Key]
+) -> list[Key]:
+    if len(labelled) > 1 and (taken := [k.label for k in token.keys() if k.label in labelled]):
+        raise key_exists(taken[0])
+    made: list[Key] = []
+    with contextlib.ExitStack() as undo:
+        for name, bundle in labelled.items():
+            made.append(key := create(name, bundle.key))
+            undo.callback(_take_back, key)
+            try:
+                if bundle.chain:
+                    key._store_chain(b"".join(each.to_pem() for each in bundle.chain), undo)
+            except (InputError, NotSupported, TokenFull) as error:
+                advice = "nothing was imported, and --certificates can leave some out"
+                raise type(error)(f"{error}: {advice}") from None
+        undo.pop_all()
+    return made
+
+
+def _take_back(key: Key) -> None:
+    try:
+        key.delete()
+    except Error:
+        note(f"warning: {key.label!r} may have stayed on the token: use `gausscard key delete`")
+
+
+def _details(key: Key, bundle: Bundle) -> str:
+    source = f", from {bundle.name[:80]!r}" if bundle.name else ""
+    if not bundle.chain:
+        return source
+    issuers = len(key.chain()) - 1 if bundle.chain[1:] else 0
+    above = f" and {issuers} of its issuers" if issuers else ""
+    return f"{source}, with the certificate of {bundle.chain[0].subject}{above}"
 
 
 @click.command()

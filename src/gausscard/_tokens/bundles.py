@@ -13,10 +13,10 @@ from gausscard._errors import InputError
 from gausscard._keys.loading import load_private_key, own_document, private_keys
 from gausscard._keys.private import PrivateKey
 from gausscard._keys.public import PublicKey
+from gausscard._tokens.chains import issuers
 from gausscard.x509._objects import Certificate
 
 MAX_KEYS = 256
-MAX_CHAIN = 16
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def load_bundles(
 
 
 class _Pool:
-    """Certificates in any order. No signature is verified."""
+    """Certificates in any order."""
 
     def __init__(self, certificates: list[Certificate]) -> None:
         self._certificates = certificates
@@ -70,17 +70,8 @@ class _Pool:
             for each in self._certificates
             if self._key_of(each, key.curve if each._key.form == "inherited" else None) == key
         ]
-        chain = [max(own, key=lambda each: each.not_after)] if own else []
-        while chain and len(chain) < MAX_CHAIN and (issuer := self._issuer(chain)):
-            chain.append(issuer)
-        return tuple(chain)
-
-    def _issuer(self, chain: list[Certificate]) -> Certificate | None:
-        signer = chain[-1].issuer, chain[-1]._authority_key_id
-        if chain[-1]._could_sign(*signer):
-            return None
-        fitting = (each for each in self._certificates if each._could_sign(*signer))
-        return next((each for each in fitting if each not in chain), None)
+        leaf = max(own, key=lambda each: each.not_after, default=None)
+        return (leaf, *issuers(leaf, self._certificates)) if leaf else ()
 
 
 def _key_of(certificate: Certificate, inherited: Curve | None) -> PublicKey | None:
