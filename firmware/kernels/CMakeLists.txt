@@ -4,9 +4,16 @@ add_custom_command(
           ${CMAKE_CURRENT_SOURCE_DIR}/curves/curves.toml named_tables.c
   DEPENDS curves/generate_named.py curves/curves.toml
   VERBATIM)
+add_custom_command(
+  OUTPUT other_tables.c
+  COMMAND Python::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/curves/generate_others.py
+          ${CMAKE_CURRENT_SOURCE_DIR}/curves/others.toml
+          ${CMAKE_CURRENT_SOURCE_DIR}/curves/curves.toml other_tables.c
+  DEPENDS curves/generate_others.py curves/generate_named.py curves/others.toml curves/curves.toml
+  VERBATIM)
 
 file(GLOB sources CONFIGURE_DEPENDS numbers/*.c symmetric/*.c fields/*.c curves/*.c schemes/*.c)
-add_library(gc_kernels STATIC ${sources} named_tables.c)
+add_library(gc_kernels STATIC ${sources} named_tables.c other_tables.c)
 
 set(GAUSSCARD_FIELDS "prime,polynomial,normal,extension" CACHE STRING "The field kinds to build")
 string(REPLACE "," ";" kinds "${GAUSSCARD_FIELDS}")

@@ -3,6 +3,7 @@
 
 #include "host/pkcs11/constants.h"
 #include "kernels/curves/check.h"
+#include "kernels/curves/others.h"
 #include "kernels/fields/normal_field.h"
 #include "sim/curves.h"
 
@@ -159,21 +160,30 @@ static bool read_specified(gc_parameters *parameters, gc_bytes rest)
     return true;
 }
 
+static const gc_named_curve *with_oid(const gc_named_curve *table, size_t count, gc_bytes oid)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (gc_bytes_equal_var(table[i].oid_contents, oid)) {
+            return &table[i];
+        }
+    }
+    return NULL;
+}
+
 CK_RV gc_parameters_read(gc_parameters *parameters, gc_bytes der)
 {
     gc_bytes value;
     parameters->named = NULL;
     parameters->domain = (gc_domain){.kind = GC_FIELD_PRIME};
     if (take(&value, &der, OID) && value.size > 0 && der.size == 0) {
-        for (size_t i = 0; i < gc_named_curve_count; i++) {
-            if (gc_bytes_equal_var(gc_named_curves[i].oid_contents, value)) {
-                parameters->named = &gc_named_curves[i];
-                parameters->domain = gc_named_curves[i].domain;
-            }
-        }
-        if (!parameters->named) {
+        const gc_named_curve *own = with_oid(gc_named_curves, gc_named_curve_count, value);
+        const gc_named_curve *known =
+            own ? own : with_oid(gc_other_curves, gc_other_curve_count, value);
+        if (!known) {
             return CKR_CURVE_NOT_SUPPORTED;
         }
+        parameters->domain = known->domain;
+        parameters->named = own ? own : gc_named_curve_by_domain(&known->domain);
     } else if (!take(&value, &der, SEQUENCE) || der.size > 0 ||
                !read_specified(parameters, value)) {
         return CKR_DOMAIN_PARAMS_INVALID;
@@ -262,8 +272,9 @@ static bool write_field(gc_writer *writer, const gc_domain *domain)
 bool gc_parameters_write(gc_writer *writer, const gc_named_curve *named, const gc_domain *domain,
                          gc_bytes seed)
 {
-    if (named && named->oid) {
-        gc_write_tlv(writer, OID, named->oid_contents);
+    const gc_named_curve *known = named ? named : gc_other_curve_by_domain(domain);
+    if (known && known->oid) {
+        gc_write_tlv(writer, OID, known->oid_contents);
         return !writer->overflowed;
     }
     gc_curve curve;

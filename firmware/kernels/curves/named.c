@@ -15,7 +15,7 @@ static bool same_number(gc_bytes a, gc_bytes b)
            gc_limbs_equal(left.limb, right.limb, GC_LIMBS);
 }
 
-static bool same_domain(const gc_domain *a, const gc_domain *b)
+bool gc_domain_same_var(const gc_domain *a, const gc_domain *b)
 {
     return a->kind == b->kind && a->degree == b->degree && a->type == b->type &&
            same_number(a->gx, b->gx) && same_number(a->gy, b->gy) &&
@@ -27,7 +27,7 @@ static bool same_domain(const gc_domain *a, const gc_domain *b)
 const gc_named_curve *gc_named_curve_by_domain(const gc_domain *domain)
 {
     for (size_t i = 0; i < gc_named_curve_count; i++) {
-        if (same_domain(&gc_named_curves[i].domain, domain)) {
+        if (gc_domain_same_var(&gc_named_curves[i].domain, domain)) {
             return &gc_named_curves[i];
         }
     }

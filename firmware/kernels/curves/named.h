@@ -27,6 +27,9 @@ extern const gc_named_curve gc_named_curves[];
 extern const gc_named_basis gc_named_bases[];
 extern const size_t gc_named_curve_count, gc_named_basis_count;
 
+/* Whether the numbers are equal, however many zeros lead them. */
+bool gc_domain_same_var(const gc_domain *a, const gc_domain *b);
+
 /* These return null where there is none. */
 const gc_named_curve *gc_named_curve_by_id(unsigned id);
 const gc_named_curve *gc_named_curve_by_domain(const gc_domain *domain);

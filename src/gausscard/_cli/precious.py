@@ -46,6 +46,8 @@ def loss_by_replacing(path: Path, new: bytes | None) -> str | None:
     for pattern, loss in _LOOKS.items():
         if re.search(pattern, text):
             return loss
+    if head.startswith((b"\xfe\xed\xfe\xed", b"\xce\xce\xce\xce")):
+        return "is a Java key store"
     if _RSA_KEY.match(head) or _OPENPGP_KEY.match(head):
         return "holds a private key"
     kinds = []
@@ -65,13 +67,15 @@ def _lost_entries(path: Path, new: bytes | None) -> str | None:
     lost: dict[Name, set[int]] = {}
     try:
         for old in load_crls(read_file(path, _MAX_LIST_BYTES)):
-            lost.setdefault(old.issuer, set()).update(entry.serial for entry in old.revoked)
+            lost.setdefault(old.issuer, set()).update(entry.serial for entry in old._entries())
     except InputError:
         return "looks like a revocation list, but a damaged one"
     del old  # a long list is large
     with contextlib.suppress(InputError):
         for kept in load_crls(new or b""):
-            lost.get(kept.issuer, set()).difference_update(entry.serial for entry in kept.revoked)
+            lost.get(kept.issuer, set()).difference_update(
+                entry.serial for entry in kept._entries()
+            )
     if count := sum(map(len, lost.values())):
         return f"is a revocation list, and the new file lacks {count:,} of its entries"
     return None

@@ -191,7 +191,7 @@ class Session:
         return result
 
     def public_key(self, path: str) -> PublicKey:
-        return self.load(path, load_public_key)
+        return self.load(path, lambda data: load_public_key(data, key_password))
 
     def private_key(self, path: str) -> PrivateKey:
         return self.load(path, lambda data: load_private_key(data, key_password))
@@ -200,7 +200,7 @@ class Session:
         """Not yet checked. A curve's name wins over a file's."""
         looks_like_path = name_or_path == "-" or re.search(r"/|\.[a-zA-Z]", name_or_path)
         if not find_curve(name_or_path) and (looks_like_path or Path(name_or_path).exists()):
-            return self.load(name_or_path, load_curve)
+            return self.load(name_or_path, lambda data: load_curve(data, key_password))
         return get_curve(name_or_path)
 
     def raw_or_hex(self, path: str, size: int, what: str) -> bytes:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from gausscard._curves import kernels, seeds
 from gausscard._curves.curve import Curve, Seed
-from gausscard._curves.registry import as_curve, curve_by_id, curve_id, defect_of, recognise
+from gausscard._curves.registry import as_curve, defect_of, named_form, recognise
 from gausscard._errors import InputError
 from gausscard._native import lib
 
@@ -80,8 +80,8 @@ def failures(conditions: list[Condition]) -> str:
 def _problem(curve: Curve, seed: Seed | None) -> str:
     """The seed is an argument because equal curves may differ in it."""
     if defect := defect_of(curve):
-        return f"{curve_by_id(curve_id(curve))} can hold no key: {defect}"
-    if curve is curve_by_id(curve_id(curve)):
+        return f"{named_form(curve)} can hold no key: {defect}"
+    if curve is named_form(curve):
         return ""
     found = failures(check_curve(curve))
     return found and f"invalid domain: {found}"

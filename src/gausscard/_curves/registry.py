@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import re
+from collections.abc import Callable
 from typing import Any
 
 from gausscard._curves import kernels
@@ -22,8 +23,11 @@ def _text(pointer: Any) -> str | None:
 def curve_by_id(id: int) -> Curve | None:
     """By the number that card commands use."""
     entry = lib.gc_named_curve_by_id(id)
-    if not entry:
-        return None
+    return _curve(entry) if entry else None
+
+
+@functools.cache
+def _curve(entry: Any) -> Curve:
     return numbers_curve(
         c_numbers(entry.domain),
         seed=Seed(python_bytes(entry.seed)) if entry.seed.size else None,
@@ -33,9 +37,37 @@ def curve_by_id(id: int) -> Curve | None:
     )
 
 
-def named_curves() -> list[Curve]:
-    """Every curve that has a name."""
+def _entry(curve: Curve) -> Any:
+    """The table's entry with these numbers, which may be null."""
+    domain = CDomain(curve_numbers(curve))
+    return lib.gc_named_curve_by_domain(domain.pointer) or lib.gc_other_curve_by_domain(
+        domain.pointer
+    )
+
+
+@functools.lru_cache(maxsize=128)
+def named_form(curve: Curve) -> Curve | None:
+    """The named curve with these parameters, whether or not cards know it by a number."""
+    return _curve(entry) if (entry := _entry(curve)) else None
+
+
+def _numbered() -> list[Curve]:
     return [curve for id in range(lib.gc_named_curve_count) if (curve := curve_by_id(id + 1))]
+
+
+def _others() -> list[Curve]:
+    """Those that only the host names. Some are second names for a curve."""
+    return [_curve(lib.gc_other_curves + index) for index in range(lib.gc_other_curve_count)]
+
+
+def all_curves() -> list[Curve]:
+    return _numbered() + [curve for curve in _others() if named_form(curve) is curve]
+
+
+def named_curves() -> list[Curve]:
+    """The named curves, less those that are only recognised: too small, unsound, or SM2's."""
+    others = (curve for curve in all_curves() if not curve_id(curve) and not defect_of(curve))
+    return _numbered() + [curve for curve in others if curve.name != "SM2"]
 
 
 def _plain(name: str) -> str:
@@ -44,17 +76,20 @@ def _plain(name: str) -> str:
 
 
 @functools.cache
-def _by_name() -> dict[str, Curve]:
+def _by_name(curves: Callable[[], list[Curve]]) -> dict[str, Curve]:
     return {
         _plain(name): curve
-        for curve in named_curves()
+        for curve in curves()
         for name in (curve.name, curve.oid, *curve.aliases)
         if name
     }
 
 
 def find_curve(name: str) -> Curve | None:
-    return _by_name().get(_plain(name))
+    if curve := _by_name(_numbered).get(_plain(name)):
+        return curve
+    other = _by_name(_others).get(_plain(name))
+    return other and named_form(other)
 
 
 def get_curve(name: str) -> Curve:
@@ -64,7 +99,7 @@ def get_curve(name: str) -> Curve:
     import difflib
 
     typed = _plain(name[:80])
-    close = [] if typed[:1].isdigit() else difflib.get_close_matches(typed, _by_name(), 1)
+    close = [] if typed[:1].isdigit() else difflib.get_close_matches(typed, _by_name(all_curves), 1)
     remedy = f"did you mean {get_curve(close[0])}?" if close else "see `gausscard curve list`"
     raise InputError(f"unknown curve {name[:80]!r}: {remedy}")
 
@@ -83,8 +118,7 @@ def curve_id(curve: Curve) -> int:
 
 def defect_of(curve: Curve) -> str | None:
     """Why a named curve must hold no key."""
-    entry = lib.gc_named_curve_by_id(curve_id(curve))
-    return _text(entry.defect) if entry else None
+    return _text(entry.defect) if (entry := _entry(curve)) else None
 
 
 def twin(curve: Curve) -> Curve | None:
@@ -96,7 +130,7 @@ def twin(curve: Curve) -> Curve | None:
 
 def recognise(curve: Curve) -> Curve:
     """Parameters that equal a named curve's, with its seed or none, are that curve."""
-    named = curve_by_id(curve_id(curve))
+    named = named_form(curve)
     if named is None:
         return curve
     other_form = twin(named)

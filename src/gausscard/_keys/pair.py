@@ -1,12 +1,16 @@
 """What can be done with a private key, wherever it is kept."""
 
 import abc
+from typing import TYPE_CHECKING
 
 from gausscard._curves.curve import Curve
 from gausscard._curves.hashes import DIGEST_SIZES, Data, digest_of, hash_name
 from gausscard._encoding.signatures import SignatureFormat, encode_signature
 from gausscard._errors import InputError
 from gausscard._keys.public import PublicKey, Restriction, require_use
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric import ec
 
 _HASH_BY_SIZE = {size: name for name, size in DIGEST_SIZES.items()}
 
@@ -46,6 +50,12 @@ class KeyPair(abc.ABC):
         """The ECDH secret, at the length of a field element. Pass it through a KDF before use."""
         self._check_peer(peer, "ecdh")
         return self._derive(peer.to_point(), cofactor)
+
+    def to_cryptography(self) -> "ec.EllipticCurvePrivateKey":
+        """This key for pyca/cryptography, on a curve that it has. It signs and derives in place."""
+        from gausscard._keys import pyca
+
+        return pyca.PrivateKeyAdapter(self)
 
     def _check_peer(self, peer: PublicKey, use: Restriction) -> None:
         if peer.curve is not self.curve and peer.curve != self.curve:

@@ -1,6 +1,6 @@
 """Public keys, and signature verification."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from gausscard._curves import kernels
 from gausscard._curves.checks import validated
@@ -12,6 +12,9 @@ from gausscard._encoding.parameters import decode_parameters, encode_parameters
 from gausscard._encoding.pem import armor
 from gausscard._encoding.signatures import SignatureFormat, decode_signature
 from gausscard._errors import InputError, InvalidSignature
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.asymmetric import ec
 
 Restriction = Literal["ecdh", "ecmqv"]
 
@@ -104,6 +107,18 @@ class PublicKey:
     def to_json(self) -> bytes:
         """The one encoding for fields that ASN.1 cannot describe."""
         return jsonform.dump_document(public_document(self))
+
+    def to_cryptography(self) -> "ec.EllipticCurvePublicKey":
+        """This key for pyca/cryptography, on a curve that it has. That knows no restriction."""
+        from gausscard._keys import pyca
+
+        return pyca.their_public_key(self)
+
+    @staticmethod
+    def from_cryptography(key: "ec.EllipticCurvePublicKey") -> "PublicKey":
+        from gausscard._keys import pyca
+
+        return pyca.our_public_key(key)
 
 
 def require_use(key: PublicKey, use: Restriction | None) -> None:

@@ -105,6 +105,12 @@ class Key(KeyPair):
         A failure leaves the token as it was. It warns of certificates that it leaves out: those
         that are not in the chain, and the issuers where a token has no place for them.
         """
+        with contextlib.ExitStack() as undo:
+            self._store_chain(certificates, undo)
+            undo.pop_all()
+
+    def _store_chain(self, certificates: bytes, undo: contextlib.ExitStack) -> None:
+        """Leaves it to `undo` to remove the issuers, so that a larger job can fail as a whole."""
         from gausscard._tokens import chains
         from gausscard.x509 import load_certificates
 
@@ -118,17 +124,15 @@ class Key(KeyPair):
             if each != leaf and each not in issuers
         ]
         held = self._authorities() if issuers else []
-        with contextlib.ExitStack() as undo:
-            for issuer in issuers:
-                try:
-                    if issuer.to_der() not in held:
-                        undo.callback(self._add_authority(issuer.to_der(), str(issuer.subject)))
-                except NotSupported:
-                    left_out.append(f"this token has no place for the issuer {issuer.subject}")
-            self._store_certificate(own)
-            undo.pop_all()
+        for issuer in issuers:
+            try:
+                if issuer.to_der() not in held:
+                    undo.callback(self._add_authority(issuer.to_der(), str(issuer.subject)))
+            except NotSupported:
+                left_out.append(f"this token has no place for the issuer {issuer.subject}")
+        self._store_certificate(own)
         for reason in left_out:
-            warnings.warn(f"a certificate was not stored: {reason}", stacklevel=2)
+            warnings.warn(f"a certificate was not stored: {reason}", stacklevel=3)
 
     def start_mqv(self) -> "MqvExchange":
         """Makes an ephemeral key on the token, for full ECMQV or as the one-pass initiator."""

@@ -11,7 +11,9 @@ CURVES = own_json("curves.json")["curves"]
 
 
 def test_every_published_curve_is_listed():
-    assert [curve.name for curve in gausscard.named_curves()] == [c["name"] for c in CURVES]
+    names = [curve.name for curve in gausscard.named_curves()]
+    assert names[: len(CURVES)] == [c["name"] for c in CURVES]
+    assert len(names) == len(set(gausscard.named_curves())) == len(CURVES) + 15
 
 
 @pytest.mark.parametrize("entry", CURVES, ids=lambda entry: entry["name"])

@@ -9,7 +9,7 @@ from gausscard._cli.session import Session
 from gausscard._curves import seeds
 from gausscard._curves.checks import check_curve, failures, validated
 from gausscard._curves.curve import Curve
-from gausscard._curves.registry import defect_of, named_curves
+from gausscard._curves.registry import all_curves, defect_of
 from gausscard._encoding.hexadecimal import from_hex
 from gausscard._encoding.jsonform import curve_document
 from gausscard._errors import InputError, VerificationError
@@ -48,7 +48,7 @@ def list_(as_json: bool) -> None:
     Example:
       gausscard curve list
     """
-    rows = [_summary(curve) for curve in named_curves()]
+    rows = [_summary(curve) for curve in all_curves()]
     if not as_json:
         rows = [row | {"strength": "unusable"} if row["defect"] else row for row in rows]
     print_table(["name", "strength", "field", "aliases"], rows, as_json)

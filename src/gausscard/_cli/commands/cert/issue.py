@@ -13,12 +13,12 @@ from gausscard._cli.commands.cert.common import (
     write_signed,
 )
 from gausscard._cli.output import note
-from gausscard._cli.session import Session
-from gausscard._encoding import jsonform
-from gausscard._encoding.der import Kind, choose, kind_of
-from gausscard._encoding.pem import read_blocks
+from gausscard._cli.session import Session, key_password
+from gausscard._encoding.containers import unpack
+from gausscard._encoding.der import Kind, choose
+from gausscard._encoding.unlocking import Unlocker
 from gausscard._errors import InputError
-from gausscard._keys.loading import load_public_key, subject_key
+from gausscard._keys.loading import load_public_key, own_document, subject_key
 from gausscard._keys.public import PublicKey, Restriction, require_use
 from gausscard._tokens.key import Key, Usage
 from gausscard.x509._issuing import grantable
@@ -91,16 +91,16 @@ def self_sign(
 
 
 def _load_applicant(data: bytes) -> x509.Request | PublicKey | ntru.PublicKey:
-    if jsonform.parse_document(data) is None:
-        blocks = read_blocks(data)
-        if any(kind_of(block) is Kind.REQUEST for block in blocks):
-            return x509.load_request(data)
-        kind, block = choose(
-            blocks, "a request or a public key", {Kind.PUBLIC_KEY, Kind.CERTIFICATE}
-        )
-        if (info := KeyInfo(subject_key(kind, block.der))).is_lattice:
-            return info.lattice_key()
-    return load_public_key(data)
+    if own_document(data) is not None:
+        return load_public_key(data)
+    blocks = unpack(data, Unlocker(key_password))
+    kind, block = choose(
+        blocks, "a request or a public key", {Kind.REQUEST}, {Kind.PUBLIC_KEY, Kind.CERTIFICATE}
+    )
+    if kind is Kind.REQUEST:
+        return x509.Request(block.der)
+    info = KeyInfo(subject_key(kind, block.der))
+    return info.lattice_key() if info.is_lattice else load_public_key(block.der)
 
 
 @click.command()
