@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from gausscard._cli import own_files
 from gausscard._cli.output import json_option, print_json, printable
 from gausscard._cli.session import Session
 from gausscard._encoding.pem import as_text
@@ -29,6 +30,8 @@ def command(session: Session, file: str, as_json: bool) -> None:
     PKCS #12. An object that cannot be used is shown with its problem. The JSON is a list, with one
     member for each object in the file.
 
+    It also knows our own simulator files, backups, attestations, plans, manifests and ledgers.
+
     \b
     Example:
       gausscard inspect signing.crt
@@ -44,6 +47,8 @@ def command(session: Session, file: str, as_json: bool) -> None:
 
 
 def _recognise(data: bytes) -> list[dict[str, object]]:
+    if ours := own_files.describe(data):
+        return ours
     if found := _as_xml(data) or describe_openpgp(data):
         return [found]
     password = os.environ.get("GAUSSCARD_KEY_PASSWORD")
