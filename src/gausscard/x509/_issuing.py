@@ -142,6 +142,9 @@ class Issuer:
             raise InputError(f"{ca.subject} is not a CA: its basic constraints do not say so")
         if wanted.ca and ca.extensions.path_length == 0 and name != ca.subject:
             raise InputError(f"{ca.subject} has a path length of 0, so it cannot certify a CA")
+        if period[1].date() > ca.not_after.date():
+            outlives = f"the certificate will outlive that of its CA, {ca.subject}"
+            warnings.warn(f"{outlives}, which ends on {ca.not_after:%Y-%m-%d}", stacklevel=2)
         return self._pen.certify(serial, ca.subject, self._key_id, period, name, info, wanted)
 
     def create_crl(
