@@ -7,6 +7,7 @@ from asn1crypto import core
 
 from gausscard._encoding.der import members, parsing
 from gausscard._errors import InputError
+from gausscard.ntru._blobs import is_blob, read_blob
 from gausscard.ntru._keys import PublicKey, decode_value
 from gausscard.ntru._parameters import (
     STANDARD_SETS,
@@ -67,6 +68,23 @@ def _describe_parameters(scheme: Scheme, parameters: Parameters) -> Description:
         "parameter_set": known.name if known else None if by_degree else parameters,
         "degree": degree,
         "big_modulus": q,
+    }
+
+
+def describe_blob(data: bytes) -> Description | None:
+    """A key file of the reference library, without its secret."""
+    if not is_blob(data):
+        return None
+    try:
+        blob = read_blob(data)
+    except InputError as error:
+        return {"type": "NTRU key blob", "problem": str(error)}
+    return {
+        "type": f"NTRU {'private' if blob.private else 'public'} key blob",
+        **_describe_parameters("NTRU", blob.set.name),
+        "strength": blob.set.strength,
+        "max_message_size": blob.set.max_message_size,
+        **_describe_vector(Vector(blob.public, packed=True)),
     }
 
 

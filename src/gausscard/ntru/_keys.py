@@ -6,11 +6,12 @@ from asn1crypto import core, parser
 
 from gausscard._encoding import asn1
 from gausscard._encoding.der import Kind, choose, members, parsing
-from gausscard._encoding.pem import armor, read_blocks
+from gausscard._encoding.pem import Block, armor, read_blocks
 from gausscard._errors import InputError
 from gausscard._files import MEBIBYTE, check_size
 from gausscard._keys.loading import subject_key
-from gausscard.ntru import _asn1
+from gausscard.ntru import _asn1, _kernels
+from gausscard.ntru._blobs import Blob, is_blob, read_blob
 from gausscard.ntru._parameters import (
     NssParameters,
     NtruParameters,
@@ -20,6 +21,7 @@ from gausscard.ntru._parameters import (
     encode_parameters,
     ring,
 )
+from gausscard.ntru._sets import EncryptionSet, encryption_set
 from gausscard.ntru._vectors import Vector, small_integer
 
 OIDS: dict[Scheme, str] = {"NTRU": f"{_asn1.EESS1}.1.1", "NSS": f"{_asn1.EESS1}.1.2"}
@@ -55,6 +57,11 @@ class PublicKey:
         """Those of h. Raises InputError unless the vector fits the parameters."""
         return self.vector.coefficients(*ring(self.parameters))
 
+    @property
+    def max_message_size(self) -> int:
+        """The most bytes that `encrypt` takes. Raises InputError for a key that is only encoded."""
+        return encryption_set(self.parameters, self.scheme).max_message_size
+
     def to_der(self) -> bytes:
         parameters = core.Any.load(encode_parameters(self.parameters))
         algorithm = {"algorithm": OIDS[self.scheme], "parameters": parameters}
@@ -64,6 +71,26 @@ class PublicKey:
     def to_pem(self) -> bytes:
         return armor("PUBLIC KEY", self.to_der())
 
+    def to_blob(self) -> bytes:
+        """As the reference library stores it."""
+        return self._checked().encode()
+
+    def _checked(self) -> Blob:
+        """The key as the kernels take it. Raises InputError unless they can encrypt to it."""
+        set = encryption_set(self.parameters, self.scheme)
+        if not self.vector.packed:
+            raise InputError(f"invalid NTRU key: one on {set.name} must be packed")
+        _kernels.check_public(self.vector.data, set)
+        return Blob(set, self.vector.data)
+
+    def _is_same_key(self, other: "PublicKey") -> bool:
+        """Whatever their forms and extensions."""
+        return (self.scheme, self.parameters, self.vector) == (
+            other.scheme,
+            other.parameters,
+            other.vector,
+        )
+
     def _encode_value(self) -> bytes:
         if self.bare:
             return bytes(core.OctetString(self.vector.data).dump())
@@ -71,6 +98,11 @@ class PublicKey:
         extensions = b"".join(sorted([*ids, *self.other_extensions]))
         fields = self.vector.to_der() + (extensions and core.Set(contents=extensions).dump())
         return bytes(core.Sequence(contents=fields).dump())
+
+
+def bare_key(set: EncryptionSet, packed: bytes) -> PublicKey:
+    """In the one form that the reference library reads."""
+    return PublicKey("NTRU", set.name, Vector(packed, packed=True), bare=True)
 
 
 def decode_value(scheme: Scheme, parameters: Parameters, der: bytes) -> PublicKey:
@@ -97,10 +129,20 @@ def _extensions(der: bytes) -> list[bytes]:
     return found
 
 
-def load_public_key(data: bytes) -> PublicKey:
-    """The key of a public key file, a certificate or a request, of up to 1 MiB."""
+def find_key(data: bytes) -> tuple[Kind, Block]:
     kinds = {Kind.PUBLIC_KEY, Kind.CERTIFICATE, Kind.REQUEST}
-    kind, block = choose(read_blocks(check_size(data, MEBIBYTE)), "an NTRU or NSS key", kinds)
+    return choose(read_blocks(data), "an NTRU or NSS key", kinds)
+
+
+def load_public_key(data: bytes) -> PublicKey:
+    """The key of a public key file, a certificate, a request, or a blob of the reference library.
+
+    The file has up to 1 MiB.
+    """
+    if is_blob(check_size(data, MEBIBYTE)):
+        blob = read_blob(data)
+        return bare_key(blob.set, blob.public)
+    kind, block = find_key(data)
     with parsing("public key"):
         info = asn1.SubjectPublicKeyInfo.load(subject_key(kind, block.der), strict=True)
         algorithm = info["algorithm"]["algorithm"]
