@@ -79,6 +79,7 @@ int main(void)
         }
         run_from(curve_commands, name);
         run_from(symmetric_commands, name);
+        run_from(ntru_commands, name);
         putchar('\n');
         (void)fflush(stdout);
         for (size_t i = 0; i < MAX_ARGUMENTS; i++) {

@@ -15,7 +15,7 @@ typedef struct {
     gc_status (*run)(void);
 } command;
 
-extern const command curve_commands[], symmetric_commands[];
+extern const command curve_commands[], symmetric_commands[], ntru_commands[];
 
 /* The arguments of the request, as bytes or as numbers. */
 extern gc_bytes argument[MAX_ARGUMENTS];
