@@ -21,6 +21,7 @@ from gausscard._encoding.pem import as_text
 from gausscard._errors import InputError
 
 VERSION = 1
+MAX_VALUES = 4_000_000
 
 Document = dict[str, Any]
 
@@ -60,10 +61,18 @@ def parse_document(data: bytes) -> Document | None:
     text = as_text(data).strip()
     if not text.startswith("{"):
         return None
+    if sum(map(text.count, ",[{")) > MAX_VALUES:  # each can take thirty times its bytes
+        raise InputError(f"the JSON has more values than the limit of {MAX_VALUES:,}")
     try:
         document: Document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"malformed JSON: {error}") from None
+    except json.JSONDecodeError as error:
+        is_cut = error.pos == len(text) or error.msg.startswith("Unterminated")
+        cause = "it is cut short" if is_cut else f"see line {error.lineno}, column {error.colno}"
+        raise InputError(f"malformed JSON: {cause}") from None
+    except (ValueError, RecursionError):
+        raise InputError(
+            "malformed JSON: a number is too long, or it is nested too deeply"
+        ) from None
     if "version" in document and _count(document, "version") != VERSION:
         raise InputError(f"this JSON is not of version {VERSION}: upgrade gausscard")
     return document
