@@ -1,52 +1,58 @@
 """What the commands that take a plan share: its options, and the report on its tokens."""
 
+import functools
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
 import click
 
 from gausscard import provisioning
 from gausscard._cli.output import counted, note, print_json, printable
-from gausscard._cli.session import Session, key_password
+from gausscard._cli.session import key_password
 from gausscard._errors import InputError
 from gausscard.provisioning import Outcome
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 _MAX_LISTED_SINGLY = 5
 
 
-def plan_options(function: F) -> F:
-    for decorate in (
-        click.option("--encoding", metavar="NAME", help="The roster's code page, such as cp1252."),
-        click.option("--roster", metavar="FILE", help="In place of the plan's."),
-        click.argument("plan_file", metavar="PLAN"),
-    ):
-        function = decorate(function)
-    return function
+class PlanFiles(NamedTuple):
+    plan: str
+    roster: str | None
+    encoding: str | None
+
+    def load(self, uri: str | None) -> provisioning.Plan:
+        """Each mistake gets a line of its own."""
+        try:
+            return provisioning.load_plan(
+                self.plan,
+                token=uri,
+                roster=self.roster,
+                encoding=self.encoding,
+                password=key_password,
+            )
+        except provisioning.PlanError as error:
+            for mistake in error.mistakes[:-1]:
+                note(f"error: {mistake}")
+            raise InputError(error.mistakes[-1]) from None
+
+    def load_for_ledger(self) -> provisioning.Plan:
+        """No token of it will be opened, so none need be named."""
+        return self.load("sim:")
 
 
-def load_plan(
-    uri: str | None, plan_file: str, roster: str | None, encoding: str | None
-) -> provisioning.Plan:
-    """Each mistake gets a line of its own."""
-    try:
-        return provisioning.load_plan(
-            plan_file, token=uri, roster=roster, encoding=encoding, password=key_password
-        )
-    except provisioning.PlanError as error:
-        for mistake in error.mistakes[:-1]:
-            note(f"error: {mistake}")
-        raise InputError(error.mistakes[-1]) from None
+def plan_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command PLAN and its options, as the argument `files`."""
 
+    @click.argument("plan_file", metavar="PLAN")
+    @click.option("--roster", metavar="FILE", help="In place of the plan's.")
+    @click.option("--encoding", metavar="NAME", help="The roster's code page, such as cp1252.")
+    @functools.wraps(function)
+    def command(plan_file: str, roster: str | None, encoding: str | None, **others: Any) -> None:
+        function(files=PlanFiles(plan_file, roster, encoding), **others)
 
-def load_for_ledger(
-    session: Session, plan_file: str, roster: str | None, encoding: str | None
-) -> provisioning.Plan:
-    """No token of it will be opened, so none need be named."""
-    return load_plan(session.uri or "sim:", plan_file, roster, encoding)
+    return command
 
 
 def losses(outcomes: Iterable[Outcome]) -> list[str]:

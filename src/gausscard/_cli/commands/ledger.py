@@ -5,22 +5,13 @@ import click
 from gausscard import provisioning
 from gausscard._cli import plans
 from gausscard._cli.output import json_option, moment, print_table
-from gausscard._cli.session import Session
 
 
 @click.command()
 @plans.plan_options
 @click.argument("names", metavar="[TOKEN]...", nargs=-1)
 @json_option
-@click.pass_obj
-def command(
-    session: Session,
-    plan_file: str,
-    roster: str | None,
-    encoding: str | None,
-    names: tuple[str, ...],
-    as_json: bool,
-) -> None:
+def command(files: plans.PlanFiles, names: tuple[str, ...], as_json: bool) -> None:
     """List every certificate that a fleet's tokens were given, and what became of it.
 
     A TOKEN is as for `revoke`. No token and no PIN is needed.
@@ -29,7 +20,7 @@ def command(
     Example:
       gausscard ledger fleet.toml "Token 17"
     """
-    plan = plans.load_for_ledger(session, plan_file, roster, encoding)
+    plan = files.load_for_ledger()
     entries = provisioning.read_ledger(plan, names)
     print_table(["token", "key", "state", "not_after", "serial"], map(_row, entries), as_json)
 

@@ -53,9 +53,7 @@ _TOKENS = "A label, a serial or a pattern such as 'Desk *'. May be repeated."
 def command(
     session: Session,
     /,
-    plan_file: str,
-    roster: str | None,
-    encoding: str | None,
+    files: plans.PlanFiles,
     audit: bool,
     only: tuple[str, ...],
     jobs: int,
@@ -75,7 +73,7 @@ def command(
     """
     if audit and any(choices.values()):
         raise InputError("--audit changes nothing, so it takes no --dry-run, --replace or the like")
-    plan = plans.load_plan(session.uri, plan_file, roster, encoding)
+    plan = files.load(session.uri)
     if names := only + choices["replacements"]:
         plan = plan.only(names)
     if choices["ask_pin"] and len(plan) > 1:

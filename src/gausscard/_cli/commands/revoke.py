@@ -5,7 +5,7 @@ import click
 from gausscard import provisioning
 from gausscard._cli import options, plans
 from gausscard._cli.output import counted, json_option, note
-from gausscard._cli.session import Session, ca_pin, confirm_destruction, will_confirm
+from gausscard._cli.session import ca_pin, confirm_destruction, will_confirm
 from gausscard.provisioning._revoke import FINAL_REASONS
 
 
@@ -23,12 +23,8 @@ from gausscard.provisioning._revoke import FINAL_REASONS
 @click.option("--dry-run", is_flag=True, help="Show what would be revoked. It needs no PIN.")
 @options.yes_option
 @json_option
-@click.pass_obj
 def command(
-    session: Session,
-    plan_file: str,
-    roster: str | None,
-    encoding: str | None,
+    files: plans.PlanFiles,
     names: tuple[str, ...],
     key: str | None,
     reason: str,
@@ -45,7 +41,7 @@ def command(
     Example:
       gausscard revoke fleet.toml "Token 17" --reason keyCompromise
     """
-    plan = plans.load_for_ledger(session, plan_file, roster, encoding)
+    plan = files.load_for_ledger()
     revoke = functools.partial(provisioning.revoke, plan, names, key=key, reason=reason)
     if names and not dry_run and will_confirm():
         confirm_destruction(plans.losses(revoke(dry_run=True)), "revoke for good")

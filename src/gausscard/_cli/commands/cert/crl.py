@@ -104,4 +104,6 @@ def crl(
         for serial in _serials_to_revoke(session, text, authority.certificate)
     ]
     made = authority.create_crl(extended(lists, new), number=number, days=days)
-    session.write(output, readable(made.to_der() if encoding == "der" else made.to_pem()))
+    data = readable(made.to_der() if encoding == "der" else made.to_pem())
+    del lists, made  # they may be large, and a list that is replaced has to be read too
+    session.write(output, data)
