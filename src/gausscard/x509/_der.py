@@ -74,7 +74,7 @@ def show_time(time: datetime) -> str:
 
 
 def encode_time(time: datetime) -> bytes:
-    digits = f"{time.year:04}{time:%m%d%H%M%S}Z".encode()
+    digits = b"%04d%02d%02d%02d%02d%02dZ" % time.timetuple()[:6]
     return tagged(0x17, digits[2:]) if time.year in _UTC_TIME_YEARS else tagged(0x18, digits)
 
 

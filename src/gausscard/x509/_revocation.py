@@ -88,6 +88,18 @@ def _decode_details(der: bytes) -> _Details:
     )
 
 
+def _cut(entry: bytes) -> tuple[bytes, bytes, bytes]:
+    """An entry's serial without its header, its date, and its extensions."""
+    size = len(entry)
+    # Where every length is one byte, as it nearly always is, slices are three times as fast.
+    if 4 < size == entry[1] + 2 <= 0x81 and entry[0] == _der.SEQUENCE and entry[2] == 0x02:
+        date = 4 + entry[3]
+        if date + 2 <= size and (end := date + 2 + entry[date + 1]) <= size:
+            return entry[4:date], entry[date:end], entry[end:]
+    serial, time, *extensions = _der.items(entry)
+    return _der.contents(serial, 0x02), time, b"".join(extensions)
+
+
 class RevocationList(Signed):
     """Has an `issuer`, a `number`, `this_update`, `next_update`, and the `revoked` entries."""
 
@@ -126,8 +138,8 @@ class RevocationList(Signed):
         date_of = functools.lru_cache(_CACHED)(_der.decode_time)
         details_of = functools.lru_cache(_CACHED)(_decode_details)
         for entry in split(self._listed):
-            serial, date, *extensions = _der.items(entry)
-            yield _der.decode_integer(serial), date_of(date), details_of(b"".join(extensions))
+            serial, date, extensions = _cut(entry)
+            yield int.from_bytes(serial, signed=True), date_of(date), details_of(extensions)
 
     def _entries(self) -> Iterator[Revocation]:
         return (Revocation(serial, date, each.reason) for serial, date, each in self._scan())
