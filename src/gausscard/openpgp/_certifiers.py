@@ -1,13 +1,11 @@
 """RSA and Ed25519 keys, which may vouch for subkeys on our curves or revoke a key, and no more."""
 
 import contextlib
-import hashlib
 from dataclasses import dataclass
-from functools import cached_property
 
 from gausscard._curves.domains import magnitude
 from gausscard._errors import InputError, InvalidSignature
-from gausscard.openpgp._key_packets import hashed_key
+from gausscard.openpgp._key_packets import Fingerprinted
 from gausscard.openpgp._wire import Reader
 
 _RSA, _EDDSA = 1, 22
@@ -17,24 +15,10 @@ _MAX_RSA_BITS, _MAX_EXPONENT_BITS = 16384, 64
 
 
 @dataclass(frozen=True)
-class Certifier:
+class Certifier(Fingerprinted):
     """`numbers` are n and e, or the point with its prefix."""
 
-    body: bytes
-    created: int
-    algorithm: int
     numbers: tuple[int, ...]
-
-    @property
-    def hashed(self) -> bytes:
-        return hashed_key(self.body)
-
-    @cached_property
-    def fingerprint(self) -> bytes:
-        return hashlib.sha1(self.hashed).digest()
-
-    def __str__(self) -> str:
-        return self.fingerprint.hex().upper()
 
     def verify(self, value: Reader, digest: bytes, hash: str) -> None:
         from cryptography import exceptions

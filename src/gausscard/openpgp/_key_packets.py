@@ -57,16 +57,12 @@ class UnsupportedKey(InputError):
 
 
 @dataclass(frozen=True)
-class KeyPacket:
-    """`kdf` is the hash and cipher of RFC 6637's ECDH. `descriptor` is the draft's D."""
+class Fingerprinted:
+    """The public part of a key packet, of any algorithm."""
 
     body: bytes
     created: int
     algorithm: int
-    public_key: PublicKey
-    dialect: Dialect
-    kdf: bytes = b""
-    descriptor: int | None = None
 
     @property
     def hashed(self) -> bytes:
@@ -82,6 +78,16 @@ class KeyPacket:
 
     def __str__(self) -> str:
         return self.fingerprint.hex().upper()
+
+
+@dataclass(frozen=True)
+class KeyPacket(Fingerprinted):
+    """`kdf` is the hash and cipher of RFC 6637's ECDH. `descriptor` is the draft's D."""
+
+    public_key: PublicKey
+    dialect: Dialect
+    kdf: bytes = b""
+    descriptor: int | None = None
 
     def verify(self, value: Reader, digest: bytes, hash: str) -> None:
         r, s, size = value.mpi(), value.mpi(), self.public_key.curve.scalar_size

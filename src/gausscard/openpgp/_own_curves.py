@@ -12,6 +12,7 @@ from gausscard._keys.pair import KeyPair
 from gausscard.openpgp._algorithms import ECDSA
 from gausscard.openpgp._domains import NAMED, NamedCurve, encode_domain, read_domain
 from gausscard.openpgp._key_packets import KeyPacket, hashed_key, key_header, read_header
+from gausscard.openpgp._keyrings import Section, split_keys
 from gausscard.openpgp._packets import Tag, packet
 from gausscard.openpgp._signatures import (
     CERTIFICATIONS,
@@ -20,7 +21,7 @@ from gausscard.openpgp._signatures import (
     make_signature,
     newest,
 )
-from gausscard.openpgp._transferable import Keys, Section, TransferableKey, as_list, split_keys
+from gausscard.openpgp._transferable import Keys, TransferableKey, as_list
 from gausscard.openpgp._wire import Reader, now
 
 MAX_NAME_BYTES = 64

@@ -24,8 +24,8 @@ from gausscard.openpgp._algorithms import (
 )
 from gausscard.openpgp._domains import NamedCurve
 from gausscard.openpgp._key_packets import KeyPacket
+from gausscard.openpgp._keyrings import load_keys
 from gausscard.openpgp._token_ids import token_id
-from gausscard.openpgp._transferable import load_keys
 from gausscard.openpgp._wire import PIECE, Reader, checksum, mpi
 
 _CLEAR, _WITH_SHA1, _WITH_CHECKSUM = 0, 254, 255

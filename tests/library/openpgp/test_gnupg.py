@@ -12,7 +12,7 @@ from gausscard import InputError, InvalidSignature, PrivateKey, openpgp
 from gausscard.openpgp._algorithms import ECDSA
 from gausscard.openpgp._signatures import Purpose, make_signature
 from support.cli import attempt, cli
-from support.pgp import decrypted, encrypted, gnupg
+from support.pgp import decrypted, encrypted
 
 CURVES = {f"P-{bits}": f"nistp{bits}" for bits in (256, 384, 521)} | {
     name: name for name in ("brainpoolP256r1", "brainpoolP384r1", "brainpoolP512r1", "secp256k1")
@@ -20,12 +20,6 @@ CURVES = {f"P-{bits}": f"nistp{bits}" for bits in (256, 384, 521)} | {
 # Long enough for partial lengths, and with every kind of line end.
 DATA = b"one \ntwo\r\nthree\rfour\n" + base64.encodebytes(random.Random(1).randbytes(100_000))
 LAST_YEARS = ("--faked-system-time", "20200101T000000")
-
-
-@pytest.fixture(scope="module")
-def gpg():
-    with gnupg() as gpg:
-        yield gpg
 
 
 @pytest.fixture(autouse=True)

@@ -17,12 +17,6 @@ from support.pgp import gnupg, packet
 LAST_YEARS = ("--faked-system-time", "20200101T000000")
 
 
-@pytest.fixture(scope="module")
-def gpg():
-    with gnupg() as gpg:
-        yield gpg
-
-
 @pytest.fixture(autouse=True)
 def data(folder):
     (folder / "data").write_bytes(b"figures")
