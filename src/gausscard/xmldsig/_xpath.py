@@ -35,7 +35,7 @@ _STEPS = rf"(?:/(?:child::)?{_STEP})*"
 # A second search among descendants could take quadratic time.
 _DOWN = rf"{_STEPS}(?:(?://|/descendant::|/descendant-or-self::){_STEP}{_STEPS})?"
 _PATH = re.compile(
-    rf"(?:id\((?P<id>{_STRING})\)|(?P<here>here\(\)/ancestor::{_NAME}\[1\]|here\(\)/ancestor::{_NAME}))?"
+    rf"(?:id\((?P<id>{_STRING})\)|(?P<here>here\(\)/ancestor::{_NAME}(?:\[1\]|\Z)))?"
     rf"(?P<down>{_DOWN})"
 )
 _WITHOUT_ALL = re.compile(rf"not\(ancestor-or-self::({_WORD}:{_WORD})\)")
