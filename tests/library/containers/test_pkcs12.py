@@ -6,7 +6,7 @@ from cryptography.hazmat.primitives.serialization import pkcs12 as theirs
 
 from gausscard import InputError, load_curve, load_private_key, load_public_key, x509
 from gausscard._encoding import ber, unlocking
-from support.certificates import PUBLISHED, inspected
+from support.certificates import PUBLISHED, algorithm, inspected
 from support.cli import attempt, cli, openssl
 from support.containers import PASSWORD, SUBJECTS, keytool, make_chain, pkcs12, read, run, subjects
 
@@ -115,6 +115,30 @@ def test_pkcs8_under_the_older_schemes(options):
     assert load_private_key(data, SECRET).to_pem() == read("leaf.key")
     with pytest.raises(InputError, match="wrong password"):
         load_private_key(data, b"simsim")
+
+
+def test_pbmac1():
+    """OpenSSL 3.0 cannot write it, but can compute its parts."""
+    version, envelope = ber.items(pkcs12("-nomac", "-certpbe", "NONE"))
+    safe = ber.octets(ber.contents(list(ber.items(envelope))[1], 0xA0))
+    prf, salt = algorithm("1.2.840.113549.2.9", ber.NULL), ber.tagged(4, b"saltsalt")
+
+    def with_mac(size):
+        options = ("digest:sha256", f"pass:{PASSWORD}", "salt:saltsalt", "iter:7")
+        key = openssl("kdf", "-keylen", size, *(f"-kdfopt={each}" for each in options), "PBKDF2")
+        hexkey = f"hexkey:{key.decode().strip()}"
+        mac = openssl("mac", "-digest", "sha256", "-macopt", hexkey, "-binary", "HMAC", stdin=safe)
+        numbers = map(ber.encode_integer, (7, size))
+        derivation = algorithm("1.2.840.113549.1.5.12", ber.sequence(salt, *numbers, prf))
+        scheme = algorithm("1.2.840.113549.1.5.14", ber.sequence(derivation, prf))
+        info = ber.sequence(scheme, ber.tagged(4, mac))
+        return ber.sequence(version, envelope, ber.sequence(info, salt))
+
+    assert subjects(with_mac(32), SECRET) == SUBJECTS
+    with pytest.raises(InputError, match="wrong password"):
+        subjects(with_mac(32), b"simsim")
+    with pytest.raises(InputError, match="could be guessed"):
+        subjects(with_mac(1), SECRET)
 
 
 def test_a_change_under_the_mac_is_refused():

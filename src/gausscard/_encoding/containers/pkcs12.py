@@ -30,6 +30,7 @@ _KEY, _SHROUDED_KEY, _CERTIFICATE, _LIST, _SECRET, _BAGS = (
 _X509_TYPES = {"1.2.840.113549.1.9.22.1", "1.2.840.113549.1.9.23.1"}
 _FRIENDLY_NAME, _LOCAL_KEY_ID = "1.2.840.113549.1.9.20", "1.2.840.113549.1.9.21"
 _PBMAC1 = "1.2.840.113549.1.5.14"
+_LEAST_MAC_KEY_BYTES = 20
 _BMP_STRING = 0x1E
 
 
@@ -57,7 +58,8 @@ def _check(mac: bytes, safe: bytes, secret: Secret) -> bool | None:
     if oid == _PBMAC1:
         derivation, scheme = ber.items(parameters)
         hash = supported(HASHES, ber.decode_algorithm(scheme)[0], "MAC")
-        key = derive(derivation, secret, None)
+        if len(key := derive(derivation, secret, None)) < _LEAST_MAC_KEY_BYTES:
+            raise ValueError("the key of its MAC is so short that it could be guessed")
     else:
         hash = supported(HASHES, oid, "MAC")
         salted = salt_and_count(salt, count[0] if count else ber.encode_integer(1), secret, hash)
