@@ -6,6 +6,7 @@ import pytest
 
 import gausscard
 from gausscard import PrivateKey, x509
+from support import softhsm
 from support.certificates import authority
 from support.cli import attempt, cli, openssl
 from support.containers import PASSWORD, SUBJECTS, keytool, pkcs12, read, run, subjects
@@ -19,7 +20,11 @@ def labels():
 
 def test_pkcs12():
     imported = cli("key", "import", "web", "-", stdin=pkcs12("-legacy"), key_password=PASSWORD)
-    assert "'web' on secp256r1, with the certificate of CN=leaf" in imported.errors
+    assert (
+        "'web' on secp256r1, with the certificate of CN=leaf and 2 of its issuers"
+        in imported.errors
+    )
+    assert subjects(cli("cert", "export", "web", "--chain").output) == SUBJECTS
     assert cli("key", "public", "web").output == openssl("pkey", "-in", "leaf.key", "-pubout")
     assert cli("cert", "export", "web").output == read("leaf.crt")
     cli(
@@ -134,3 +139,10 @@ def test_other_commands_take_containers(folder):
     )
     assert signed.output.count(b"<X509Certificate>") == len(SUBJECTS)
     cli("xml", "verify", "-", "--key", "all.p12", stdin=signed.output, key_password=PASSWORD)
+
+
+def test_onto_another_maker_s_token(folder):
+    with softhsm.configured(folder, "test"):
+        token = {"token": softhsm.uri(), "key_password": PASSWORD}
+        cli("key", "import", "web", "-", stdin=pkcs12(), **token)
+        assert subjects(cli("cert", "export", "web", "--chain", **token).output) == SUBJECTS

@@ -125,8 +125,8 @@ def test_pbmac1():
 
     def with_mac(size):
         options = ("digest:sha256", f"pass:{PASSWORD}", "salt:saltsalt", "iter:7")
-        key = openssl("kdf", "-keylen", size, *(f"-kdfopt={each}" for each in options), "PBKDF2")
-        hexkey = f"hexkey:{key.decode().strip()}"
+        settings = (f"-kdfopt={each}" for each in options)
+        hexkey = "hexkey:" + openssl("kdf", "-keylen", size, "-binary", *settings, "PBKDF2").hex()
         mac = openssl("mac", "-digest", "sha256", "-macopt", hexkey, "-binary", "HMAC", stdin=safe)
         numbers = map(ber.encode_integer, (7, size))
         derivation = algorithm("1.2.840.113549.1.5.12", ber.sequence(salt, *numbers, prf))

@@ -92,3 +92,10 @@ def test_what_ssh_cannot_hold():
         for data in (key.to_pem(), key.public_key.to_pem()):
             outcome = attempt("convert", "-", "--encoding", "ssh", *options, stdin=data)
             outcome.assert_error(2, cause)
+
+
+def test_a_damaged_point():
+    generate()
+    der = read_blocks(read("id"))[0].der.replace(b"\0\0\0\x41\4", b"\0\0\0\x41\0")
+    with pytest.raises(InputError, match="is damaged"):
+        load_private_key(armor("OPENSSH PRIVATE KEY", der))

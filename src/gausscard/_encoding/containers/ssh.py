@@ -88,7 +88,7 @@ def decrypt(data: bytes, unlocker: Unlocker) -> bytes:
     def load(password: bytes | None) -> bytes | None:
         try:
             key = forms.load_ssh_private_key(armor("OPENSSH PRIVATE KEY", data), password)
-        except (ValueError, InvalidTag, UnsupportedAlgorithm):
+        except (ValueError, NotImplementedError, InvalidTag, UnsupportedAlgorithm):
             return None
         return key.private_bytes(
             forms.Encoding.DER, forms.PrivateFormat.PKCS8, forms.NoEncryption()
