@@ -59,6 +59,7 @@ struct gc_curve {
         gc_number root_b;
         const gc_limb *base_table;
         void (*sha256_compress)(gc_hash_state *state, const uint8_t *block); /* or null */
+        void (*sha512_compress)(gc_hash_state *state, const uint8_t *block); /* or null */
     } fast;
 };
 

@@ -9,7 +9,14 @@ gc_limb gc_number_decode(gc_number *r, gc_bytes bytes)
 {
     gc_limb excess = 0;
     *r = (gc_number){{0}};
-    for (size_t i = 0; i < bytes.size; i++) {
+    size_t i = 0;
+#if GC_LIMB_BITS == 64
+    for (; i + LIMB_BYTES <= bytes.size && i < sizeof r->limb; i += LIMB_BYTES) {
+        const uint8_t *from = bytes.data + bytes.size - LIMB_BYTES - i;
+        r->limb[i / LIMB_BYTES] = (gc_limb)gc_load32(from) << 32 | gc_load32(from + 4);
+    }
+#endif
+    for (; i < bytes.size; i++) {
         const gc_limb byte = bytes.data[bytes.size - 1 - i];
         if (i < sizeof r->limb) {
             r->limb[i / LIMB_BYTES] |= byte << (8 * (i % LIMB_BYTES));
@@ -22,7 +29,14 @@ gc_limb gc_number_decode(gc_number *r, gc_bytes bytes)
 
 void gc_number_encode(uint8_t *bytes, size_t size, const gc_number *a)
 {
-    for (size_t i = 0; i < size; i++) {
+    size_t i = 0;
+#if GC_LIMB_BITS == 64
+    for (; i + LIMB_BYTES <= size; i += LIMB_BYTES) {
+        gc_store32(bytes + size - LIMB_BYTES - i, (uint32_t)(a->limb[i / LIMB_BYTES] >> 32));
+        gc_store32(bytes + size - LIMB_BYTES - i + 4, (uint32_t)a->limb[i / LIMB_BYTES]);
+    }
+#endif
+    for (; i < size; i++) {
         bytes[size - 1 - i] = (uint8_t)(a->limb[i / LIMB_BYTES] >> (8 * (i % LIMB_BYTES)));
     }
 }

@@ -85,6 +85,8 @@ gc_status gc_ecdsa_sign(uint8_t signature[GC_MAX_SIGNATURE_BYTES], gc_bytes key,
     gc_hash_algorithm algorithm = *gc_hash_algorithm_of(hash);
     if (curve->fast.sha256_compress && (hash == GC_SHA224 || hash == GC_SHA256)) {
         algorithm.compress = curve->fast.sha256_compress;
+    } else if (curve->fast.sha512_compress && (hash == GC_SHA384 || hash == GC_SHA512)) {
+        algorithm.compress = curve->fast.sha512_compress;
     }
     gc_status status = GC_BAD_SCALAR;
     if (gc_scalar_decode(&secret.d, key, curve)) {
