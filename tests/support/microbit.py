@@ -15,9 +15,11 @@ STORE, STORE_BYTES = 0x20000, 0x20000
 RAM, RAM_BUDGET = 0x20000000, 14 * 1024
 
 
-def symbols(image):
+def symbols(image, every=False):
+    """Addresses by name; or every pair, since static functions may share a name."""
     listing = subprocess.check_output([program("arm-none-eabi-nm"), image], text=True)
-    return {name: int(address, 16) for address, _, name in map(str.split, listing.splitlines())}
+    pairs = [(name, int(address, 16)) for address, _, name in map(str.split, listing.splitlines())]
+    return pairs if every else dict(pairs)
 
 
 class Microbit:
