@@ -10,6 +10,7 @@ from support.needs import program
 
 HASHES = {"sha1": 1, "sha224": 2, "sha256": 3, "sha384": 4, "sha512": 5}
 PORTABLE, SCALAR, CLMUL, BEST = 0, 1, 2, 0xFF
+GUARDED = 0x80  # the portable code, with a chip's blinding, tables and twins
 
 
 class Status(IntEnum):

@@ -1,27 +1,38 @@
 /* The group law of binary curves, with Montgomery's ladder. */
 #include "kernels/curves/binary_curve.h"
 
+#include "kernels/curves/masks.h"
+#include "kernels/curves/tally.h"
 #include "kernels/fields/palindromic.h"
 #include "kernels/numbers/secret.h"
 
+/* Puts the rungs in order, or in reverse, and notes which by what it really did. */
+static void arrange(gc_ladder *ladder, gc_limb *swapped, gc_limb in_reverse, const gc_field *f)
+{
+    const gc_limb mask = gc_mask((in_reverse ^ *swapped) & 1);
+    gc_limbs_swap_if(ladder->x[0].limb, ladder->x[1].limb, mask, f->limbs);
+    gc_limbs_swap_if(ladder->z[0].limb, ladder->z[1].limb, mask, f->limbs);
+    *swapped ^= mask;
+}
+
 /* Montgomery's ladder in the coordinates of Lopez and Dahab. Its formulas hold at infinity too, so
- * it starts from (0 P, 1 P) and leading zeros of k cost what other bits do.
+ * it starts from (0 P, 1 P) and leading zeros of k cost what other bits do. It comes with X0 and Z1
+ * set to any elements but 0.
  *
- * Returns a mask: after the first set bit, some X0 Z1 X1 Z0 was 0. */
+ * Returns a mask: after the first set bit, some X0 Z1 X1 Z0 was 0; or its steps did not spell k. */
 static gc_limb climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
                         const gc_number *b, const gc_field *f)
 {
     const bool b_is_one = gc_are_equal(b, &f->one, f);
     gc_number *x0 = &ladder->x[0], *z0 = &ladder->z[0], *x1 = &ladder->x[1], *z1 = &ladder->z[1];
     gc_number t;
-    gc_limb swapped = 0, started = 0, collapsed = 0;
+    gc_limb swapped = 0, started = 0, collapsed = 0, tally = 0;
 
-    *ladder = (gc_ladder){.x = {f->one, *x}, .z = {{{0}}, f->one}};
+    *z0 = (gc_number){{0}};
+    gc_mul(x1, x, z1, f);
     for (size_t i = bits; i-- > 0;) {
-        const gc_limb bit = gc_mask(gc_bit(k->limb, i));
-        gc_limbs_swap_if(x0->limb, x1->limb, bit ^ swapped, f->limbs);
-        gc_limbs_swap_if(z0->limb, z1->limb, bit ^ swapped, f->limbs);
-        swapped = bit;
+        arrange(ladder, &swapped, gc_bit(k->limb, i), f);
+        tally = gc_tally_step(tally, swapped & 1);
 
         /* Z1 = (X0 Z1 + X1 Z0)^2 and X1 = x Z1 + X0 Z1 X1 Z0 */
         gc_mul(&t, x0, z1, f);
@@ -30,7 +41,7 @@ static gc_limb climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, cons
         gc_sqr(z1, z1, f);
         gc_mul(x1, x1, &t, f);
         collapsed |= started & gc_is_zero(x1, f);
-        started |= bit;
+        started |= swapped;
         gc_mul(&t, x, z1, f);
         gc_add(x1, x1, &t, f);
 
@@ -47,9 +58,8 @@ static gc_limb climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, cons
         }
         gc_sqr(z0, &t, f);
     }
-    gc_limbs_swap_if(x0->limb, x1->limb, swapped, f->limbs);
-    gc_limbs_swap_if(z0->limb, z1->limb, swapped, f->limbs);
-    return collapsed;
+    arrange(ladder, &swapped, 0, f);
+    return collapsed | swapped | gc_tally_differs(tally, k->limb, GC_LIMBS_FOR(f->degree + 2));
 }
 
 /* Out of line, so that other fields do not pay for its stack. */
@@ -62,6 +72,8 @@ __attribute__((noinline)) static gc_limb climb_sorted(gc_ladder *ladder, const g
     gc_palindromic_field_init(&sorted, &curve->field);
     sorted.methods.from_integer(&sorted_x, x, &sorted);
     sorted.methods.from_integer(&sorted_b, &curve->b, &sorted);
+    sorted.methods.from_integer(&ladder->x[0], &ladder->x[0], &sorted);
+    sorted.methods.from_integer(&ladder->z[1], &ladder->z[1], &sorted);
     const gc_limb collapsed = climb_in(ladder, k, bits, &sorted_x, &sorted_b, &sorted);
     for (size_t i = 0; i < 2; i++) {
         sorted.methods.to_integer(&ladder->x[i], &ladder->x[i], &sorted);
@@ -75,6 +87,8 @@ static gc_limb climb_watchfully(gc_ladder *ladder, const gc_number *k, size_t bi
 {
     const gc_field *f = &curve->field;
     const bool truly_normal = f->kind == GC_FIELD_NORMAL && !f->methods.from_integer;
+    gc_draw_scale(&ladder->x[0], curve);
+    gc_draw_scale(&ladder->z[1], curve);
     if (GC_WITH_NORMAL && truly_normal && f->normal.type == 2) {
         return climb_sorted(ladder, k, bits, x, curve);
     }
@@ -145,14 +159,20 @@ static void multiply(gc_point *r, const gc_number *k, size_t bits, const gc_poin
 
 /* Among points of order n, only a fault collapses the ladder. It could then go on from other rungs,
  * and end on the curve at a multiple by the low bits of k, so it reports infinity instead. */
-static void multiply_member(gc_point *r, const gc_number *k, const gc_point *point,
-                            const gc_curve *curve)
+static void multiply_watchfully(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
+                                const gc_curve *curve)
 {
     gc_ladder ladder;
-    const gc_limb collapsed = climb_watchfully(&ladder, k, curve->order.bits, &point->x, curve);
+    const gc_limb collapsed = climb_watchfully(&ladder, k, bits, &point->x, curve);
     recover(r, &ladder, point, &curve->field);
     r->at_infinity |= collapsed;
     gc_wipe(&ladder, sizeof ladder);
+}
+
+static void multiply_member(gc_point *r, const gc_number *k, const gc_point *point,
+                            const gc_curve *curve)
+{
+    multiply_watchfully(r, k, curve->order.bits, point, curve);
 }
 
 static void add_var(gc_point *r, const gc_point *p, const gc_point *q, const gc_curve *curve)
@@ -264,6 +284,7 @@ bool gc_binary_is_multiple_var(const gc_point *point, gc_limb h, const gc_curve 
 const gc_group_methods gc_binary_group = {
     .multiply = multiply,
     .multiply_member = multiply_member,
+    .multiply_watchfully = multiply_watchfully,
     .add_var = add_var,
     .contains = contains,
     .y_bit_var = y_bit_var,

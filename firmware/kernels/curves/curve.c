@@ -49,6 +49,7 @@ gc_status gc_curve_init_over_field(gc_curve *curve, const gc_domain *domain)
     }
     curve->base.at_infinity = 0;
     gc_wipe(&curve->fast, sizeof curve->fast);
+    gc_wipe(&curve->guard, sizeof curve->guard);
     curve->group = *group_of(field);
     gc_modulus_init(&curve->order, &order);
     curve->scalar_size = (curve->order.bits + 7) / 8;
@@ -169,13 +170,11 @@ static gc_limb is_unmoved(const gc_point *product, const gc_number *k, const gc_
            ~gc_limbs_equal(next.limb, curve->order.value.limb, n);
 }
 
-gc_status gc_point_multiply_secret(gc_point *r, const gc_number *k, const gc_point *point,
-                                   const gc_curve *curve)
+static gc_status check_product(gc_point *r, const gc_number *k, const gc_number *x,
+                               const gc_curve *curve)
 {
-    const gc_number x = point ? point->x : curve->base.x;
-    gc_point_multiply(r, k, point, curve);
     if (!gc_reveal(curve->group.contains(r, curve) & ~r->at_infinity &
-                   ~is_unmoved(r, k, &x, curve))) {
+                   ~is_unmoved(r, k, x, curve))) {
         gc_wipe(r, sizeof *r);
         return GC_FAULT;
     }
@@ -199,6 +198,25 @@ void gc_point_combine_var(gc_point *r, const gc_number *u, const gc_number *v, c
         gc_point_multiply(&second, v, q, curve);
     }
     gc_point_add_var(r, &first, &second, curve);
+}
+
+gc_status gc_point_multiply_checked(gc_point *r, const gc_number *k, size_t bits,
+                                    const gc_point *point, const gc_curve *curve)
+{
+    gc_wipe(r, sizeof *r);
+    curve->group.multiply_watchfully(r, k, bits, point, curve);
+    return check_product(r, k, &point->x, curve);
+}
+
+gc_status gc_point_multiply_secret(gc_point *r, const gc_number *k, const gc_point *point,
+                                   const gc_curve *curve)
+{
+    if (curve->guard.multiply) {
+        return curve->guard.multiply(r, k, point, curve);
+    }
+    const gc_number x = point ? point->x : curve->base.x;
+    gc_point_multiply(r, k, point, curve);
+    return check_product(r, k, &x, curve);
 }
 
 void gc_point_x_integer(gc_number *r, const gc_point *point, const gc_curve *curve)

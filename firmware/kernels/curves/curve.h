@@ -34,6 +34,11 @@ typedef struct {
     bool (*combine_var)(gc_point *r, const gc_number *u, const gc_number *v, const gc_point *q,
                         const gc_curve *curve);
 
+    /* The same for a k below 2^bits, in the portable code. It gives infinity after a fault that
+     * would leave the product on the curve. */
+    void (*multiply_watchfully)(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
+                                const gc_curve *curve);
+
     /* r = P + Q, for finite points. */
     void (*add_var)(gc_point *r, const gc_point *p, const gc_point *q, const gc_curve *curve);
 
@@ -46,6 +51,9 @@ typedef struct {
     /* Sets y from x and that bit. If there is no such point, the result fails `contains`. */
     void (*lift_var)(gc_point *point, gc_limb y_bit, const gc_curve *curve);
 } gc_group_methods;
+
+/* Bytes that no probe can foresee. It cannot fail: without entropy, it does what it can. */
+typedef void gc_mask_source(uint8_t *out, size_t size);
 
 struct gc_curve {
     gc_field field;
@@ -61,6 +69,12 @@ struct gc_curve {
         void (*sha256_compress)(gc_hash_state *state, const uint8_t *block); /* or null */
         void (*sha512_compress)(gc_hash_state *state, const uint8_t *block); /* or null */
     } fast;
+    struct { /* null, unless guarded.h made the curve */
+        gc_mask_source *draw;
+        gc_status (*multiply)(gc_point *r, const gc_number *k, const gc_point *point,
+                              const gc_curve *curve);
+        const struct gc_base_table *table;
+    } guard;
 };
 
 /* Refuses what is oversized or malformed, and no more. Before a curve meets a key, its domain must
@@ -101,6 +115,10 @@ gc_status gc_point_multiply_secret(gc_point *r, const gc_number *k, const gc_poi
 /* r = u G + v Q, for public u and v in 0 .. n - 1 and Q of order n. It may be at infinity. */
 void gc_point_combine_var(gc_point *r, const gc_number *u, const gc_number *v, const gc_point *q,
                           const gc_curve *curve);
+
+/* For a guard: those checks on one ladder of this many steps. r is apart from the point. */
+gc_status gc_point_multiply_checked(gc_point *r, const gc_number *k, size_t bits,
+                                    const gc_point *point, const gc_curve *curve);
 
 /* The integer that the bits of x spell in the curve's own basis. */
 void gc_point_x_integer(gc_number *r, const gc_point *point, const gc_curve *curve);

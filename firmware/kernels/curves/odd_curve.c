@@ -2,6 +2,8 @@
 #include "kernels/curves/odd_curve.h"
 
 #include "kernels/curves/curve.h"
+#include "kernels/curves/masks.h"
+#include "kernels/curves/tally.h"
 #include "kernels/numbers/secret.h"
 
 /* X / Z is the x-coordinate of a point. Z is 0 at infinity. */
@@ -95,10 +97,13 @@ static void recover(gc_point *r, gc_number *z, const rung *low, const rung *high
     gc_mul(z, z, &low->z, f);
 }
 
-static void swap_rungs_if(rung *a, rung *b, gc_limb mask, const gc_field *f)
+/* Puts the rungs in order, or in reverse, and notes which by what it really did. */
+static void arrange(rung *a, rung *b, gc_limb *swapped, gc_limb in_reverse, const gc_field *f)
 {
+    const gc_limb mask = gc_mask((in_reverse ^ *swapped) & 1);
     gc_limbs_swap_if(a->x.limb, b->x.limb, mask, f->limbs);
     gc_limbs_swap_if(a->z.limb, b->z.limb, mask, f->limbs);
+    *swapped ^= mask;
 }
 
 /* Out of line, so that its stack and that of the ladder's steps are not needed at once. */
@@ -124,24 +129,41 @@ __attribute__((noinline)) static void to_affine(gc_point *r, const rung *low, co
     r->at_infinity = gc_is_zero(&low->z, f);
 }
 
-/* Montgomery's ladder, from (0 P, 1 P). It holds for points of every order. */
-static void multiply(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
+/* Montgomery's ladder, from (0 P, 1 P). It holds for points of every order. Returns a mask: its
+ * steps did not spell k. */
+static gc_limb climb(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
                      const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
-    rung low = {.x = f->one}, high = {point->x, f->one};
-    gc_limb swapped = 0;
+    rung low = {.z = {{0}}}, high;
+    gc_limb swapped = 0, tally = 0;
+    gc_draw_scale(&low.x, curve);
+    gc_draw_scale(&high.z, curve);
+    gc_mul(&high.x, &point->x, &high.z, f);
     for (size_t i = bits; i-- > 0;) {
-        const gc_limb bit = gc_mask(gc_bit(k->limb, i));
-        swap_rungs_if(&low, &high, bit ^ swapped, f);
-        swapped = bit;
+        arrange(&low, &high, &swapped, gc_bit(k->limb, i), f);
+        tally = gc_tally_step(tally, swapped & 1);
         add_rungs(&high, &low, &point->x, curve);
         double_rung(&low, curve);
     }
-    swap_rungs_if(&low, &high, swapped, f);
+    arrange(&low, &high, &swapped, 0, f);
     to_affine(r, &low, &high, point, curve);
     gc_wipe(&low, sizeof low);
     gc_wipe(&high, sizeof high);
+    return swapped | gc_tally_differs(tally, k->limb, curve->order.limbs);
+}
+
+static void multiply(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
+                     const gc_curve *curve)
+{
+    climb(r, k, bits, point, curve);
+}
+
+static void multiply_watchfully(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
+                                const gc_curve *curve)
+{
+    const gc_limb strayed = climb(r, k, bits, point, curve);
+    r->at_infinity |= strayed;
 }
 
 static void add_var(gc_point *r, const gc_point *p, const gc_point *q, const gc_curve *curve)
@@ -205,6 +227,7 @@ static void lift_var(gc_point *point, gc_limb y_bit, const gc_curve *curve)
 
 const gc_group_methods gc_odd_group = {
     .multiply = multiply,
+    .multiply_watchfully = multiply_watchfully,
     .add_var = add_var,
     .contains = contains,
     .y_bit_var = y_bit_var,

@@ -21,6 +21,9 @@ typedef void gc_field_unary(gc_number *r, const gc_number *a, const gc_field *fi
 typedef void gc_field_binary(gc_number *r, const gc_number *a, const gc_number *b,
                              const gc_field *field);
 
+/* r = a polynomial of degree below 2m - 1, modulo that of the field. It overwrites `wide`. */
+typedef void gc_reduction(gc_number *r, gc_limb *wide, const gc_field *field);
+
 typedef struct {
     /* To and from the integer below q that domain.h describes. Null where they change nothing. */
     gc_field_unary *from_integer, *to_integer;
@@ -59,6 +62,9 @@ struct gc_field {
             gc_number reciprocal; /* floor(t^2m / f) - t^m, where `terms` is 0 */
             uint16_t exponents[4];
             size_t terms; /* of `exponents`; 0 if f is too dense to reduce by shifts */
+            gc_reduction *reduce;
+            gc_number generator; /* of the normal basis, where this is the twin of one */
+            uint32_t type;       /* of that basis */
         } polynomial;
         struct {
             gc_number low;        /* f - t^m */

@@ -2,7 +2,9 @@
 #include "kernels/fields/polynomial_field.h"
 
 #include "kernels/fields/binary_field.h"
+#include "kernels/fields/sparse.h"
 #include "kernels/numbers/carryless.h"
+#include "kernels/numbers/secret.h"
 
 /* Adds limb t^(m + position), by the few terms of f - t^m. */
 static inline void fold(gc_limb *wide, gc_limb limb, size_t position, const gc_field *field)
@@ -16,7 +18,14 @@ static inline void fold(gc_limb *wide, gc_limb limb, size_t position, const gc_f
     }
 }
 
-static void reduce_by_folding(gc_limb *wide, const gc_field *field)
+static void keep_low_half(gc_number *r, const gc_limb *wide, const gc_field *field)
+{
+    for (size_t i = 0; i < field->limbs; i++) {
+        r->limb[i] = wide[i];
+    }
+}
+
+static void reduce_by_folding(gc_number *r, gc_limb *wide, const gc_field *field)
 {
     const size_t m = field->degree;
     const size_t n = field->limbs;
@@ -29,10 +38,11 @@ static void reduce_by_folding(gc_limb *wide, const gc_field *field)
         wide[n - 1] ^= excess << used;
         fold(wide, excess, 0, field);
     }
+    keep_low_half(r, wide, field);
 }
 
 /* Barrett's method. For polynomials its quotient is exact. */
-static void reduce_by_quotient(gc_limb *wide, const gc_field *field)
+static void reduce_by_quotient(gc_number *r, gc_limb *wide, const gc_field *field)
 {
     const size_t n = field->limbs;
     gc_limb quotient[GC_LIMBS];
@@ -44,21 +54,14 @@ static void reduce_by_quotient(gc_limb *wide, const gc_field *field)
     gc_carryless_multiply(product, quotient, field->polynomial.low.limb, n);
     gc_limbs_xor_shifted(wide, n, product, n, 0);
     gc_limbs_truncate(wide, n, field->degree);
-}
-
-static void reduce(gc_number *r, gc_limb *wide, const gc_field *field)
-{
-    (field->polynomial.terms ? reduce_by_folding : reduce_by_quotient)(wide, field);
-    for (size_t i = 0; i < field->limbs; i++) {
-        r->limb[i] = wide[i];
-    }
+    keep_low_half(r, wide, field);
 }
 
 static void multiply(gc_number *r, const gc_number *a, const gc_number *b, const gc_field *field)
 {
     gc_limb wide[2 * GC_LIMBS];
     gc_carryless_multiply(wide, a->limb, b->limb, field->limbs);
-    reduce(r, wide, field);
+    field->polynomial.reduce(r, wide, field);
 }
 
 static void square(gc_number *r, const gc_number *a, size_t count, const gc_field *field)
@@ -69,8 +72,25 @@ static void square(gc_number *r, const gc_number *a, size_t count, const gc_fiel
     for (; count > 0; count--, a = r) {
         gc_limb wide[2 * GC_LIMBS];
         gc_carryless_square(wide, a->limb, field->limbs);
-        reduce(r, wide, field);
+        field->polynomial.reduce(r, wide, field);
     }
+}
+
+void gc_polynomial_derivative(gc_number *r, const gc_field *field)
+{
+    *r = field->polynomial.low;
+    gc_xor_bit(r->limb, field->degree, 1);
+    for (size_t i = 0; i <= field->limbs; i++) {
+        r->limb[i] = (r->limb[i] & (gc_limb)0xaaaaaaaaaaaaaaaa) >> 1;
+    }
+}
+
+static gc_limb trace(const gc_number *a, const gc_field *field)
+{
+    gc_number product;
+    gc_polynomial_derivative(&product, field);
+    multiply(&product, &product, a, field);
+    return gc_bit(product.limb, field->degree - 1);
 }
 
 static const gc_field_methods METHODS = {
@@ -80,7 +100,7 @@ static const gc_field_methods METHODS = {
     .square = square,
     .invert = gc_binary_invert,
     .solve_var = gc_binary_solve_var,
-    .sign_var = gc_binary_trace,
+    .sign_var = trace,
 };
 
 /* Lists the terms of f if they are few, and so low that a limb folds onto lower limbs only. */
@@ -113,18 +133,28 @@ static void find_reciprocal(gc_field *field)
     }
 }
 
-gc_status gc_polynomial_field_init(gc_field *field, const gc_domain *domain)
+gc_status gc_polynomial_field_start(gc_field *field, gc_bytes polynomial)
 {
     field->methods = METHODS;
     field->one.limb[0] = 1;
     field->polynomial.reciprocal = (gc_number){{0}};
     field->polynomial.terms = 0;
-    if (!gc_field_decode(&field->polynomial.low, domain->polynomial, field)) {
+    gc_wipe(field->polynomial.exponents, sizeof field->polynomial.exponents);
+    if (!gc_field_decode(&field->polynomial.low, polynomial, field)) {
         return GC_BAD_DOMAIN;
     }
     find_terms(field);
     if (field->polynomial.terms == 0) {
         find_reciprocal(field);
+        field->polynomial.reduce = reduce_by_quotient;
+    } else {
+        gc_reduction *special = gc_sparse_reduction_of(field);
+        field->polynomial.reduce = special ? special : reduce_by_folding;
     }
     return GC_OK;
+}
+
+gc_status gc_polynomial_field_init(gc_field *field, const gc_domain *domain)
+{
+    return gc_polynomial_field_start(field, domain->polynomial);
 }

@@ -6,6 +6,8 @@
  */
 #include "kernels/numbers/carryless.h"
 
+#include "kernels/numbers/armv6m.h"
+
 enum {
     HALF_BITS = GC_LIMB_BITS / 2
 };
@@ -22,40 +24,6 @@ static inline gc_limb multiply_halves(gc_limb a, gc_limb b)
            ((a0 * b1 ^ a1 * b0 ^ a2 * b3 ^ a3 * b2) & class << 1) |
            ((a0 * b2 ^ a1 * b1 ^ a2 * b0 ^ a3 * b3) & class << 2) |
            ((a0 * b3 ^ a1 * b2 ^ a2 * b1 ^ a3 * b0) & class << 3);
-}
-
-#elif defined(__ARM_ARCH_6M__)
-
-/* The function below, ordered to fit the eight registers that a Cortex-M0 computes in. Compilers
- * spill, and take a third longer. */
-__attribute__((always_inline)) static inline gc_limb multiply_halves(gc_limb a, gc_limb b)
-{
-    const gc_limb class = 0x49249249;
-    gc_limb a0, a1, b0, b1, r, t;
-    __asm__(".syntax unified\n"
-            "mov %[a0], %[c0]; ands %[a0], %[a]; mov %[b0], %[c0]; ands %[b0], %[b]\n"
-            "mov %[a1], %[c1]; ands %[a1], %[a]; mov %[b1], %[c1]; ands %[b1], %[b]\n"
-            "mov %[t], %[c2]; ands %[a], %[t]; ands %[b], %[t]\n" /* now a2 and b2 */
-
-            "movs %[r], %[a0]; muls %[r], %[b0], %[r]\n"
-            "movs %[t], %[a1]; muls %[t], %[b], %[t]; eors %[r], %[t]\n"
-            "movs %[t], %[a]; muls %[t], %[b1], %[t]; eors %[r], %[t]\n"
-            "mov %[t], %[c0]; ands %[r], %[t]\n"
-
-            "movs %[t], %[a0]; muls %[t], %[b1], %[t]\n" /* class 1 gathers in t */
-            "muls %[a0], %[b], %[a0]\n"                  /* and class 2 in a0 */
-            "muls %[b], %[a], %[b]; eors %[t], %[b]\n"
-            "muls %[b1], %[a1], %[b1]; eors %[a0], %[b1]\n"
-            "muls %[a1], %[b0], %[a1]; eors %[t], %[a1]\n"
-            "muls %[a], %[b0], %[a]; eors %[a0], %[a]\n"
-
-            "mov %[b], %[c1]; ands %[t], %[b]; orrs %[r], %[t]\n"
-            "mov %[b], %[c2]; ands %[a0], %[b]; orrs %[r], %[a0]"
-            : [r] "=&l"(r), [t] "=&l"(t), [a0] "=&l"(a0), [a1] "=&l"(a1), [b0] "=&l"(b0),
-              [b1] "=&l"(b1), [a] "+l"(a), [b] "+l"(b)
-            : [c0] "h"(class), [c1] "h"(class << 1), [c2] "h"(class << 2)
-            : "cc");
-    return r;
 }
 
 #else
@@ -79,12 +47,16 @@ static gc_limb low_half(gc_limb a)
 
 static void multiply_limbs(gc_limb r[2], gc_limb a, gc_limb b)
 {
+#ifdef __ARM_ARCH_6M__
+    gc_armv6m_carryless(r, a, b);
+#else
     gc_limb low = multiply_halves(low_half(a), low_half(b));
     gc_limb high = multiply_halves(a >> HALF_BITS, b >> HALF_BITS);
     gc_limb middle = multiply_halves(low_half(a ^ a >> HALF_BITS), low_half(b ^ b >> HALF_BITS));
     middle ^= low ^ high;
     r[0] = low ^ middle << HALF_BITS;
     r[1] = high ^ middle >> HALF_BITS;
+#endif
 }
 
 static void multiply_pairs(gc_limb r[4], const gc_limb a[2], const gc_limb b[2])
@@ -128,26 +100,28 @@ static void multiply_quads(gc_limb r[8], const gc_limb a[4], const gc_limb b[4])
     r[5] = second ^ middle[3] ^ r[7];
 }
 
-/* Karatsuba's method, at most three levels deep. Below five limbs, its loops would cost as much as
- * its products, so those sizes are written out. */
-void gc_carryless_multiply(gc_limb *r, const gc_limb *a, const gc_limb *b, size_t n)
+static void multiply_octets(gc_limb r[16], const gc_limb a[8], const gc_limb b[8])
 {
-    switch (n) {
-    case 1:
-        multiply_limbs(r, a[0], b[0]);
-        return;
-    case 2:
-        multiply_pairs(r, a, b);
-        return;
-    case 3:
-        multiply_triples(r, a, b);
-        return;
-    case 4:
-        multiply_quads(r, a, b);
-        return;
-    default:
-        break;
+    gc_limb middle[8];
+#pragma GCC unroll 4
+    for (size_t i = 0; i < 4; i++) {
+        r[i] = a[i] ^ a[4 + i];
+        r[4 + i] = b[i] ^ b[4 + i];
     }
+    multiply_quads(middle, r, r + 4);
+    multiply_quads(r, a, b);
+    multiply_quads(r + 8, a + 4, b + 4);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < 4; i++) {
+        const gc_limb shared = r[4 + i] ^ r[8 + i];
+        r[4 + i] = shared ^ middle[i] ^ r[i];
+        r[8 + i] = shared ^ middle[4 + i] ^ r[12 + i];
+    }
+}
+
+__attribute__((noinline)) static void multiply_any(gc_limb *r, const gc_limb *a, const gc_limb *b,
+                                                   size_t n)
+{
     const size_t high = n / 2, low = n - high;
     gc_limb *a_sum = r, *b_sum = r + low;
     gc_limb middle[GC_LIMBS];
@@ -168,6 +142,25 @@ void gc_carryless_multiply(gc_limb *r, const gc_limb *a, const gc_limb *b, size_
         r[2 * low + i] = shared ^ middle[low + i] ^ top;
     }
     /* NOLINTEND(clang-analyzer-security.ArrayBound) */
+}
+
+/* Karatsuba's method, at most three levels deep. In small sizes its loops would cost as much as its
+ * products, so those are written out. */
+void gc_carryless_multiply(gc_limb *r, const gc_limb *a, const gc_limb *b, size_t n)
+{
+    if (n == 8) {
+        multiply_octets(r, a, b);
+    } else if (n > 4) {
+        multiply_any(r, a, b, n);
+    } else if (n == 4) {
+        multiply_quads(r, a, b);
+    } else if (n == 3) {
+        multiply_triples(r, a, b);
+    } else if (n == 2) {
+        multiply_pairs(r, a, b);
+    } else {
+        multiply_limbs(r, a[0], b[0]);
+    }
 }
 
 /* Moves bit i of half a limb to bit 2i. */

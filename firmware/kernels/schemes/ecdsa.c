@@ -1,6 +1,7 @@
 /* Makes and verifies ECDSA signatures, with the nonces of RFC 6979. */
 #include "kernels/schemes/ecdsa.h"
 
+#include "kernels/curves/masks.h"
 #include "kernels/numbers/inverse.h"
 #include "kernels/numbers/secret.h"
 #include "kernels/schemes/keys.h"
@@ -31,6 +32,61 @@ static void x_scalar(gc_number *r, const gc_point *point, const gc_curve *curve)
     }
 }
 
+/* s = (e + r d) / k */
+static void solve(gc_number *s, const gc_number *d, const gc_number *k, const gc_number *r,
+                  gc_bytes digest, const gc_curve *curve)
+{
+    const gc_modulus *n = &curve->order;
+    gc_number t;
+    residue(&t, r, n);
+    gc_mod_multiply(s, d, &t, n);
+    digest_scalar(&t, digest, curve);
+    gc_mod_add(s, s, &t, n);
+    residue(&t, k, n);
+    gc_mod_invert(&t, &t, n);
+    gc_mod_multiply(s, s, &t, n);
+    gc_wipe(&t, sizeof t);
+}
+
+/* b (e + r d) and b k, for a random b. Neither secret meets a value that is known. */
+__attribute__((noinline)) static void blind_fraction(gc_number *above, gc_number *below,
+                                                     const gc_number *d, const gc_number *k,
+                                                     const gc_number *r, gc_bytes digest,
+                                                     const gc_curve *curve)
+{
+    const gc_modulus *n = &curve->order;
+    gc_number t;
+    gc_draw_scalar(below, curve);
+    gc_mod_multiply(above, d, below, n);
+    residue(&t, r, n);
+    gc_mod_multiply(above, above, &t, n);
+    digest_scalar(&t, digest, curve);
+    gc_mod_multiply(&t, &t, below, n);
+    gc_mod_add(above, above, &t, n);
+    gc_mod_multiply(below, k, below, n);
+}
+
+static void solve_blindly(gc_number *s, const gc_number *d, const gc_number *k, const gc_number *r,
+                          gc_bytes digest, const gc_curve *curve)
+{
+    const gc_modulus *n = &curve->order;
+    gc_number below;
+    blind_fraction(s, &below, d, k, r, digest, curve);
+    residue(&below, &below, n);
+    gc_mod_invert(&below, &below, n);
+    gc_mod_multiply(s, s, &below, n);
+}
+
+/* Whether the signature's r is that of the commitment, and that is still on the curve. */
+static bool commits_to(const uint8_t *signature, const gc_point *commitment, const gc_curve *curve)
+{
+    gc_number written, r;
+    gc_number_decode(&written, (gc_bytes){signature, curve->scalar_size});
+    x_scalar(&r, commitment, curve);
+    return gc_reveal(gc_limbs_equal(written.limb, r.limb, curve->order.limbs) &
+                     curve->group.contains(commitment, curve));
+}
+
 gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
                                    const gc_number *k, gc_bytes digest, const gc_curve *curve)
 {
@@ -40,17 +96,9 @@ gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], co
     if (status != GC_OK) {
         return status;
     }
-    /* s = (e + r d) / k */
-    gc_number r, s, t;
+    gc_number r, s;
     x_scalar(&r, &commitment, curve);
-    residue(&t, &r, n);
-    gc_mod_multiply(&s, d, &t, n);
-    digest_scalar(&t, digest, curve);
-    gc_mod_add(&s, &s, &t, n);
-    residue(&t, k, n);
-    gc_mod_invert(&t, &t, n);
-    gc_mod_multiply(&s, &s, &t, n);
-    gc_wipe(&t, sizeof t);
+    (curve->guard.draw ? solve_blindly : solve)(&s, d, k, &r, digest, curve);
 
     if (gc_reveal(gc_limbs_are_zero(r.limb, n->limbs) | gc_limbs_are_zero(s.limb, n->limbs))) {
         return GC_BAD_SCALAR;
@@ -58,7 +106,7 @@ gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], co
     gc_number_encode(signature, curve->scalar_size, &r);
     gc_number_encode(signature + curve->scalar_size, curve->scalar_size, &s);
     GC_DECLASSIFY(signature, 2 * curve->scalar_size);
-    return GC_OK;
+    return !curve->guard.draw || commits_to(signature, &commitment, curve) ? GC_OK : GC_FAULT;
 }
 
 static void seed_nonces(gc_drbg *drbg, const gc_number *d, gc_bytes digest,
@@ -99,6 +147,32 @@ gc_status gc_ecdsa_sign(uint8_t signature[GC_MAX_SIGNATURE_BYTES], gc_bytes key,
     gc_wipe(&secret, sizeof secret);
     gc_wipe_stack();
     return status;
+}
+
+gc_status gc_ecdsa_confirm(const uint8_t *signature, gc_bytes key, gc_bytes digest, gc_hash_id hash,
+                           gc_bytes entropy, const gc_curve *curve)
+{
+    const gc_modulus *n = &curve->order;
+    const size_t size = curve->scalar_size;
+    struct {
+        gc_number d, k, above, below;
+        gc_drbg drbg;
+    } secret;
+    gc_number r, s;
+    bool holds = gc_scalar_decode(&secret.d, key, curve) &&
+                 gc_scalar_decode(&r, (gc_bytes){signature, size}, curve) &&
+                 gc_scalar_decode(&s, (gc_bytes){signature + size, size}, curve);
+    if (holds) {
+        seed_nonces(&secret.drbg, &secret.d, digest, gc_hash_algorithm_of(hash), entropy, curve);
+        gc_scalar_draw(&secret.k, &secret.drbg, curve);
+        blind_fraction(&secret.above, &secret.below, &secret.d, &secret.k, &r, digest, curve);
+        residue(&s, &s, n);
+        gc_mod_multiply(&s, &s, &secret.below, n);
+        holds = gc_reveal(gc_limbs_equal(s.limb, secret.above.limb, n->limbs));
+    }
+    gc_wipe(&secret, sizeof secret);
+    gc_wipe_stack();
+    return holds ? GC_OK : GC_FAULT;
 }
 
 gc_status gc_ecdsa_verify_var(gc_bytes signature, gc_bytes public_key, gc_bytes digest,

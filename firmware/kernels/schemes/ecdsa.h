@@ -18,6 +18,11 @@ gc_status gc_ecdsa_sign(uint8_t signature[GC_MAX_SIGNATURE_BYTES], gc_bytes key,
 gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
                                    const gc_number *k, gc_bytes digest, const gc_curve *curve);
 
+/* GC_FAULT, unless s is the one that gc_ecdsa_sign() must give for this r. For a guarded curve,
+ * which has vouched for r. It derives the nonce again, and costs no scalar product. */
+gc_status gc_ecdsa_confirm(const uint8_t *signature, gc_bytes key, gc_bytes digest, gc_hash_id hash,
+                           gc_bytes entropy, const gc_curve *curve);
+
 /* Validates the encoded public key as well. */
 gc_status gc_ecdsa_verify_var(gc_bytes signature, gc_bytes public_key, gc_bytes digest,
                               const gc_curve *curve);

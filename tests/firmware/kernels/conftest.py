@@ -1,12 +1,13 @@
 import pytest
 
-from support.kernels import BEST, CLMUL, PORTABLE, SCALAR, Kernels
+from support.kernels import BEST, CLMUL, GUARDED, PORTABLE, SCALAR, Kernels
 
 # The preset, the back end, and the stride through long lists of vectors.
 TARGETS = {
     "portable": ("release", PORTABLE, 1),
     "portable-32-bit": ("small", PORTABLE, 7),
     "portable-sanitized": ("sanitize", PORTABLE, 31),
+    "guarded": ("small", GUARDED, 31),
     "scalar": ("release", SCALAR, 7),
     "clmul": ("release", CLMUL, 1),
     "best": ("release", BEST, 1),

@@ -4,6 +4,7 @@
 
 #include "driver.h"
 #include "kernels/curves/check.h"
+#include "kernels/curves/guarded.h"
 #include "kernels/curves/named.h"
 #include "kernels/curves/primality.h"
 #include "kernels/fast/fast.h"
@@ -15,7 +16,12 @@
 #include "kernels/schemes/ecdsa.h"
 #include "kernels/schemes/keys.h"
 
+enum {
+    GUARDED = 0x80 /* as a back end: a chip's curves */
+};
+
 static gc_backend backend;
+static bool guarded;
 static gc_curve curve;
 static gc_fast_tables tables;
 static const gc_field *const field = &curve.field;
@@ -57,7 +63,8 @@ static void put_point(const gc_point *p, bool compressed)
 static gc_status run_backend(void)
 {
     const gc_backend best = gc_best_backend();
-    backend = small(0) < best ? (gc_backend)small(0) : best;
+    guarded = small(0) == GUARDED;
+    backend = guarded ? GC_BACKEND_PORTABLE : small(0) < best ? (gc_backend)small(0) : best;
     printf(" %02x", (unsigned)backend);
     return GC_OK;
 }
@@ -68,10 +75,35 @@ static gc_status run_gaussian_type(void)
     return GC_OK;
 }
 
+static void draw_masks(uint8_t *out, size_t size)
+{
+    static uint64_t state;
+    for (size_t i = 0; i < size; i++) {
+        state = state * 6364136223846793005U + 1;
+        out[i] = (uint8_t)(state >> 56);
+    }
+}
+
+static gc_status prepare(const gc_domain *domain, bool with_tables)
+{
+    if (guarded && domain->order.size > 8) {
+        return gc_guarded_curve_init(&curve, domain, draw_masks, &gc_chip_tables);
+    }
+    return gc_fast_curve_init(&curve, domain, backend, with_tables ? &tables : NULL);
+}
+
+/* Whether the curve has a table of its base point, and computes in a twin. */
+static gc_status run_guard(void)
+{
+    printf(" %02x %02x", curve.guard.table != NULL,
+           field->kind == GC_FIELD_NORMAL && field->methods.from_integer);
+    return GC_OK;
+}
+
 static gc_status run_named(void)
 {
     const gc_named_curve *named = gc_named_curve_by_id(small(0));
-    return gc_fast_curve_init(&curve, &named->domain, backend, named->defect ? NULL : &tables);
+    return prepare(&named->domain, !named->defect);
 }
 
 static gc_status run_domain(void)
@@ -80,7 +112,7 @@ static gc_status run_domain(void)
     const gc_domain domain = {
         small(0), (uint16_t)small(1), (uint16_t)small(2), a[3], a[4], a[5], a[6], a[7], a[8], a[9],
         a[10]};
-    return gc_fast_curve_init(&curve, &domain, backend, small(11) ? &tables : NULL);
+    return prepare(&domain, small(11));
 }
 
 static gc_status run_check(void)
@@ -105,6 +137,14 @@ static gc_status run_field(void)
         put_element(&r[i]);
     }
     printf(" %02x", (unsigned)field->methods.sign_var(&a, field));
+    return GC_OK;
+}
+
+static gc_status run_product(void)
+{
+    gc_number a = element(0), b = element(1);
+    gc_mul(&a, &a, &b, field);
+    put_element(&a);
     return GC_OK;
 }
 
@@ -166,8 +206,11 @@ static gc_status run_public(void)
 static gc_status run_sign(void)
 {
     uint8_t r[GC_MAX_SIGNATURE_BYTES];
-    return put_if(gc_ecdsa_sign(r, argument[0], argument[1], small(2), argument[3], &curve), r,
-                  2 * curve.scalar_size);
+    gc_status status = gc_ecdsa_sign(r, argument[0], argument[1], small(2), argument[3], &curve);
+    if (status == GC_OK && curve.guard.draw) {
+        status = gc_ecdsa_confirm(r, argument[0], argument[1], small(2), argument[3], &curve);
+    }
+    return put_if(status, r, 2 * curve.scalar_size);
 }
 
 static gc_status run_sign_with_nonce(void)
@@ -281,8 +324,10 @@ const command curve_commands[] = {
     {"backend", run_backend},
     {"named", run_named},
     {"domain", run_domain},
+    {"guard", run_guard},
     {"check", run_check},
     {"field", run_field},
+    {"product", run_product},
     {"invert", run_invert},
     {"prime", run_prime},
     {"multiply", run_multiply},

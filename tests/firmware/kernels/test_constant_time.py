@@ -3,7 +3,7 @@
 import pytest
 
 from support.domains import DOMAINS
-from support.kernels import CLMUL, HASHES, PORTABLE, SCALAR, Kernels, Secret, Status
+from support.kernels import CLMUL, GUARDED, HASHES, PORTABLE, SCALAR, Kernels, Secret, Status
 from support.valgrind import LEAK_FOUND, memcheck
 
 EACH_KIND = [
@@ -57,6 +57,13 @@ def test_keys_signatures_and_agreements(preset, backend, names):
     with Kernels(preset, backend, runner=memcheck()) as kernels:
         assert kernels.backend == backend
         for name in names:
+            use_secrets(kernels, name)
+    assert kernels.process.returncode == 0
+
+
+def test_the_guarded_curves_of_a_chip():
+    with Kernels("small", GUARDED, runner=memcheck()) as kernels:
+        for name in ("sect163k1", "sect163r2", "c2onb191v4", "secp160r1", "secp160k1"):
             use_secrets(kernels, name)
     assert kernels.process.returncode == 0
 
