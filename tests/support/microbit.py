@@ -23,14 +23,17 @@ def symbols(image, every=False):
 
 
 class Microbit:
-    """`store` is the flash that holds the keys, as `read` gave it. `uri` names the token."""
+    """`store` is the flash that holds the keys, as `read` gave it. `uri` names the token.
 
-    def __init__(self, store=None, image=None):
+    By the chip's clock, an instruction takes 2^`slowness` nanoseconds.
+    """
+
+    def __init__(self, store=None, image=None, slowness=0):
         self.image = image or build("gausscard.elf", "microbit")
         self.folder = tempfile.TemporaryDirectory()
         self.file = Path(self.folder.name, "memory")
         command = [program("qemu-system-arm"), "-M", "microbit", "-nodefaults", "-display", "none"]
-        command += ["-icount", "shift=0,sleep=off", "-serial", "pty", "-qmp", "stdio"]
+        command += ["-icount", f"shift={slowness},sleep=off", "-serial", "pty", "-qmp", "stdio"]
         command += ["-device", f"loader,file={self.image.with_suffix('.hex')}"]
         if store:
             self.file.write_bytes(store)

@@ -30,7 +30,8 @@ def library():
 class Image:
     def __init__(self, target):
         path = build(target, "microbit")
-        self.path, self.address = path, symbols(path)
+        self.path = path
+        self.address = {name.partition(".")[0]: at for name, at in symbols(path).items()}
         self.code = path.with_suffix(".bin").read_bytes()
         self.sorted = sorted((address, name) for name, address in symbols(path, every=True))
 
@@ -75,7 +76,7 @@ class Stepper(ctypes.Structure, RawCard):
         return self.run(limit)
 
     def copy(self):
-        twin = self.from_buffer_copy(self)
+        twin = Stepper.from_buffer_copy(self)
         twin.image = self.image
         return twin
 

@@ -33,6 +33,10 @@ gc_sw gc_sign_hedged(uint8_t *signature, const gc_card *card, const gc_curve *cu
         status = gc_sw_of(gc_ecdsa_sign(signature, private_key, digest, hash,
                                         (gc_bytes){hedge, sizeof hedge}, curve));
     }
+    if (status == GC_SW_OK && curve->guard.draw) {
+        status = gc_sw_of(gc_ecdsa_confirm(signature, private_key, digest, hash,
+                                           (gc_bytes){hedge, sizeof hedge}, curve));
+    }
     gc_wipe(hedge, sizeof hedge);
     return status;
 }

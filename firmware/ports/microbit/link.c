@@ -1,86 +1,42 @@
-/* Finds, checks and sends frames. */
+/* Tells the framings apart by how a frame starts. */
 #include "ports/microbit/link.h"
 
 #include "ports/microbit/peripherals.h"
+#include "ports/microbit/slip.h"
+#include "ports/microbit/twin.h"
 
-/* SLIP (RFC 1055). */
-enum {
-    END = 0xC0,
-    ESCAPE = 0xDB,
-    ESCAPED_END = 0xDC,
-    ESCAPED_ESCAPE = 0xDD,
-};
+/* One end may close a SLIP frame and open the next, as after half a frame. Elsewhere, what starts
+ * no frame is noise. */
+static bool after_end;
 
-enum {
-    CRC_START = 0xFFFF,
-    CRC_POLYNOMIAL = 0x1021,
-    NUMBER_OF_DAMAGE = 0,
-};
-
-static uint16_t crc_update(uint16_t crc, uint8_t byte)
+void gc_link_receive(gc_frame *frame)
 {
-    uint32_t remainder = crc ^ (uint32_t)byte << 8;
-    for (unsigned i = 0; i < 8; i++) {
-        remainder = remainder << 1 ^ (remainder >> 15 & 1) * CRC_POLYNOMIAL;
+    uint8_t start[2] = {0, gc_uart_read()};
+    for (;;) {
+        size_t count = 1;
+        start[0] = start[1];
+        if (start[0] == GC_TWIN_SYNC) {
+            start[count++] = gc_uart_read();
+        }
+        if (count == 2 && start[1] == GC_TWIN_ACK) {
+            after_end = false;
+            if (gc_twin_receive(frame)) {
+                return;
+            }
+        } else if (start[0] == GC_SLIP_END) {
+            after_end = true;
+        } else if (after_end) {
+            if (gc_slip_receive(frame, (gc_bytes){start, count})) {
+                return;
+            }
+        } else if (count == 2) {
+            continue; /* the second byte may start a frame */
+        }
+        start[1] = gc_uart_read();
     }
-    return (uint16_t)remainder;
-}
-
-static void write_escaped(uint8_t byte)
-{
-    if (byte == END || byte == ESCAPE) {
-        gc_uart_write(ESCAPE);
-        byte = byte == END ? ESCAPED_END : ESCAPED_ESCAPE;
-    }
-    gc_uart_write(byte);
 }
 
 void gc_link_send(const gc_frame *frame)
 {
-    gc_uart_write(END);
-    write_escaped(frame->number);
-    uint16_t crc = crc_update(CRC_START, frame->number);
-    for (size_t i = 0; i < frame->size; i++) {
-        write_escaped(frame->data[i]);
-        crc = crc_update(crc, frame->data[i]);
-    }
-    write_escaped((uint8_t)(crc >> 8));
-    write_escaped((uint8_t)crc);
-    gc_uart_write(END);
-}
-
-/* Reads up to the end of the next frame that is not empty, and returns whether it is sound. */
-static bool read_frame(gc_frame *frame)
-{
-    size_t count = 0;
-    uint16_t crc = CRC_START;
-    bool escaped = false, fits = true;
-    for (uint8_t byte = gc_uart_read(); byte != END || count == 0; byte = gc_uart_read()) {
-        const bool was_escaped = escaped;
-        escaped = byte == ESCAPE;
-        if (escaped || byte == END) {
-            continue;
-        }
-        if (was_escaped) {
-            byte = byte == ESCAPED_END ? END : ESCAPE;
-        }
-        crc = crc_update(crc, byte);
-        if (count > sizeof frame->data) {
-            fits = false;
-        } else if (count++ == 0) {
-            frame->number = byte;
-        } else {
-            frame->data[count - 2] = byte;
-        }
-    }
-    frame->size = count - 1 - GC_LINK_CHECK_BYTES;
-    return fits && count > GC_LINK_CHECK_BYTES && crc == 0;
-}
-
-void gc_link_receive(gc_frame *frame)
-{
-    while (!read_frame(frame)) {
-        *frame = (gc_frame){.number = NUMBER_OF_DAMAGE};
-        gc_link_send(frame);
-    }
+    (frame->is_ccid ? gc_twin_send : gc_slip_send)(frame);
 }

@@ -1,18 +1,8 @@
-/* Frames on the UART, as docs/firmware.md defines them. */
+/* The two framings of the serial line, as docs/firmware.md defines them. */
 #ifndef GC_PORTS_MICROBIT_LINK_H
 #define GC_PORTS_MICROBIT_LINK_H
 
-#include "card/port.h"
-
-enum {
-    GC_LINK_CHECK_BYTES = 2
-};
-
-typedef struct {
-    uint8_t number;
-    uint8_t data[GC_MIN_APDU_BYTES + GC_LINK_CHECK_BYTES];
-    size_t size;
-} gc_frame;
+#include "ports/microbit/frame.h"
 
 /* Waits for a sound frame. It answers each damaged or oversized one by itself. */
 void gc_link_receive(gc_frame *frame);

@@ -5,4 +5,7 @@
 /* It is entered with all variables zero. */
 _Noreturn void gc_serve(void);
 
+/* The handler of alarm.h's interrupt. */
+void gc_on_alarm(void);
+
 #endif

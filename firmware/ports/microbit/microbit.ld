@@ -38,6 +38,7 @@ gc_store_flash = ORIGIN(STORE);
 /* Peripherals, as arrays of registers. */
 gc_clock = 0x40000000;
 gc_uart = 0x40002000;
+gc_timer = 0x40008000;
 gc_rng = 0x4000D000;
 gc_nvmc = 0x4001E000;
 gc_gpio = 0x50000000;

@@ -5,7 +5,8 @@
 
 #include <stdint.h>
 
-extern volatile uint32_t gc_clock[], gc_uart[], gc_rng[], gc_nvmc[], gc_gpio[], gc_system[];
+extern volatile uint32_t gc_clock[], gc_uart[], gc_timer[], gc_rng[], gc_nvmc[], gc_gpio[],
+    gc_system[];
 
 #define AT(offset) ((offset) / 4)
 
@@ -23,6 +24,14 @@ enum {
     UART_RX_DATA = AT(0x518),
     UART_TX_DATA = AT(0x51C),
     UART_BAUD_RATE = AT(0x524),
+
+    TIMER_START = AT(0x000),
+    TIMER_STOP = AT(0x004),
+    TIMER_CLEAR = AT(0x00C),
+    TIMER_MATCHED = AT(0x140),
+    TIMER_WIDTH = AT(0x508),
+    TIMER_PRESCALER = AT(0x510),
+    TIMER_MATCH = AT(0x540),
 
     RNG_START = AT(0x000),
     RNG_STOP = AT(0x004),
@@ -44,7 +53,14 @@ enum {
 
     SYSTEM_ENABLE_IRQS = AT(0x100),
     SYSTEM_CLEAR_PENDING_IRQS = AT(0x280),
+    SYSTEM_PRIORITIES = AT(0x400), /* a byte for each IRQ */
     SYSTEM_RESET_CONTROL = AT(0xD0C),
+};
+
+enum {
+    UART_IRQ = 2,
+    TIMER_IRQ = 8,
+    RNG_IRQ = 13,
 };
 
 #endif

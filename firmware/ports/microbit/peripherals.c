@@ -10,13 +10,15 @@ enum {
     PIN_OUTPUT = 3,
     UART_ENABLED = 4,
     BAUD_115200 = 0x01D7E000,
-    IRQS = 1 << 2 | 1 << 13, /* the UART and the RNG */
+    IRQS = 1 << UART_IRQ | 1 << RNG_IRQ,
 };
 
-/* Interrupts stay masked, so there are no handlers: a pending one only ends the sleep. */
+/* These interrupts have no handlers. They come only while all are masked, and end the sleep. */
 static void await(volatile uint32_t *peripheral, unsigned event)
 {
     const uint32_t interrupt = 1U << (event - FIRST_EVENT);
+    uint32_t masked;
+    __asm__ volatile("mrs %0, primask; cpsid i" : "=r"(masked));
     peripheral[ENABLE_INTERRUPTS] = interrupt;
     do {
         gc_system[SYSTEM_CLEAR_PENDING_IRQS] = IRQS;
@@ -24,6 +26,9 @@ static void await(volatile uint32_t *peripheral, unsigned event)
     } while (!peripheral[event]);
     peripheral[DISABLE_INTERRUPTS] = interrupt;
     peripheral[event] = 0;
+    (void)peripheral[event]; /* the bus holds writes back until a read */
+    gc_system[SYSTEM_CLEAR_PENDING_IRQS] = IRQS;
+    __asm__ volatile("msr primask, %0" : : "r"(masked));
 }
 
 void gc_peripherals_start(void)

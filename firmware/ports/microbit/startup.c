@@ -30,8 +30,9 @@ static void restart(void)
     }
 }
 
-/* No later entry can be taken: the port calls no supervisor, and keeps interrupts masked. */
+/* The port calls no supervisor, and takes no interrupt but the alarm. */
 __attribute__((section(".vectors"), used)) static const struct {
     uint32_t *stack;
     void (*reset)(void), (*non_maskable)(void), (*hard_fault)(void);
-} VECTORS = {gc_stack_top, gc_start, restart, restart};
+    void (*unused[12 + TIMER_IRQ])(void), (*timer)(void);
+} VECTORS = {gc_stack_top, gc_start, restart, restart, {0}, gc_on_alarm};

@@ -1,6 +1,7 @@
 """A card on a serial line, in the frames that docs/firmware.md defines."""
 
 import binascii
+import contextlib
 import errno
 import secrets
 import time
@@ -18,7 +19,8 @@ _NUMBER_OF_DAMAGE = 0
 _BAUD_RATE = 115200
 _POLL_SECONDS = 0.1
 _RESET_SECONDS, _RESET_TRIES = 2.0, 5
-_COMMAND_SECONDS = 1800.0  # the largest normal basis takes a 16 MHz chip many minutes
+_COMMAND_SECONDS = 1800.0  # a normal basis without a twin can take a 16 MHz chip many minutes
+_CCID_FRAME_BYTES = 274
 
 
 def _crc(data: bytes) -> bytes:
@@ -73,6 +75,9 @@ class SerialTransport(Transport):
         for _ in range(_RESET_TRIES):
             if self._exchange(b"", _RESET_SECONDS):
                 return
+            # Half a frame of a PC/SC driver swallows what follows, until it has its length.
+            with contextlib.suppress(OSError):
+                self._port.write(_END * _CCID_FRAME_BYTES)
         raise TokenError(f"{self._name}: no card answers: check the port and the firmware")
 
     def transmit(self, apdu: bytes) -> bytes:

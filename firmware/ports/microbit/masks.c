@@ -1,0 +1,33 @@
+/* Each block of masks is the hash of the last one and of fresh noise. */
+#include "ports/microbit/masks.h"
+
+#include "kernels/numbers/secret.h"
+#include "ports/microbit/peripherals.h"
+
+enum {
+    POOL_BYTES = 32,
+    NOISE_BYTES = 16,
+};
+
+/* The leakage test builds a firmware with this set, to show that it can fail. */
+#ifndef GC_UNBLINDED
+#define GC_UNBLINDED 0
+#endif
+
+static uint8_t pool[POOL_BYTES + NOISE_BYTES];
+
+static void stir(void)
+{
+    gc_digest_of(pool, GC_SHA256, (gc_bytes){pool, sizeof pool});
+}
+
+void gc_draw_masks(uint8_t *out, size_t size)
+{
+    gc_rng_read(pool + POOL_BYTES, NOISE_BYTES);
+    for (size_t done = 0; done < size; done += POOL_BYTES) {
+        stir();
+        gc_copy(out + done, pool, size - done < POOL_BYTES ? size - done : POOL_BYTES);
+    }
+    stir(); /* so that what stays in RAM does not give the masks away */
+    gc_wipe(out, GC_UNBLINDED ? size : 0);
+}
