@@ -36,8 +36,10 @@ def new_parser() -> "etree.XMLParser[Element]":
 
 
 class Document:
-    def __init__(self, data: bytes) -> None:
-        self.root = _parse(_check_nodes(_as_utf8(check_size(data, MAX_BYTES))))
+    def __init__(self, data: bytes, *, is_second: bool = False) -> None:
+        """A second tree, made while another is held, may have half as many nodes."""
+        limit = MAX_NODES // 2 if is_second else MAX_NODES
+        self.root = _parse(_check_nodes(_as_utf8(check_size(data, MAX_BYTES)), limit))
         _check_shape(self.root)
 
     def signatures(self) -> list[Element]:
@@ -86,20 +88,20 @@ def _as_utf8(data: bytes) -> bytes:
         ) from None
 
 
-def _check_nodes(text: bytes) -> bytes:
+def _check_nodes(text: bytes, limit: int) -> bytes:
     """Counts by the punctuation, before any memory is taken. An attribute and its value are two."""
     tags = text.count(b"<")
     # Text may have such marks too, so the count can be too high; but it must never be too low.
     elements = tags - text.count(b"</")
     texts = max(tags, text.count(b">")) - text.count(b"><")
     attributes = sum(text.count(b"=" + after) for after in (b'"', b"'", b" ", b"\t", b"\r", b"\n"))
-    if elements + texts + 2 * attributes > MAX_NODES:
-        raise _too_many_nodes()
+    if elements + texts + 2 * attributes > limit:
+        raise _too_many_nodes(limit)
     return text
 
 
-def _too_many_nodes() -> InputError:
-    return InputError(f"the document has more nodes than the limit of {MAX_NODES:,}")
+def _too_many_nodes(limit: int) -> InputError:
+    return InputError(f"the document has more nodes than the limit of {limit:,}")
 
 
 def _parse(text: bytes) -> Element:
@@ -130,7 +132,7 @@ def _select(root: Element, path: str) -> list[Any]:
     try:
         return list(root.xpath(path))
     except etree.XPathError:
-        raise _too_many_nodes() from None
+        raise _too_many_nodes(MAX_NODES) from None
 
 
 def _check_shape(root: Element) -> None:

@@ -122,7 +122,7 @@ class Reference:
                 continue
             if not isinstance(value, Nodes):
                 with naming(self.uri) if self.uri else contextlib.nullcontext():
-                    document = Document(_in_memory(value))
+                    document = Document(_in_memory(value), is_second=is_internal(self.uri))
                 value, selections = Nodes(document.root, whole=True, comments=True), []
             if isinstance(transform, Canonicalization):
                 value = b"".join(map(transform, selected(value, selections)))

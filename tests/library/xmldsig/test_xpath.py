@@ -206,6 +206,14 @@ def test_nodes_are_counted_before_they_are_made(piece, monkeypatch):
         _document.Document(b"<a>%b</a>" % (piece * (1010 // nodes)))
 
 
+def test_a_document_that_is_parsed_again_has_half_the_limit(monkeypatch):
+    twice = signed(plain(DSIG + "enveloped-signature") + plain(EXCLUSIVE) + plain(INCLUSIVE))
+    assert b"tail" in covered(twice)
+    monkeypatch.setattr(_document, "MAX_NODES", 200)
+    with pytest.raises(InputError, match="limit of 100"):
+        _document.Document(b"<a>%b</a>" % (b"<b/>" * 150), is_second=True)
+
+
 def test_nine_million_elements():
     document = b"<a>%b</a>" % (b"<b/>" * 9_000_000)
     outcome = attempt("xml", "verify", "-", "--trust-embedded-key", stdin=document)
