@@ -40,6 +40,11 @@ def converted(*options):
     return cli("convert", "leaf.key", *options).output
 
 
+def rfc4716(folder):
+    (folder / "id.pub").write_bytes(converted("--public", "--encoding", "ssh"))
+    return run("ssh-keygen", "-e", "-f", "id.pub")
+
+
 MAKERS = {
     "PKCS #12": lambda _: pkcs12("-legacy", "-iter", "1"),
     "open PKCS #12": lambda _: pkcs12("-nomac", "-certpbe", "NONE", "-iter", "1", "-name", "a"),
@@ -49,6 +54,8 @@ MAKERS = {
     "JKS": java_store,
     "SSH": ssh_private,
     "SSH line": lambda _: converted("--public", "--encoding", "ssh"),
+    "RFC 4716": rfc4716,
+    "joined DER": lambda _: b"".join(block.der for block in read_blocks(read("cas.pem"))),
     "JWK": lambda _: b'{"keys": [%b]}' % converted("--encoding", "jwk"),
 }
 
