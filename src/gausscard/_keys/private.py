@@ -6,9 +6,9 @@ from gausscard._curves import kernels
 from gausscard._curves.checks import validated
 from gausscard._curves.curve import Curve
 from gausscard._encoding import asn1, jsonform
-from gausscard._encoding.der import parsing
+from gausscard._encoding.der import Kind, kind_of, parsing
 from gausscard._encoding.parameters import decode_parameters, encode_parameters
-from gausscard._encoding.pem import armor
+from gausscard._encoding.pem import Block, armor
 from gausscard._errors import InputError
 from gausscard._keys.pair import KeyPair
 from gausscard._keys.public import (
@@ -127,6 +127,9 @@ def decode_sec1(
             raise InputError("the private key's version is not 1")
         parameters = key["parameters"].chosen.dump() if key["parameters"].dump() else b""
         scalar, point = key["private_key"].native, key["public_key"].native
+    # Damage under a cipher can garble the secret, and the tag of the point that checks it.
+    if point is None and kind_of(Block(der)) is not Kind.SEC1_KEY:
+        raise InputError("malformed private key: what follows its secret is damaged")
     if parameters or curve is None:
         own = decode_parameters(parameters, curve)
         if curve not in (None, own):

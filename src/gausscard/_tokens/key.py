@@ -7,8 +7,8 @@ import warnings
 from collections.abc import Callable
 from typing import Literal
 
+from gausscard._encoding.containers import unpack
 from gausscard._encoding.der import Kind, choose
-from gausscard._encoding.pem import read_blocks
 from gausscard._errors import InputError, NotSupported
 from gausscard._files import MEBIBYTE, check_size
 from gausscard._keys.loading import subject_key
@@ -192,7 +192,7 @@ class MqvExchange(abc.ABC):
 
 def certificate_of(key: PublicKey, data: bytes) -> bytes:
     """The DER of a file's first certificate, which must be for this key."""
-    blocks = read_blocks(check_size(data, MEBIBYTE))
+    blocks = unpack(check_size(data, MEBIBYTE))
     kind, block = choose(blocks, "a certificate", {Kind.CERTIFICATE})
     if decode_public_key(subject_key(kind, block.der), key.curve) != key:
         raise InputError("the certificate is for another key")

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from asn1crypto import core, parser
 
 from gausscard._encoding import asn1
+from gausscard._encoding.containers import unpack
 from gausscard._encoding.der import Kind, choose, members, parsing
-from gausscard._encoding.pem import Block, armor, read_blocks
+from gausscard._encoding.pem import Block, armor
 from gausscard._errors import InputError
 from gausscard._files import MEBIBYTE, check_size
 from gausscard._keys.loading import subject_key
@@ -131,7 +132,7 @@ def _extensions(der: bytes) -> list[bytes]:
 
 def find_key(data: bytes) -> tuple[Kind, Block]:
     kinds = {Kind.PUBLIC_KEY, Kind.CERTIFICATE, Kind.REQUEST}
-    return choose(read_blocks(data), "an NTRU or NSS key", kinds)
+    return choose(unpack(data), "an NTRU or NSS key", kinds)
 
 
 def load_public_key(data: bytes) -> PublicKey:

@@ -31,6 +31,14 @@ def test_a_bundle_gives_its_leaf_first(making):
     ]
 
 
+def test_a_key_takes_its_certificate_from_a_bundle(token):
+    key = token.import_key("leaf", load_private_key(read("leaf.key")))
+    key.store_certificate(
+        openssl("crl2pkcs7", "-nocrl", "-certfile", "cas.pem", "-certfile", "leaf.crt")
+    )
+    assert key.certificate() == openssl("x509", "-in", "leaf.crt", "-outform", "der")
+
+
 def test_a_bundle_s_lists():
     crl = authority().create_crl()
     assert x509.load_crls(openssl("crl2pkcs7", stdin=crl.to_pem())) == [crl]

@@ -92,6 +92,12 @@ def test_halves_of_a_private_key_must_match():
         gausscard.load_private_key(damaged)
 
 
+def test_a_point_that_has_lost_its_tag_is_not_passed_over():
+    der = KEY.to_der().replace(bytes(range(1, 30)) + b"\xa1", bytes(range(2, 31)) + b"\xa5")
+    with pytest.raises(InputError, match="what follows its secret is damaged"):
+        gausscard.load_private_key(der)
+
+
 @pytest.mark.parametrize("scalar", [b"", bytes(30), KEY.curve.n.to_bytes(30), b"\1" + bytes(99)])
 def test_scalar_must_be_in_range(scalar):
     with pytest.raises(InputError, match=r"1 \.\. n - 1"):
