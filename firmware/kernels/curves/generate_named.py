@@ -1,4 +1,7 @@
-"""Writes the tables that named.h declares: generate_named.py curves.toml OUTPUT.c"""
+"""Writes the tables that named.h declares: generate_named.py curves.toml OUTPUT.c
+
+It also reads dstu_curves.toml, in the same folder.
+"""
 
 import json
 import sys
@@ -7,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 Entry = dict[str, Any]
+
+FIRST_DSTU_CURVE = 128
 
 
 def octets(data: bytes) -> str:
@@ -68,6 +73,8 @@ def basis(entry: Entry) -> str:
 def main(source: str, output: str) -> None:
     tables = tomllib.loads(Path(source).read_text())
     curves = [curve(id, entry) for id, entry in enumerate(tables["curve"], 1)]
+    national = tomllib.loads(Path(source).with_name("dstu_curves.toml").read_text())["curve"]
+    dstu = [curve(id, entry) for id, entry in enumerate(national, FIRST_DSTU_CURVE)]
     bases = [basis(entry) for entry in tables["basis"]]
     Path(output).write_text(
         '#include "kernels/curves/named.h"\n'
@@ -75,6 +82,14 @@ def main(source: str, output: str) -> None:
         f"const gc_named_basis gc_named_bases[] = {{\n{''.join(bases)}}};\n"
         f"const size_t gc_named_curve_count = {len(curves)};\n"
         f"const size_t gc_named_basis_count = {len(bases)};\n"
+        f'_Static_assert({len(curves)} < GC_FIRST_DSTU_CURVE, "the ids must not meet");\n'
+        "#if GC_WITH_DSTU\n"
+        f"static const gc_named_curve dstu[] = {{\n{''.join(dstu)}}};\n"
+        "const gc_named_curve *const gc_dstu_curves = dstu;\n"
+        "#else\n"
+        "const gc_named_curve *const gc_dstu_curves = NULL;\n"
+        "#endif\n"
+        f"const size_t gc_dstu_curve_count = GC_WITH_DSTU ? {len(dstu)} : 0;\n"
     )
 
 

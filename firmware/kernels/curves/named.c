@@ -5,6 +5,9 @@
 
 const gc_named_curve *gc_named_curve_by_id(unsigned id)
 {
+    if (id >= GC_FIRST_DSTU_CURVE && id - GC_FIRST_DSTU_CURVE < gc_dstu_curve_count) {
+        return &gc_dstu_curves[id - GC_FIRST_DSTU_CURVE];
+    }
     return id >= 1 && id <= gc_named_curve_count ? &gc_named_curves[id - 1] : NULL;
 }
 
@@ -24,14 +27,25 @@ bool gc_domain_same_var(const gc_domain *a, const gc_domain *b)
            same_number(a->cofactor, b->cofactor);
 }
 
-const gc_named_curve *gc_named_curve_by_domain(const gc_domain *domain)
+static const gc_named_curve *find(const gc_named_curve *table, size_t count,
+                                  const gc_domain *domain)
 {
-    for (size_t i = 0; i < gc_named_curve_count; i++) {
-        if (gc_domain_same_var(&gc_named_curves[i].domain, domain)) {
-            return &gc_named_curves[i];
+    for (size_t i = 0; i < count; i++) {
+        if (gc_domain_same_var(&table[i].domain, domain)) {
+            return &table[i];
         }
     }
     return NULL;
+}
+
+const gc_named_curve *gc_named_curve_by_domain(const gc_domain *domain)
+{
+    return find(gc_named_curves, gc_named_curve_count, domain);
+}
+
+const gc_named_curve *gc_dstu_curve_by_domain(const gc_domain *domain)
+{
+    return find(gc_dstu_curves, gc_dstu_curve_count, domain);
 }
 
 const gc_named_basis *gc_named_basis_of(unsigned degree, unsigned type)

@@ -1,0 +1,90 @@
+/* Checks a curve of DSTU 4145, and calls that scheme's kernels. */
+#include "card/core/dstu.h"
+
+#include "card/core/elliptic.h"
+#include "card/core/entropy.h"
+#include "card/core/status.h"
+#include "card/wire/domains.h"
+#include "kernels/curves/named.h"
+#include "kernels/numbers/secret.h"
+#include "kernels/schemes/dstu4145.h"
+#include "kernels/symmetric/gost28147.h"
+
+enum {
+    HEDGE_BYTES = 16
+};
+
+/* A named curve is spelt out where it has an S-box of its own. */
+static gc_sw check(const gc_card *card, gc_curve_choice parameters)
+{
+    if (parameters.id != 0) {
+        bool is_ours = parameters.id >= GC_FIRST_DSTU_CURVE && gc_named_curve_by_id(parameters.id);
+        return is_ours ? GC_SW_OK : GC_SW_UNKNOWN_CURVE;
+    }
+    gc_domain domain;
+    gc_bytes sbox = gc_tlv_find(parameters.domain, GC_TAG_SBOX);
+    if (!gc_domain_read(&domain, parameters.domain) ||
+        (sbox.data != NULL && sbox.size != GC_GOST_SBOX_BYTES) ||
+        gc_tlv_find(parameters.domain, GC_TAG_SEED).data != NULL) {
+        return GC_SW_BAD_DATA;
+    }
+    if (parameters.domain.size <= GC_MAX_DOMAIN_BYTES && gc_dstu_curve_by_domain(&domain)) {
+        return GC_SW_OK;
+    }
+    const gc_curve *curve = NULL;
+    gc_sw status = gc_curve_validate(card, parameters);
+    if (status == GC_SW_OK) {
+        status = gc_curve_prepare(&curve, card, parameters);
+    }
+    return status != GC_SW_OK || gc_dstu_suits(&domain, curve) ? status : GC_SW_BAD_DATA;
+}
+
+static gc_sw make(gc_writer *pair, const gc_card *card, gc_curve_choice parameters,
+                  const gc_bytes *imported)
+{
+    gc_sw status = gc_elliptic_make(pair, card, parameters, imported);
+    if (status == GC_SW_OK) {
+        gc_bytes point = gc_tlv_find((gc_bytes){pair->data, pair->size}, GC_TAG_POINT);
+        gc_dstu_negate(pair->data + (point.data - pair->data), point.size / 2);
+    }
+    return status;
+}
+
+/* The nonce is always made with SHA-256, whichever hash the request names. */
+static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *key,
+                  const gc_signing *request)
+{
+    const gc_curve *curve;
+    gc_sw status = gc_curve_prepare(&curve, card, key->curve);
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    uint8_t *out = gc_write_space(signature, 2 * curve->scalar_size);
+    if (out == NULL) {
+        return GC_SW_WRONG_LENGTH;
+    }
+    uint8_t hedge[HEDGE_BYTES];
+    const gc_bytes entropy = {hedge, request->deterministic ? 0 : sizeof hedge};
+    status = request->deterministic ? GC_SW_OK : gc_random(card, hedge, sizeof hedge);
+    if (status == GC_SW_OK) {
+        status = gc_sw_of(gc_dstu_sign(out, key->value, request->digest, entropy, curve));
+    }
+    gc_wipe(hedge, sizeof hedge);
+    return status;
+}
+
+static gc_sw agree(gc_writer *secret, const gc_card *card, const gc_object *key, gc_bytes peer,
+                   bool cofactor)
+{
+    return gc_elliptic_scheme.agree(secret, card, key, peer, cofactor);
+}
+
+const gc_scheme gc_dstu_scheme = {
+    .type = GC_TYPE_DSTU4145,
+    .usages = GC_USAGE_SIGN | GC_USAGE_DERIVE,
+    .is_on_a_curve = true,
+    .check = check,
+    .make = make,
+    .sign = sign,
+    .agree = agree,
+};
