@@ -4,7 +4,7 @@ import functools
 import os
 from typing import Any
 
-from gausscard._curves.curve import Curve
+from gausscard._curves.curve import DSTU, Curve
 from gausscard._curves.domains import CDomain, c_bytes, curve_numbers, field_numbers, magnitude
 from gausscard._curves.fields import Field
 from gausscard._curves.hashes import DIGEST_SIZES
@@ -43,10 +43,16 @@ def _take(buffer: Any, size: int) -> bytes:
     return result
 
 
+def table_entry(domain: CDomain, scheme: str) -> Any:
+    """The named curve that cards know by a number, which may be null."""
+    find = lib.gc_dstu_curve_by_domain if scheme == DSTU else lib.gc_named_curve_by_domain
+    return find(domain.pointer)
+
+
 @functools.lru_cache(maxsize=128)
 def _prepared(curve: Curve) -> Any:
     domain, scratch = CDomain(curve_numbers(curve)), ffi.new("gc_curve *")
-    named = lib.gc_named_curve_by_domain(domain.pointer)
+    named = table_entry(domain, curve.scheme)
     prepared = lib.gc_desktop_curve(scratch, named, domain.pointer)
     _require(lib.GC_OK if prepared else lib.GC_BAD_DOMAIN)
     return scratch if prepared == scratch else prepared
@@ -107,6 +113,20 @@ def decompress(curve: Curve, encoded: bytes) -> bytes | None:
     return _encode(curve, point) if status == lib.GC_OK else None
 
 
+def dstu_compress(curve: Curve, encoded: bytes) -> bytes:
+    """The little-endian form of DSTU 4145."""
+    output = _output()
+    _require(lib.gc_dstu_compress_var(output, c_bytes(encoded), _prepared(curve)))
+    return _take(output, curve.field.size)
+
+
+def dstu_expand(curve: Curve, compressed: bytes) -> bytes:
+    """The uncompressed point, which may have any order."""
+    output = _output()
+    _require(lib.gc_dstu_expand_var(output, c_bytes(compressed), _prepared(curve)))
+    return _take(output, 1 + 2 * curve.field.size)
+
+
 def multiply(curve: Curve, k: int, encoded: bytes) -> bytes | None:
     """k P for a public k and any point. None stands for infinity."""
     point = _decode(curve, encoded, lib.gc_point_decode_var)
@@ -122,18 +142,27 @@ def random_scalar(curve: Curve) -> bytes:
 
 def public_point(curve: Curve, scalar: bytes | bytearray) -> bytes:
     output = _output()
-    _require(lib.gc_key_public(output, c_bytes(scalar), _prepared(curve)))
+    find = lib.gc_dstu_public if curve.scheme == DSTU else lib.gc_key_public
+    _require(find(output, c_bytes(scalar), _prepared(curve)))
     return _take(output, 1 + 2 * curve.field.size)
 
 
 def sign(curve: Curve, scalar: bytearray, digest: bytes, hash: str, deterministic: bool) -> bytes:
     output, entropy = _output(), b"" if deterministic else os.urandom(32)
-    arguments = c_bytes(scalar), c_bytes(digest), HASH_IDS[hash], c_bytes(entropy)
-    _require(lib.gc_ecdsa_sign(output, *arguments, _prepared(curve)))
+    start, end = (output, c_bytes(scalar), c_bytes(digest)), (c_bytes(entropy), _prepared(curve))
+    if curve.scheme == DSTU:
+        _require(lib.gc_dstu_sign(*start, *end))
+    else:
+        _require(lib.gc_ecdsa_sign(*start, HASH_IDS[hash], *end))
     return _take(output, 2 * curve.scalar_size)
 
 
 def verify(curve: Curve, point: bytes, digest: bytes, signature: bytes) -> bool:
+    """The point has passed validation."""
+    if curve.scheme == DSTU:
+        key = _decode(curve, point, lib.gc_point_decode_var)
+        status = lib.gc_dstu_verify_var(c_bytes(signature), key, c_bytes(digest), _prepared(curve))
+        return bool(status == lib.GC_OK)
     arguments = c_bytes(signature), c_bytes(point), c_bytes(digest)
     return bool(lib.gc_ecdsa_verify_var(*arguments, _prepared(curve)) == lib.GC_OK)
 

@@ -7,7 +7,7 @@ import json
 import re
 from typing import Any
 
-from gausscard._curves.curve import Curve, Seed, implied_cofactor
+from gausscard._curves.curve import DSTU, ECDSA, Curve, Seed, implied_cofactor
 from gausscard._curves.fields import (
     ExtensionField,
     Field,
@@ -30,6 +30,10 @@ def curve_document(curve: Curve) -> Document:
     document: Document = {"version": VERSION, "field": _field_document(curve.field)}
     document |= {name: f"{getattr(curve, name):x}" for name in ("a", "b", "gx", "gy", "n")}
     document["h"] = curve.h
+    if curve.scheme == DSTU:
+        document["scheme"] = DSTU
+    if curve.sbox:
+        document["sbox"] = curve.sbox.hex()
     if seed := curve.seed:
         made = {"curve": seed.makes_curve, "base": seed.makes_base}
         document["seed"] = seed.value.hex()
@@ -95,19 +99,23 @@ def document_curve(document: Document) -> Curve:
     field = _field(document["field"])
     a, b, gx, gy, n = (number(document, name) for name in ("a", "b", "gx", "gy", "n"))
     h = number(document, "h") if "h" in document else implied_cofactor(field, n)
-    return recognise(Curve(field, a, b, gx, gy, n, h, _seed(document)))
+    scheme, sbox = document.get("scheme", ECDSA), _octets(document, "sbox")
+    return recognise(Curve(field, a, b, gx, gy, n, h, _seed(document), scheme=scheme, sbox=sbox))
+
+
+def _octets(document: Document, name: str) -> bytes | None:
+    try:
+        return None if document.get(name) is None else bytes.fromhex(document[name])
+    except (TypeError, ValueError):
+        raise InputError(f'"{name}" must be whole bytes in hexadecimal') from None
 
 
 def _seed(document: Document) -> Seed | None:
-    if document.get("seed") is None:
+    if (value := _octets(document, "seed")) is None:
         return None
     makes = document.get("seed_makes", ["curve"])
     if makes not in (["curve"], ["base"], ["curve", "base"]):
         raise InputError('"seed_makes" must be ["curve"], ["base"] or ["curve", "base"]')
-    try:
-        value = bytes.fromhex(document["seed"])
-    except (TypeError, ValueError):
-        raise InputError('"seed" must be whole bytes in hexadecimal') from None
     hash = hash_name(str(document.get("seed_hash", "sha1")))
     return Seed(value, hash, "curve" in makes, "base" in makes)
 

@@ -5,7 +5,7 @@ from typing import Any
 from asn1crypto import core
 
 from gausscard._curves import kernels
-from gausscard._curves.curve import Curve, Seed, implied_cofactor
+from gausscard._curves.curve import DSTU, Curve, Seed, implied_cofactor
 from gausscard._curves.fields import Field, NormalField, PolynomialField, PrimeField
 from gausscard._curves.hashes import hash_name
 from gausscard._curves.registry import get_curve, with_base_point
@@ -27,6 +27,8 @@ def encode_parameters(curve: Curve, *, explicit: bool = False) -> bytes:
     """The curve's OID if it has one and `explicit` is false; otherwise a SpecifiedCurve."""
     if curve.oid and not explicit:
         return bytes(core.ObjectIdentifier(curve.oid).dump())
+    if curve.scheme == DSTU:
+        raise InputError("a curve of DSTU 4145 is spelt out only in a key: use the JSON encoding")
     field_id = _field_id(curve.field)
     if field_id is None:
         raise InputError(f"ASN.1 has no form for {curve.field}: use the JSON encoding")

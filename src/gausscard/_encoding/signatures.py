@@ -1,10 +1,14 @@
-"""ECDSA signatures: DER, a SEQUENCE of r and s; or raw, r and s each at the length of n."""
+"""Signatures as DER or raw. Raw is r and s, each at the length of n.
+
+For ECDSA they are big-endian, and the DER is a SEQUENCE of the two. For DSTU 4145 they are
+little-endian, and the DER is an OCTET STRING of the raw form.
+"""
 
 import base64
 import re
 from typing import Literal
 
-from gausscard._encoding import asn1
+from gausscard._encoding import asn1, ber
 from gausscard._encoding.pem import as_text
 from gausscard._errors import InputError, InvalidSignature
 
@@ -51,6 +55,35 @@ def decode_signature(signature: bytes, format: str, scalar_size: int) -> bytes:
     if has_raw_size:
         raise InvalidSignature("the signature is not DER, and looks raw: use the format raw")
     raise InvalidSignature("the signature is truncated, or is not DER for a curve of this size")
+
+
+def encode_national(raw: bytes, format: str) -> bytes:
+    if format == "raw":
+        return raw
+    _require_der(format)
+    return ber.tagged(ber.OCTET_STRING, raw)
+
+
+def unwrap_national(signature: bytes) -> bytes | None:
+    """What an OCTET STRING holds, if the signature is one."""
+    inside = (signature[start:] for start in (2, 3))
+    return next((raw for raw in inside if encode_national(raw, "der") == signature), None)
+
+
+def decode_national(signature: bytes, format: str, scalar_size: int) -> bytes:
+    """The raw form. Programs pad the halves differently, so any even length is accepted."""
+    from_der = unwrap_national(signature)
+    has_raw_size = len(signature) == 2 * scalar_size
+    if format == "raw":
+        if from_der and len(from_der) == 2 * scalar_size:
+            raise InvalidSignature("the signature is DER, not raw: use the format der")
+        return signature
+    _require_der(format)
+    if has_raw_size and not from_der:
+        raise InvalidSignature("the signature is not DER, and looks raw: use the format raw")
+    if not from_der:
+        raise InvalidSignature("the signature is truncated, or is not the DER of DSTU 4145")
+    return from_der
 
 
 def _from_der(signature: bytes, scalar_size: int) -> bytes | None:

@@ -3,16 +3,14 @@
 import abc
 from typing import TYPE_CHECKING
 
-from gausscard._curves.curve import Curve
-from gausscard._curves.hashes import DIGEST_SIZES, Data, digest_of, hash_name
-from gausscard._encoding.signatures import SignatureFormat, encode_signature
+from gausscard._curves.curve import DSTU, Curve, require_ecdsa
+from gausscard._curves.hashes import Data, digest_of
+from gausscard._encoding.signatures import SignatureFormat, encode_national, encode_signature
 from gausscard._errors import InputError
 from gausscard._keys.public import PublicKey, Restriction, require_use
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric import ec
-
-_HASH_BY_SIZE = {size: name for name, size in DIGEST_SIZES.items()}
 
 
 class KeyPair(abc.ABC):
@@ -30,21 +28,26 @@ class KeyPair(abc.ABC):
         format: SignatureFormat = "der",
         deterministic: bool = False,
     ) -> bytes:
-        """ECDSA over bytes or a binary file. The default hash fits the curve's strength.
+        """ECDSA or DSTU 4145 over bytes or a binary file. The default hash is the curve's.
 
-        The nonce is RFC 6979's with fresh entropy mixed in or, if `deterministic`, without.
+        The nonce is made as in RFC 6979, with fresh entropy or, if `deterministic`, without.
         """
-        hash = hash_name(hash) if hash else self.curve.default_hash
-        return encode_signature(self._sign(digest_of(data, hash), hash, deterministic), format)
+        hash = self.curve._hash(hash)
+        digest = digest_of(data, hash, self.curve.sbox)
+        return self._encode(self._sign(digest, hash, deterministic), format)
 
     def sign_digest(
         self, digest: bytes, *, format: SignatureFormat = "der", deterministic: bool = False
     ) -> bytes:
-        """As `sign`, for a SHA-1 or SHA-2 digest that the caller has computed."""
-        if len(digest) not in _HASH_BY_SIZE:
-            raise InputError(f"no SHA-1 or SHA-2 digest has {len(digest)} bytes")
-        raw = self._sign(bytes(digest), _HASH_BY_SIZE[len(digest)], deterministic)
-        return encode_signature(raw, format)
+        """As `sign`, for a digest that the caller has computed with one of the scheme's hashes."""
+        for hash, size in self.curve._hashes.items():
+            if size == len(digest):
+                return self._encode(self._sign(bytes(digest), hash, deterministic), format)
+        hashes = "GOST 34.311 or Kupyna" if self.curve.scheme == DSTU else "SHA-1 or SHA-2"
+        raise InputError(f"no {hashes} digest has {len(digest)} bytes")
+
+    def _encode(self, raw: bytes, format: SignatureFormat) -> bytes:
+        return (encode_national if self.curve.scheme == DSTU else encode_signature)(raw, format)
 
     def derive(self, peer: PublicKey, *, cofactor: bool = False) -> bytes:
         """The ECDH secret, at the length of a field element. Pass it through a KDF before use."""
@@ -60,6 +63,8 @@ class KeyPair(abc.ABC):
     def _check_peer(self, peer: PublicKey, use: Restriction) -> None:
         if peer.curve is not self.curve and peer.curve != self.curve:
             raise InputError(f"the peer's key is on {peer.curve}, and ours on {self.curve}")
+        if use == "ecmqv":
+            require_ecdsa(self.curve, "ECMQV")
         require_use(peer, use)
 
     @abc.abstractmethod

@@ -4,17 +4,18 @@ from typing import Literal
 
 from gausscard._curves import kernels
 from gausscard._curves.checks import validated
-from gausscard._curves.curve import Curve
+from gausscard._curves.curve import DSTU, Curve, require_ecdsa
 from gausscard._encoding import asn1, jsonform
 from gausscard._encoding.der import Kind, kind_of, parsing
 from gausscard._encoding.parameters import decode_parameters, encode_parameters
 from gausscard._encoding.pem import Block, armor
 from gausscard._errors import InputError
+from gausscard._keys import dstu
 from gausscard._keys.pair import KeyPair
 from gausscard._keys.public import (
     PublicKey,
     Restriction,
-    decode_restriction,
+    decode_algorithm,
     encode_algorithm,
     public_document,
     require_use,
@@ -68,18 +69,19 @@ class PrivateKey(KeyPair):
             "public_key": self.public_key.to_point(compressed=compressed),
         }
         if structure == "sec1":
+            require_ecdsa(self.curve, "SEC 1's structure")
             if password is not None or self.public_key.restriction:
                 raise InputError("SEC 1 holds neither a password nor a restriction: use PKCS #8")
             parameters = asn1.ECParameters.load(encode_parameters(self.curve, explicit=explicit))
             return bytes(asn1.ECPrivateKey({**key, "parameters": parameters}).dump())
         if structure != "pkcs8":
             raise InputError(f"unknown key structure {structure!r}: use pkcs8 or sec1")
-        info = {
-            "version": 0,
-            "algorithm": encode_algorithm(self.public_key, explicit),
-            "private_key": asn1.ECPrivateKey(key).dump(),
-        }
-        der = bytes(asn1.PrivateKeyInfo(info).dump())
+        if self.curve.scheme == DSTU:
+            der = dstu.encode_pkcs8(self.curve, self.to_scalar(), explicit)
+        else:
+            algorithm, inner = encode_algorithm(self.public_key, explicit), asn1.ECPrivateKey(key)
+            info = {"version": 0, "algorithm": algorithm, "private_key": inner.dump()}
+            der = bytes(asn1.PrivateKeyInfo(info).dump())
         if password is None:
             return der
         from gausscard._encoding import passwords
@@ -139,8 +141,17 @@ def decode_sec1(
 
 
 def decode_pkcs8(der: bytes) -> PrivateKey:
+    if national := dstu.decode_pkcs8(der):
+        return PrivateKey(*national)
     with parsing("private key"):
         info = asn1.PrivateKeyInfo.load(der, strict=True)
-        restriction = decode_restriction(info["algorithm"])
-        parameters, inner = info["algorithm"]["parameters"].dump(), info["private_key"].native
-    return decode_sec1(inner, decode_parameters(parameters), restriction)
+        curve, restriction = decode_algorithm(info["algorithm"])
+        inner = info["private_key"].native
+    return decode_sec1(inner, curve, restriction)
+
+
+def decode_pkcs8_keys(der: bytes) -> list[PrivateKey]:
+    """The key, and a second one if the attributes have it."""
+    first = decode_pkcs8(der)
+    second = dstu.second_key(der) if first.curve.scheme == DSTU else None
+    return [first, PrivateKey(*second)] if second else [first]

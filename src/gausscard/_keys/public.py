@@ -4,19 +4,21 @@ from typing import TYPE_CHECKING, Literal
 
 from gausscard._curves import kernels
 from gausscard._curves.checks import validated
-from gausscard._curves.curve import Curve, coordinates
-from gausscard._curves.hashes import Data, digest_of, hash_name
-from gausscard._encoding import asn1, jsonform
+from gausscard._curves.curve import DSTU, Curve, coordinates, require_ecdsa
+from gausscard._curves.hashes import Data, digest_of
+from gausscard._encoding import asn1, ber, dstu, jsonform
 from gausscard._encoding.der import parsing
 from gausscard._encoding.parameters import decode_parameters, encode_parameters
 from gausscard._encoding.pem import armor
-from gausscard._encoding.signatures import SignatureFormat, decode_signature
+from gausscard._encoding.signatures import SignatureFormat, decode_national, decode_signature
 from gausscard._errors import InputError, InvalidSignature
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric import ec
 
 Restriction = Literal["ecdh", "ecmqv"]
+
+MISMATCH = "the signature does not match this key, data and hash"
 
 _MAX_OID_BYTES = 64
 
@@ -30,8 +32,9 @@ ALGORITHMS: dict[Restriction | None, str] = {
 class PublicKey:
     """A point that has passed full validation, on a curve that has too.
 
-    `point` may be compressed. A key with a `restriction` serves that key agreement and nothing
-    else. Keys are equal when their curves and points are.
+    `point` may be compressed as in SEC 1, or on a curve of DSTU 4145 as in that standard,
+    little-endian. A key with a `restriction` serves that key agreement and nothing else. Keys are
+    equal when their curves and points are.
     """
 
     __slots__ = ("_curve", "_point", "_restriction")
@@ -42,6 +45,8 @@ class PublicKey:
         if restriction not in ALGORITHMS:
             raise InputError(f"unknown restriction {restriction!r}: use ecdh or ecmqv")
         self._curve = validated(curve)
+        if self._curve.scheme == DSTU and len(point) == self._curve.field.size:
+            point = kernels.dstu_expand(self._curve, bytes(point))
         self._point = kernels.validate_point(self._curve, bytes(point))
         self._restriction = restriction
 
@@ -78,31 +83,47 @@ class PublicKey:
         format: SignatureFormat = "der",
     ) -> None:
         """Raises InvalidSignature unless `signature` is this key's, over bytes or a binary file."""
-        hash = hash_name(hash) if hash else self._curve.default_hash
-        self.verify_digest(signature, digest_of(data, hash), format=format)
+        digest = digest_of(data, self._curve._hash(hash), self._curve.sbox)
+        self.verify_digest(signature, digest, format=format)
 
     def verify_digest(
         self, signature: bytes, digest: bytes, *, format: SignatureFormat = "der"
     ) -> None:
         require_use(self, None)
-        raw = decode_signature(bytes(signature), format, self._curve.scalar_size)
+        decode = decode_national if self._curve.scheme == DSTU else decode_signature
+        raw = decode(bytes(signature), format, self._curve.scalar_size)
         if not kernels.verify(self._curve, self._point, digest, raw):
-            raise InvalidSignature("the signature does not match this key, data and hash")
+            raise InvalidSignature(MISMATCH)
 
     def to_point(self, *, compressed: bool = False) -> bytes:
         """The point, as SEC 1 encodes it."""
         return kernels.compress(self._curve, self._point) if compressed else self._point
 
-    def to_der(self, *, compressed: bool = False, explicit: bool = False) -> bytes:
-        """A SubjectPublicKeyInfo. A curve with no OID is always explicit."""
+    def to_der(
+        self, *, compressed: bool = False, explicit: bool = False, big_endian: bool = False
+    ) -> bytes:
+        """A SubjectPublicKeyInfo. A curve with no OID is always explicit.
+
+        A key of DSTU 4145 is always compressed, only it has a choice of byte order, and it has no
+        form for a restriction.
+        """
+        if self._curve.scheme == DSTU:
+            order: dstu.Order = "big" if big_endian else "little"
+            point = ber.encode_bits(dstu.encode_point(self._curve, self._point, order))
+            return ber.sequence(dstu.encode_algorithm(self._curve, explicit, order), point)
+        if big_endian:
+            raise InputError("only a key of DSTU 4145 has a choice of byte order")
         info = {
             "algorithm": encode_algorithm(self, explicit),
             "public_key": self.to_point(compressed=compressed),
         }
         return bytes(asn1.SubjectPublicKeyInfo(info).dump())
 
-    def to_pem(self, *, compressed: bool = False, explicit: bool = False) -> bytes:
-        return armor("PUBLIC KEY", self.to_der(compressed=compressed, explicit=explicit))
+    def to_pem(
+        self, *, compressed: bool = False, explicit: bool = False, big_endian: bool = False
+    ) -> bytes:
+        der = self.to_der(compressed=compressed, explicit=explicit, big_endian=big_endian)
+        return armor("PUBLIC KEY", der)
 
     def to_json(self) -> bytes:
         """The one encoding for fields that ASN.1 cannot describe."""
@@ -151,10 +172,26 @@ def decode_restriction(algorithm: asn1.KeyAlgorithm) -> Restriction | None:
     raise InputError(f"the key's algorithm is {name}, not ECDSA, ECDH or ECMQV")
 
 
+def decode_algorithm(
+    algorithm: asn1.KeyAlgorithm, inherited: Curve | None = None
+) -> tuple[Curve, Restriction | None]:
+    """The curve is not yet checked. Call this inside `parsing`."""
+    oid = algorithm["algorithm"]
+    if form := len(oid.contents) <= _MAX_OID_BYTES and dstu.KEY_ALGORITHMS.get(oid.dotted):
+        return dstu.decode_parameters(algorithm["parameters"].dump(), *form), None
+    restriction = decode_restriction(algorithm)
+    curve = decode_parameters(algorithm["parameters"].dump(), inherited)
+    require_ecdsa(curve, f"an {ALGORITHMS[restriction]} key")
+    return curve, restriction
+
+
 def decode_public_key(der: bytes, inherited: Curve | None = None) -> PublicKey:
     """Reads a SubjectPublicKeyInfo. `inherited` is the issuer's curve."""
     with parsing("public key"):
         info = asn1.SubjectPublicKeyInfo.load(der, strict=True)
-        restriction = decode_restriction(info["algorithm"])
-        parameters, point = info["algorithm"]["parameters"].dump(), info["public_key"].native
-    return PublicKey(decode_parameters(parameters, inherited), point, restriction)
+        curve, restriction = decode_algorithm(info["algorithm"], inherited)
+        point = info["public_key"].native
+        if curve.scheme == DSTU:
+            order = dstu.KEY_ALGORITHMS[info["algorithm"]["algorithm"].dotted][1]
+            point = dstu.decode_point(validated(curve), point, order)
+    return PublicKey(curve, point, restriction)

@@ -8,7 +8,9 @@ from datetime import UTC, datetime, timedelta
 from typing import get_args
 
 from gausscard import ntru
-from gausscard._curves.hashes import hash_name
+from gausscard._curves.curve import DSTU
+from gausscard._curves.hashes import digest_of
+from gausscard._encoding import dstu
 from gausscard._encoding.parameters import has_asn1_form
 from gausscard._errors import InputError
 from gausscard._keys.pair import KeyPair
@@ -23,7 +25,7 @@ from gausscard.x509._lint.usage import usage_findings
 from gausscard.x509._names import Name, NameLike
 from gausscard.x509._objects import EXTENSION_REQUEST, Certificate, Request
 from gausscard.x509._revocation import Revocation, RevocationList, encode_revocation
-from gausscard.x509._signatures import ecdsa_algorithm
+from gausscard.x509._signatures import SignatureAlgorithm, reordered, signing_algorithm
 
 CA_DAYS, END_ENTITY_DAYS, CRL_DAYS = 3650, 365, 30
 
@@ -36,6 +38,7 @@ _USUAL_USAGES = {
     "id-ecPublicKey": ("digitalSignature", "keyAgreement"),
     "id-ecDH": ("keyAgreement",),
     "id-ecMQV": ("keyAgreement",),
+    dstu.NAME: ("digitalSignature", "nonRepudiation", "keyAgreement"),
     "RSA": ("digitalSignature", "keyEncipherment"),
     "NTRU": ("keyEncipherment", "dataEncipherment"),
     "NSS": ("digitalSignature",),
@@ -51,10 +54,11 @@ def create_request(
     hash: str | None = None,
     parameters: ParameterForm | None = None,
     compressed: bool = False,
+    big_endian: bool = False,
 ) -> Request:
     """A PKCS #10 request for `key`. The options are those of `Issuer` and its `issue`."""
-    pen = _Pen(key, profile, hash, None)
-    name, info = Name(subject), pen.key_info(key.public_key, parameters, compressed)
+    pen = _Pen(key, profile, hash, None, big_endian)
+    name, info = Name(subject), pen.key_info(key.public_key, parameters, compressed, big_endian)
     wanted = encode_extensions(pen.approve(name, info, extensions or Extensions()))
     attribute = _der.sequence(_der.encode_oid(EXTENSION_REQUEST), _der.set_of([wanted]))
     version = _der.encode_integer(0)
@@ -74,10 +78,11 @@ def self_sign(
     hash: str | None = None,
     parameters: ParameterForm | None = None,
     compressed: bool = False,
+    big_endian: bool = False,
 ) -> Certificate:
     """A certificate for `key`, signed with it. For the options see `Issuer` and its `issue`."""
-    pen, wanted = _Pen(key, profile, hash, None), extensions or Extensions()
-    name, info = Name(subject), pen.key_info(key.public_key, parameters, compressed)
+    pen, wanted = _Pen(key, profile, hash, None, big_endian), extensions or Extensions()
+    name, info = Name(subject), pen.key_info(key.public_key, parameters, compressed, big_endian)
     if not name:
         raise InputError("a self-signed certificate needs a subject")
     period = _period(not_before, not_after, days, CA_DAYS if wanted.ca else END_ENTITY_DAYS)
@@ -105,7 +110,7 @@ class Issuer:
             raise InputError(f"the certificate of {certificate.subject} is for another key")
         require_use(certified, None)
         self.key, self.certificate = key, certificate
-        self._pen = _Pen(key, profile, hash, Signer(own, key.curve))
+        self._pen = _Pen(key, profile, hash, Signer(own, key.curve), own.is_big_endian)
         self._key_id = certificate._key_id or own.identifier
 
     def issue(
@@ -120,12 +125,14 @@ class Issuer:
         days: int | None = None,
         parameters: ParameterForm | None = None,
         compressed: bool = False,
+        big_endian: bool = False,
     ) -> Certificate:
         """A certificate for a bare key, or for a request whose signature is valid.
 
         A request gives the default `subject` and `extensions`: its alternative names and usages,
         but never a CA's powers. The default serial is random. Validity starts now and lasts a year,
         or ten for a CA. `parameters` is by default "named", or "explicit" for a curve with no OID.
+        A key of DSTU 4145 may be written `big_endian`; one in a request keeps its form by default.
         """
         if isinstance(key, Request):
             key.verify()
@@ -134,7 +141,9 @@ class Issuer:
         elif subject is None:
             raise InputError("a bare key needs a subject")
         wanted = extensions or Extensions()
-        name, info = Name(subject), self._pen.key_info(key, parameters, compressed)
+        if isinstance(key, PublicKey) and key.restriction and key.curve.scheme == DSTU:
+            wanted = dataclasses.replace(wanted, key_usage=wanted.key_usage or ["keyAgreement"])
+        name, info = Name(subject), self._pen.key_info(key, parameters, compressed, big_endian)
         period = _period(not_before, not_after, days, CA_DAYS if wanted.ca else END_ENTITY_DAYS)
         ca = self.certificate
         self._require("keyCertSign", period[0])
@@ -211,22 +220,34 @@ def grantable(request: Request) -> Extensions:
 class _Pen:
     """A key that signs under a profile. `signer` is None if it signs for itself."""
 
-    def __init__(self, key: KeyPair, profile: str, hash: str | None, signer: Signer | None) -> None:
+    def __init__(
+        self, key: KeyPair, profile: str, hash: str | None, signer: Signer | None, big_endian: bool
+    ) -> None:
         require_use(key.public_key, None)
         self._key, self._signer = key, signer
         self._profile = check_profile(profile)
-        self._hash = hash_name(hash) if hash else key.curve.default_hash
-        self.algorithm = ecdsa_algorithm(self._hash)
-        self._enforce(hash_findings(self._hash, key.curve, self._profile))
+        self._hash = key.curve._hash(hash)
+        # A verifier knows only the S-box of the certificate.
+        self._sbox = signer.key.sbox if signer else key.curve.sbox
+        self.algorithm = signing_algorithm(key.curve, self._hash, big_endian)
+        if key.curve.scheme != DSTU:
+            self._enforce(hash_findings(self._hash, key.curve, self._profile))
 
     def key_info(
         self,
         key: Request | PublicKey | ntru.PublicKey,
         form: ParameterForm | None,
         compressed: bool,
+        big_endian: bool,
     ) -> KeyInfo:
+        if isinstance(key, Request) and key._key.is_national:
+            form, big_endian = form or key._key.form, big_endian or key._key.is_big_endian
         if isinstance(key, Request) and key._key.is_elliptic:
             key = key.public_key
+        if isinstance(key, PublicKey) and key.curve.scheme == DSTU:
+            return _national_key_info(key, form, big_endian)
+        if big_endian:
+            raise InputError("only a key of DSTU 4145 has a choice of byte order")
         if isinstance(key, PublicKey):
             return self._elliptic_key_info(key, form, compressed)
         if form or compressed:
@@ -312,8 +333,18 @@ class _Pen:
 
     def sign(self, *fields: bytes) -> bytes:
         body = _der.sequence(*fields)
-        signature = self._key.sign(body, hash=self._hash)
+        signature = self._key.sign_digest(digest_of(body, self._hash, self._sbox))
+        signature = reordered(SignatureAlgorithm.from_der(self.algorithm), signature)
         return _der.sequence(body, self.algorithm, _der.encode_bits(signature))
+
+
+def _national_key_info(key: PublicKey, form: str | None, big_endian: bool) -> KeyInfo:
+    """Ukraine's profile allows both forms, so RFC 5480's does not apply."""
+    if form not in (None, "named", "explicit"):
+        raise InputError(f"the parameters of a key of DSTU 4145 are named or explicit, not {form}")
+    if form == "named" and not key.curve.oid:
+        raise InputError(f"{key.curve} has no OID: use explicit parameters")
+    return KeyInfo(key.to_der(explicit=form == "explicit", big_endian=big_endian))
 
 
 def _period(

@@ -1,16 +1,24 @@
-"""Signature algorithms: all of RFC 5480's module are known; ECDSA and RSA are verified."""
+"""Signature algorithms: RFC 5480's are known; ECDSA, DSTU 4145 and RSA are verified."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from asn1crypto import algos
 
-from gausscard._curves.curve import Curve
-from gausscard._curves.hashes import DIGEST_SIZES
+from gausscard._curves.curve import DSTU, Curve
+from gausscard._curves.hashes import DIGEST_SIZES, digest_of
+from gausscard._encoding import dstu
 from gausscard._encoding.der import parsing
+from gausscard._encoding.signatures import encode_national, unwrap_national
 from gausscard._errors import InputError, InvalidSignature
+from gausscard._keys.public import MISMATCH
 from gausscard.ntru._keys import OIDS
 from gausscard.x509 import _der
 from gausscard.x509._key_info import KeyInfo
+
+_BIG_ENDIAN = f"big-endian {dstu.NAME}"
+# No arc for a normal basis is known below these, so its signatures go by the parent.
+_WITH_KUPYNA = {f"kupyna{128 + 128 * arc}": f"{dstu.ARC}.3.6.{arc}" for arc in (1, 2, 3)}
 
 _KINDS: dict[str, tuple[str, str | None]] = {
     "1.2.840.10045.4.1": ("ECDSA", "sha1"),
@@ -34,11 +42,22 @@ _KINDS: dict[str, tuple[str, str | None]] = {
     "1.3.101.112": ("Ed25519", None),
     "1.3.101.113": ("Ed448", None),
     OIDS["NSS"]: ("NSS", None),
+    **{
+        oid: (dstu.NAME if order == "little" else _BIG_ENDIAN, "gost34311")
+        for oid, (_, order) in dstu.KEY_ALGORITHMS.items()
+    },
+    **{oid + arc: (dstu.NAME, hash) for hash, oid in _WITH_KUPYNA.items() for arc in ("", ".1")},
 }
 _OIDS = {kind: oid for oid, kind in _KINDS.items()}
 
 # The algorithms of the keys that can make each kind of signature that we verify.
 _SIGNERS = {"ECDSA": {"id-ecPublicKey"}, "RSA": {"RSA"}, "RSA-PSS": {"RSA", "RSA-PSS"}}
+_SIGNERS |= {dstu.NAME: {dstu.NAME}, _BIG_ENDIAN: {dstu.NAME}}
+
+_TITLES = {"gost34311": "GOST 34.311"} | {hash: f"Kupyna-{hash[-3:]}" for hash in _WITH_KUPYNA}
+
+# Gives the digest of what was signed, by a hash and under an S-box.
+Hasher = Callable[[str, bytes | None], bytes]
 
 
 class SignatureAlgorithm(NamedTuple):
@@ -56,11 +75,29 @@ class SignatureAlgorithm(NamedTuple):
     def __str__(self) -> str:
         if not self.hash:
             return self.family
-        return f"{self.family} with {self.hash.upper().replace('SHA', 'SHA-')}"
+        title = _TITLES.get(self.hash) or self.hash.upper().replace("SHA", "SHA-")
+        return f"{self.family} with {title}"
+
+    @property
+    def is_national(self) -> bool:
+        return self.family in (dstu.NAME, _BIG_ENDIAN)
 
 
-def ecdsa_algorithm(hash: str) -> bytes:
-    return _der.sequence(_der.encode_oid(_OIDS["ECDSA", hash]))
+def signing_algorithm(curve: Curve, hash: str, big_endian: bool = False) -> bytes:
+    """Only DSTU 4145 with GOST 34.311 has a big-endian form."""
+    if curve.scheme != DSTU:
+        oid = _OIDS["ECDSA", hash]
+    elif hash == "gost34311":
+        oid = dstu.KEY_OIDS[curve.field.kind, "big" if big_endian else "little"]
+    else:
+        oid = _WITH_KUPYNA[hash] + (".1" if curve.field.kind == "polynomial" else "")
+    return _der.sequence(_der.encode_oid(oid))
+
+
+def reordered(algorithm: SignatureAlgorithm, der: bytes) -> bytes:
+    """A signature from our byte order into the algorithm's, or back."""
+    raw = unwrap_national(der) if algorithm.family == _BIG_ENDIAN else None
+    return encode_national(raw[::-1], "der") if raw else der
 
 
 def signature_numbers(der: bytes) -> tuple[int, int]:
@@ -76,25 +113,40 @@ def verify(
     algorithm: SignatureAlgorithm, signature: bytes, data: bytes, key: KeyInfo, curve: Curve | None
 ) -> None:
     """Raises InvalidSignature, or InputError for a bad key. `curve` is for a key that inherits."""
+    verify_hashed(algorithm, signature, lambda *how: digest_of(data, *how), key, curve)
+
+
+def verify_hashed(
+    algorithm: SignatureAlgorithm,
+    signature: bytes,
+    hasher: Hasher,
+    key: KeyInfo,
+    curve: Curve | None,
+) -> None:
     if algorithm.family == "NSS":
         raise InvalidSignature("NSS is broken, so no NSS signature counts as valid")
     if algorithm.hash in ("md2", "md5"):
         raise InvalidSignature(f"signatures of {algorithm} can be forged, and are not accepted")
     if algorithm.family not in _SIGNERS:
-        raise InvalidSignature(f"signatures of {algorithm} cannot be verified: only ECDSA and RSA")
+        raise InvalidSignature(
+            f"signatures of {algorithm} cannot be verified: only ECDSA and RSA, and DSTU 4145"
+        )
     if key.algorithm not in _SIGNERS[algorithm.family]:
         raise InvalidSignature(f"the signer's {key.algorithm} key cannot be used for {algorithm}")
-    if algorithm.family == "ECDSA":
-        signature_key = key.elliptic_key(curve)
-        signature_key.verify(signature, data, hash=algorithm.hash)
+    if key.is_elliptic:
+        signer = key.elliptic_key(curve)
+        digest = hasher(signer.curve._hash(algorithm.hash), signer.curve.sbox)
+        signer.verify_digest(reordered(algorithm, signature), digest)
     else:
-        _verify_rsa(algorithm, signature, data, key)
+        _verify_rsa(algorithm, signature, hasher, key)
 
 
-def _verify_rsa(algorithm: SignatureAlgorithm, signature: bytes, data: bytes, key: KeyInfo) -> None:
+def _verify_rsa(
+    algorithm: SignatureAlgorithm, signature: bytes, hasher: Hasher, key: KeyInfo
+) -> None:
     # Imported here so that a process with only elliptic-curve keys does not load it.
     from cryptography import exceptions
-    from cryptography.hazmat.primitives.asymmetric import padding, rsa
+    from cryptography.hazmat.primitives.asymmetric import padding, rsa, utils
 
     with parsing("RSA key or signature"):
         n, e = map(_der.decode_integer, _der.items(key.value))
@@ -106,10 +158,11 @@ def _verify_rsa(algorithm: SignatureAlgorithm, signature: bytes, data: bytes, ke
             mask = padding.MGF1(_hash(pss["mask_gen_algorithm"]["parameters"]["algorithm"].native))
             scheme = padding.PSS(mask, pss["salt_length"].native)
             hash = pss["hash_algorithm"]["algorithm"].native
+        prehashed = utils.Prehashed(_hash(hash))
         try:
-            public_key.verify(signature, data, scheme, _hash(hash))
+            public_key.verify(signature, hasher(str(hash), None), scheme, prehashed)
         except (exceptions.InvalidSignature, exceptions.InternalError):
-            raise InvalidSignature("the signature does not match this key, data and hash") from None
+            raise InvalidSignature(MISMATCH) from None
 
 
 def _hash(name: str | None) -> Any:
