@@ -136,6 +136,7 @@ static gc_status prepare_curve(void *context, const gc_curve **curve, const gc_d
     gc_hardware *hardware = context;
     const gc_named_curve *named =
         id != 0 ? gc_named_curve_by_id(id) : gc_named_curve_by_domain(domain);
+    named = named ? named : gc_dstu_curve_by_domain(domain);
     *curve = gc_desktop_curve(&hardware->curve, named, domain);
     return *curve != NULL ? GC_OK : GC_BAD_DOMAIN;
 }

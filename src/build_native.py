@@ -21,6 +21,8 @@ OTHER_HEADERS = [
     "firmware/kernels/fields/*.h",
     "firmware/kernels/curves/*.h",
     "firmware/kernels/schemes/*.h",
+    "firmware/kernels/symmetric/*.h",
+    "firmware/kernels/fast/kupyna_vector.h",
 ]
 
 

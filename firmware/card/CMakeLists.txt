@@ -14,6 +14,7 @@ endmacro()
 
 string(COMPARE EQUAL "${GAUSSCARD_PORT}" "" on_the_desktop)
 card_option(PIV ON "Build the PIV application" piv/*.c)
+card_option(DSTU ${on_the_desktop} "Build DSTU 4145 and its named curves" core/dstu.c)
 card_option(SECRETS ${on_the_desktop} "Build AES and generic secret keys" native/secrets.c)
 
 add_library(gc_card STATIC ${sources})

@@ -2,7 +2,7 @@ add_custom_command(
   OUTPUT named_tables.c
   COMMAND Python::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/curves/generate_named.py
           ${CMAKE_CURRENT_SOURCE_DIR}/curves/curves.toml named_tables.c
-  DEPENDS curves/generate_named.py curves/curves.toml
+  DEPENDS curves/generate_named.py curves/curves.toml curves/dstu_curves.toml
   VERBATIM)
 add_custom_command(
   OUTPUT other_tables.c
@@ -24,6 +24,13 @@ foreach(kind prime polynomial normal extension)
 endforeach()
 if(kinds OR NOT GAUSSCARD_FIELDS)
   message(FATAL_ERROR "GAUSSCARD_FIELDS takes one or more of prime,polynomial,normal,extension")
+endif()
+
+string(COMPARE EQUAL "${GAUSSCARD_PORT}" "" on_the_desktop)
+option(GAUSSCARD_DSTU "Build DSTU 4145 and its named curves" ${on_the_desktop})
+target_compile_definitions(gc_kernels PRIVATE "GC_WITH_DSTU=$<BOOL:${GAUSSCARD_DSTU}>")
+if(NOT GAUSSCARD_PORT)
+  target_sources(gc_kernels PRIVATE fast/kupyna_vector.c)
 endif()
 
 add_subdirectory(fast)

@@ -7,11 +7,6 @@
 #include "kernels/curves/check.h"
 #include "kernels/curves/named.h"
 
-/* The largest domain with a seed, and with every coordinate at the field's length. */
-enum {
-    MAX_DOMAIN_BYTES = 640
-};
-
 static gc_sw domain_of(gc_domain *domain, gc_curve_choice choice)
 {
     if (choice.id == 0) {
@@ -64,12 +59,15 @@ static gc_sw check_conditions(const gc_card *card, gc_curve_choice choice)
 
 gc_sw gc_curve_validate(const gc_card *card, gc_curve_choice choice)
 {
+    if (choice.id >= GC_FIRST_DSTU_CURVE) {
+        return GC_SW_UNKNOWN_CURVE;
+    }
     gc_domain domain;
     gc_sw status = domain_of(&domain, choice);
     if (status != GC_SW_OK || choice.id != 0) {
         return status;
     }
-    if (choice.domain.size > MAX_DOMAIN_BYTES || domain.degree > GC_MAX_FIELD_BITS) {
+    if (choice.domain.size > GC_MAX_DOMAIN_BYTES || domain.degree > GC_MAX_FIELD_BITS) {
         return GC_SW_DOMAIN_TOO_LARGE;
     }
     const gc_named_curve *named = gc_named_curve_by_domain(&domain);

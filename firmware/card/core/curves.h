@@ -4,13 +4,18 @@
 
 #include "card/core/state.h"
 
+/* The largest domain with a seed, and with every coordinate at the field's length. */
+enum {
+    GC_MAX_DOMAIN_BYTES = 640
+};
+
 /* A named curve's number, or else the value of GC_TAG_DOMAIN. */
 typedef struct {
     uint32_t id;
     gc_bytes domain;
 } gc_curve_choice;
 
-/* Whether the card may hold a key on the curve. */
+/* Whether the card may hold a key on the curve. The numbers of DSTU 4145's are not for this. */
 gc_sw gc_curve_validate(const gc_card *card, gc_curve_choice choice);
 
 /* A sound named curve, valid until the end of the command or the next curve. */

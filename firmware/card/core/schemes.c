@@ -1,10 +1,14 @@
 /* The table of schemes. */
 #include "card/core/schemes.h"
 
+#include "card/core/dstu.h"
 #include "card/core/elliptic.h"
 
 static const gc_scheme *const schemes[] = {
     &gc_elliptic_scheme,
+#ifdef GC_WITH_DSTU
+    &gc_dstu_scheme,
+#endif
     NULL,
 };
 

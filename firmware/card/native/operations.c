@@ -72,7 +72,8 @@ gc_sw gc_derive_ecdh(gc_card *card, const gc_command *command, gc_writer *respon
 static bool is_ephemeral_for(const gc_object *ephemeral, const gc_object *key)
 {
     return gc_is_session_handle(ephemeral->handle) && ephemeral->handle != key->handle &&
-           (ephemeral->usage & GC_USAGE_ECMQV) && gc_curve_same(ephemeral->curve, key->curve);
+           ephemeral->type == key->type && (ephemeral->usage & GC_USAGE_ECMQV) &&
+           gc_curve_same(ephemeral->curve, key->curve);
 }
 
 /* A side with no ephemeral key has its static key stand in. */
@@ -89,7 +90,8 @@ static gc_sw agree_by_mqv(gc_card *card, const gc_command *command, uint32_t eph
     const gc_curve *curve = NULL;
     gc_sw status = begin(&key, &scheme, card, command, GC_USAGE_ECMQV);
     if (status == GC_SW_OK) {
-        status = gc_curve_prepare(&curve, card, key.curve);
+        status = key.type == GC_TYPE_ELLIPTIC ? gc_curve_prepare(&curve, card, key.curve)
+                                              : GC_SW_WRONG_USAGE;
     }
     if (status != GC_SW_OK) {
         return status;

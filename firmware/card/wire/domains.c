@@ -4,19 +4,13 @@
 #include "card/wire/protocol.h"
 
 static const uint8_t domain_tags[] = {
-    GC_TAG_FIELD_KIND,
-    GC_TAG_DEGREE,
-    GC_TAG_BASIS_TYPE,
-    GC_TAG_PRIME,
-    GC_TAG_POLYNOMIAL,
-    GC_TAG_A,
-    GC_TAG_B,
-    GC_TAG_GX,
-    GC_TAG_GY,
-    GC_TAG_ORDER,
-    GC_TAG_COFACTOR,
-    GC_TAG_SEED,
-    0,
+    GC_TAG_FIELD_KIND, GC_TAG_DEGREE,
+    GC_TAG_BASIS_TYPE, GC_TAG_PRIME,
+    GC_TAG_POLYNOMIAL, GC_TAG_A,
+    GC_TAG_B,          GC_TAG_GX,
+    GC_TAG_GY,         GC_TAG_ORDER,
+    GC_TAG_COFACTOR,   GC_TAG_SEED,
+    GC_TAG_SBOX,       0,
 };
 
 bool gc_domain_read(gc_domain *domain, gc_bytes value)

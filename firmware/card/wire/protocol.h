@@ -140,7 +140,7 @@ enum {
     GC_TAG_MANAGEMENT_ALGORITHM = 0x98,
     GC_TAG_PUK = 0x99,
 
-    /* Within GC_TAG_DOMAIN: the members of gc_domain, and a seed that the card only keeps */
+    /* Within GC_TAG_DOMAIN: the members of gc_domain, and two that the card only keeps */
     GC_TAG_FIELD_KIND = 0x40,
     GC_TAG_DEGREE = 0x41,
     GC_TAG_BASIS_TYPE = 0x42,
@@ -153,6 +153,7 @@ enum {
     GC_TAG_ORDER = 0x49,
     GC_TAG_COFACTOR = 0x4A,
     GC_TAG_SEED = 0x4B,
+    GC_TAG_SBOX = 0x4C, /* of a key of DSTU 4145 */
 
     /* The card */
     GC_TAG_VERSION = 0xC0,
@@ -191,6 +192,7 @@ enum {
     GC_TYPE_ELLIPTIC = 1, /* ECDSA, ECDH and ECMQV */
     GC_TYPE_GENERIC_SECRET = 2,
     GC_TYPE_AES = 3,
+    GC_TYPE_DSTU4145 = 4, /* its signatures, and ECDH */
 };
 
 /* GC_TAG_PROPERTIES: the flags of PKCS#11 that the card enforces. The last seven are uses. */

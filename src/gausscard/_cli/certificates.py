@@ -116,6 +116,7 @@ statement_options = _together(
         help="[default: named, or explicit for a curve with no OID]",
     ),
     options.compressed_option,
+    click.option("--big-endian", is_flag=True, help="Write a key of DSTU 4145 in that order."),
 )
 certificate_options = _together(
     click.option("--serial", callback=_serial, metavar="NUMBER", help="[default: random]"),

@@ -4,8 +4,8 @@ import click
 
 from gausscard._cli.common import remember
 from gausscard._cli.output import note
-from gausscard._curves.curve import Curve
-from gausscard._curves.hashes import DIGEST_SIZES, hash_name
+from gausscard._curves.curve import DSTU, Curve
+from gausscard._curves.hashes import ALL_HASHES, any_hash_name
 from gausscard._encoding import jsonform
 from gausscard._encoding.parameters import encode_parameters, has_asn1_form
 from gausscard._encoding.pem import armor
@@ -29,16 +29,16 @@ yes_option = click.option(
 )
 hash_option = click.option(
     "--hash",
-    metavar=f"[{'|'.join(DIGEST_SIZES)}]",
-    callback=lambda _context, _option, name: name and hash_name(name),
-    help="[default: the one that fits the curve's strength]",
+    metavar=f"[{'|'.join(ALL_HASHES)}]",
+    callback=lambda _context, _option, name: name and any_hash_name(name),
+    help="[default: the one that fits the curve's strength, or kupyna256 for DSTU 4145]",
 )
 signature_format_option = click.option(
     "--format",
     type=click.Choice(["der", "raw"], case_sensitive=False),
     default="der",
     show_default=True,
-    help="A DER SEQUENCE, or r and s side by side.",
+    help="DER, or r and s side by side: for DSTU 4145, little-endian.",
 )
 encoding_option = click.option(
     "--encoding",
@@ -59,6 +59,8 @@ def chosen_encoding(curve: Curve, encoding: str | None) -> str:
 
 
 def encode_curve(curve: Curve, encoding: str | None, explicit: bool) -> bytes:
+    if encoding is None and explicit and curve.scheme == DSTU:
+        encoding = "json"
     encoding = chosen_encoding(curve, encoding)
     if encoding == "json":
         return jsonform.dump_document(jsonform.curve_document(curve))

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from gausscard._curves import kernels
-from gausscard._curves.curve import Curve, Seed, coordinates
+from gausscard._curves.curve import DSTU, ECDSA, Curve, Seed, coordinates
 from gausscard._curves.domains import CDomain, c_numbers, curve_numbers, numbers_curve, python_bytes
 from gausscard._errors import InputError
 from gausscard._native import ffi, lib
@@ -34,15 +34,15 @@ def _curve(entry: Any) -> Curve:
         name=_text(entry.name),
         oid=_text(entry.oid),
         aliases=tuple((_text(entry.aliases) or "").split()),
+        scheme=DSTU if entry.id >= lib.GC_FIRST_DSTU_CURVE else ECDSA,
     )
 
 
 def _entry(curve: Curve) -> Any:
     """The table's entry with these numbers, which may be null."""
     domain = CDomain(curve_numbers(curve))
-    return lib.gc_named_curve_by_domain(domain.pointer) or lib.gc_other_curve_by_domain(
-        domain.pointer
-    )
+    entry = kernels.table_entry(domain, curve.scheme)
+    return entry if entry or curve.scheme == DSTU else lib.gc_other_curve_by_domain(domain.pointer)
 
 
 @functools.lru_cache(maxsize=128)
@@ -55,17 +55,29 @@ def _numbered() -> list[Curve]:
     return [curve for id in range(lib.gc_named_curve_count) if (curve := curve_by_id(id + 1))]
 
 
+def _national() -> list[Curve]:
+    ids = range(lib.GC_FIRST_DSTU_CURVE, lib.GC_FIRST_DSTU_CURVE + lib.gc_dstu_curve_count)
+    return [curve for id in ids if (curve := curve_by_id(id))]
+
+
 def _others() -> list[Curve]:
     """Those that only the host names. Some are second names for a curve."""
     return [_curve(lib.gc_other_curves + index) for index in range(lib.gc_other_curve_count)]
 
 
 def all_curves() -> list[Curve]:
-    return _numbered() + [curve for curve in _others() if named_form(curve) is curve]
+    return _numbered() + _national() + [curve for curve in _others() if named_form(curve) is curve]
 
 
-def named_curves() -> list[Curve]:
-    """The named curves, less those that are only recognised: too small, unsound, or SM2's."""
+def named_curves(scheme: str = ECDSA) -> list[Curve]:
+    """The named curves of "ecdsa" or of "dstu4145".
+
+    Those that are only recognised are left out: too small, unsound, or SM2's.
+    """
+    if scheme == DSTU:
+        return _national()
+    if scheme != ECDSA:
+        raise InputError(f"unknown scheme {scheme!r}: use {ECDSA} or {DSTU}")
     others = (curve for curve in all_curves() if not curve_id(curve) and not defect_of(curve))
     return _numbered() + [curve for curve in others if curve.name != "SM2"]
 
@@ -86,7 +98,7 @@ def _by_name(curves: Callable[[], list[Curve]]) -> dict[str, Curve]:
 
 
 def find_curve(name: str) -> Curve | None:
-    if curve := _by_name(_numbered).get(_plain(name)):
+    if curve := _by_name(_numbered).get(_plain(name)) or _by_name(_national).get(_plain(name)):
         return curve
     other = _by_name(_others).get(_plain(name))
     return other and named_form(other)
@@ -112,7 +124,7 @@ def as_curve(curve: Curve | str) -> Curve:
 def curve_id(curve: Curve) -> int:
     """The number of the named curve with these parameters, or 0."""
     domain = CDomain(curve_numbers(curve))
-    entry = lib.gc_named_curve_by_domain(domain.pointer)
+    entry = kernels.table_entry(domain, curve.scheme)
     return int(entry.id) if entry else 0
 
 
@@ -133,6 +145,8 @@ def recognise(curve: Curve) -> Curve:
     named = named_form(curve)
     if named is None:
         return curve
+    if curve.sbox:
+        return dataclasses.replace(named, sbox=curve.sbox)
     other_form = twin(named)
     seeds = (None, named.seed, other_form.seed if other_form else None)
     return named if curve.seed in seeds else curve

@@ -10,8 +10,8 @@ from gausscard._encoding.unlocking import Password as Password
 from gausscard._encoding.unlocking import Unlocker
 from gausscard._errors import InputError
 from gausscard._files import MEBIBYTE, check_size
-from gausscard._keys.private import PrivateKey, decode_pkcs8, decode_sec1, matching
-from gausscard._keys.public import PublicKey, decode_public_key, decode_restriction
+from gausscard._keys.private import PrivateKey, decode_pkcs8_keys, decode_sec1, matching
+from gausscard._keys.public import PublicKey, decode_algorithm, decode_public_key
 
 _PUBLIC = {Kind.PUBLIC_KEY, Kind.CERTIFICATE, Kind.REQUEST}
 # The kinds that hold a key or a curve, from the most to the least.
@@ -51,7 +51,7 @@ def load_curve(data: bytes, password: Password = None) -> Curve:
     if kind is Kind.ENCRYPTED_KEY and password is None and not unlocker.secret:
         raise InputError("the key is encrypted, and its curve with it")
     block = unlocked(block, unlocker)
-    return decode_parameters(_parameters(kind_of(block), block.der))
+    return _curve_of(kind_of(block), block.der)
 
 
 def load_any(data: bytes, password: Password = None) -> Curve | PublicKey | PrivateKey:
@@ -94,7 +94,7 @@ def private_keys(block: Block, file: list[Block], unlocker: Unlocker) -> list[Pr
     block = unlocked(block, unlocker)
     kind = kind_of(block)
     if kind is Kind.PKCS8_KEY:
-        return [decode_pkcs8(block.der)]
+        return decode_pkcs8_keys(block.der)
     if kind is not Kind.SEC1_KEY:
         raise InputError(f"expected an elliptic-curve private key, but found {title_of(block)}")
     before = file[0].der if kind_of(file[0]) is Kind.PARAMETERS else None
@@ -110,19 +110,18 @@ def subject_key(kind: Kind, der: bytes) -> bytes:
     return fields[2] if kind is Kind.REQUEST else fields[5 + has_version]
 
 
-def _parameters(kind: Kind, der: bytes) -> bytes:
+def _curve_of(kind: Kind, der: bytes) -> Curve:
     if kind is Kind.PARAMETERS:
-        return der
+        return decode_parameters(der)
     with parsing("key"):
         if kind is Kind.SEC1_KEY:
             parameters = asn1.ECPrivateKey.load(der)["parameters"]
-            return bytes(parameters.chosen.dump() if parameters.dump() else b"")
+            return decode_parameters(parameters.chosen.dump() if parameters.dump() else b"")
         if kind is Kind.PKCS8_KEY:
             algorithm = asn1.PrivateKeyInfo.load(der)["algorithm"]
         else:
             algorithm = asn1.SubjectPublicKeyInfo.load(subject_key(kind, der))["algorithm"]
-        decode_restriction(algorithm)
-        return bytes(algorithm["parameters"].dump())
+        return decode_algorithm(algorithm)[0]
 
 
 def _from_document(document: jsonform.Document) -> Curve | PublicKey | PrivateKey:

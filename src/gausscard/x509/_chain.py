@@ -30,6 +30,7 @@ _UNDERSTOOD = {
     "nameConstraints",
     "policyConstraints",
     "policyMappings",
+    "qcStatements",  # a CA's declarations about legal standing, which bear on no path
 }
 
 

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator
 from asn1crypto import algos, parser
 
 from gausscard._curves.checks import check_curve, validated
-from gausscard._curves.curve import Curve
+from gausscard._curves.curve import DSTU, Curve
 from gausscard._curves.registry import curve_id
-from gausscard._encoding import asn1, jsonform
+from gausscard._encoding import asn1, dstu, jsonform
 from gausscard._encoding.containers import expand, outer_blocks
 from gausscard._encoding.der import CONVERTERS, Kind, kind_of, members, parsing, title_of
 from gausscard._encoding.parameters import decode_parameters
@@ -21,7 +21,7 @@ from gausscard._encoding.signatures import signature_of_file
 from gausscard._encoding.unlocking import Unlocker
 from gausscard._errors import InputError, InvalidSignature
 from gausscard._keys.loading import load_any, load_private_key, own_document
-from gausscard._keys.private import PrivateKey
+from gausscard._keys.private import PrivateKey, decode_pkcs8_keys
 from gausscard._keys.public import ALGORITHMS, PublicKey
 from gausscard.ntru import Vector
 from gausscard.ntru import _describe as lattice
@@ -37,7 +37,13 @@ from gausscard.x509._signatures import signature_numbers
 
 # The DER of r or s on the largest curve.
 _MAX_NUMBER_BYTES = 75
-_JAVA_SCHEMES = {"1.3.6.1.4.1.42.2.17.1.1": "JKS", "1.3.6.1.4.1.42.2.19.1": "JCEKS"}
+_SCHEME_NAMES = {
+    "1.3.6.1.4.1.42.2.17.1.1": "JKS",
+    "1.3.6.1.4.1.42.2.19.1": "JCEKS",
+    dstu.IIT_CONTAINER: "IIT's Key-6.dat",
+    dstu.GOST_CFB: "GOST 28147",
+    dstu.KALYNA_CBC: "Kalyna",
+}
 
 
 def describe(data: bytes, password: bytes | None = None) -> list[Description]:
@@ -149,6 +155,8 @@ def _add_curve(found: Description, curve: Curve) -> None:
     """Describes the curve, and then raises InputError if it is unfit for keys."""
     found |= {"curve": curve.name, "oid": curve.oid, "field": str(curve.field)}
     found["strength"] = curve.strength
+    if curve.sbox:
+        found["sbox"] = curve.sbox.hex()
     if not curve.name:
         found["domain"] = {
             k: v for k, v in jsonform.curve_document(curve).items() if k != "version"
@@ -163,7 +171,12 @@ def _add_curve(found: Description, curve: Curve) -> None:
 def _describe_key(key: KeyInfo, inherited: Curve | None) -> Description:
     found: Description = {"algorithm": key.algorithm, "key_identifier": key.identifier.hex()}
     with _noting_problem(found):
-        if key.is_elliptic:
+        if key.is_national:
+            found["byte_order"] = "big-endian" if key.is_big_endian else "little-endian"
+            found |= {"point": key.value.hex(), "parameters": key.form or "absent"}
+            _add_curve(found, key.curve())
+            key.elliptic_key()
+        elif key.is_elliptic:
             found["point_form"] = POINT_FORMS.get(int.from_bytes(key.value[:1]))
             found["point"] = key.value.hex()
             _add_parameters(found, key.parameters, inherited)
@@ -201,6 +214,12 @@ def _describe_private_key(kind: Kind, block: Block, first: Block) -> Description
             parameters = b"".join(_der.contents(each, 0xA0) for each in tagged)
             structure, algorithm = "SEC 1", ALGORITHMS[None]
     found: Description = {"type": "private key", "structure": structure, "algorithm": algorithm}
+    if algorithm == dstu.NAME:
+        with _noting_problem(found):
+            first_key, *others = decode_pkcs8_keys(block.der)
+            _add_curve(found, first_key.curve)
+            found["point"] = first_key.public_key.to_point().hex()
+            found["second_key"] = str(others[0].curve) if others else None
     if algorithm not in ALGORITHMS.values():
         return found
     # OpenSSL puts the parameters before a key, which then need not repeat them.
@@ -223,11 +242,11 @@ def _describe_encrypted_key(block: Block) -> Description:
         if (hash := algos.DigestAlgorithmId.map(oid)) != oid:
             return {"type": "digest", "hash": hash, "value": _der.contents(value, 0x04).hex()}
         scheme = asn1.EncryptedPrivateKeyInfo.load(block.der)["algorithm"]
-        names = [_JAVA_SCHEMES.get(oid) or scheme["algorithm"].native]
+        names = [_SCHEME_NAMES.get(oid) or scheme["algorithm"].native]
         if names == ["pbes2"]:
             parts = ("encryption_scheme", "key_derivation_func")
             names = [scheme["parameters"][part]["algorithm"].native for part in parts]
-    return found | {"encryption": " with ".join(names)}
+    return found | {"encryption": " with ".join(_SCHEME_NAMES.get(name, name) for name in names)}
 
 
 def _describe_ssh_key(block: Block) -> Description:
@@ -248,7 +267,8 @@ def _describe_document(document: jsonform.Document, data: bytes) -> Description:
         value = load_any(data)
         key = value.public_key if isinstance(value, PrivateKey) else value
         if isinstance(key, PublicKey):
-            found |= {"algorithm": ALGORITHMS[key.restriction], "point": key.to_point().hex()}
+            algorithm = dstu.NAME if curve.scheme == DSTU else ALGORITHMS[key.restriction]
+            found |= {"algorithm": algorithm, "point": key.to_point().hex()}
     return found
 
 

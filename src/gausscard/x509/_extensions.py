@@ -32,6 +32,7 @@ OIDS = {
     "extKeyUsage": "2.5.29.37",
     "inhibitAnyPolicy": "2.5.29.54",
     "authorityInfoAccess": "1.3.6.1.5.5.7.1.1",
+    "qcStatements": "1.3.6.1.5.5.7.1.3",
 }
 _NAMES = {oid: name for name, oid in OIDS.items()}
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from lxml import etree
 
-from gausscard._curves.curve import Curve
+from gausscard._curves.curve import Curve, require_ecdsa
 from gausscard._curves.registry import as_curve
 from gausscard._encoding.der import Kind, choose
 from gausscard._encoding.pem import Block
@@ -42,6 +42,7 @@ def decode_key_value(data: bytes, *, curve: Curve | str | None = None) -> Public
 
 
 def _write_key(parent: Element | None, key: PublicKey, form: str, explicit: bool) -> Element:
+    require_ecdsa(key.curve, "an XML key value")
     if form in ("rfc4050", "implicit"):
         return _rfc4050.write_key(parent, key, explicit, form == "implicit")
     if form == "dsig11":

@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 from lxml import etree
 
+from gausscard._curves.curve import require_ecdsa
 from gausscard._curves.hashes import Data, digest_of, hash_name
 from gausscard._encoding.containers import unpack
 from gausscard._encoding.der import Kind, kind_of
@@ -55,6 +56,7 @@ class Signer:
         certificates: bytes | None = None,
         deterministic: bool = False,
     ) -> None:
+        require_ecdsa(key.curve, "an XML signature of this form")
         self._key = key
         self._hash = hash_name(hash) if hash else key.curve.default_hash
         self._c14n = _canonicalization(c14n, prefixes)

@@ -1,4 +1,5 @@
-add_executable(kernel-driver driver.c curve_commands.c symmetric_commands.c ntru_commands.c)
+add_executable(kernel-driver driver.c curve_commands.c dstu_commands.c symmetric_commands.c
+                             ntru_commands.c)
 target_link_libraries(kernel-driver gc_kernels)
 
 # Tables of every size, on each kind of curve.

@@ -25,6 +25,7 @@ static bool guarded;
 static gc_curve curve;
 static gc_fast_tables tables;
 static const gc_field *const field = &curve.field;
+const gc_curve *const current_curve = &curve;
 
 static gc_number element(size_t i)
 {

@@ -78,6 +78,7 @@ int main(void)
             argument[i] = from_hex(strtok(NULL, " \n"));
         }
         run_from(curve_commands, name);
+        run_from(dstu_commands, name);
         run_from(symmetric_commands, name);
         run_from(ntru_commands, name);
         putchar('\n');

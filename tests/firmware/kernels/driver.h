@@ -2,6 +2,7 @@
 #ifndef GC_TESTS_KERNELS_DRIVER_H
 #define GC_TESTS_KERNELS_DRIVER_H
 
+#include "kernels/curves/curve.h"
 #include "kernels/numbers/limbs.h"
 #include "kernels/numbers/status.h"
 
@@ -15,7 +16,10 @@ typedef struct {
     gc_status (*run)(void);
 } command;
 
-extern const command curve_commands[], symmetric_commands[], ntru_commands[];
+extern const command curve_commands[], dstu_commands[], symmetric_commands[], ntru_commands[];
+
+/* The curve that curve_commands.c last made. */
+extern const gc_curve *const current_curve;
 
 /* The arguments of the request, as bytes or as numbers. */
 extern gc_bytes argument[MAX_ARGUMENTS];

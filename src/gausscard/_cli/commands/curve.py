@@ -8,7 +8,7 @@ from gausscard._cli.output import json_option, print_fields, print_table
 from gausscard._cli.session import Session
 from gausscard._curves import seeds
 from gausscard._curves.checks import check_curve, failures, validated
-from gausscard._curves.curve import Curve
+from gausscard._curves.curve import Curve, require_ecdsa
 from gausscard._curves.registry import all_curves, defect_of
 from gausscard._encoding.hexadecimal import from_hex
 from gausscard._encoding.jsonform import curve_document
@@ -32,6 +32,7 @@ def _summary(curve: Curve) -> dict[str, object]:
         "name": curve.name,
         "aliases": curve.aliases,
         "oid": curve.oid,
+        "scheme": curve.scheme,
         "field": str(curve.field),
         "strength": curve.strength,
         "hash": curve.default_hash,
@@ -97,6 +98,7 @@ def check(session: Session, curve: str, as_json: bool) -> None:
 @click.option("--random-base", is_flag=True, help="Make a new, verifiably random base point.")
 @click.option("--seed", metavar="HEX", help="For it.  [default: the curve's, or a fresh one]")
 @options.hash_option
+@click.option("--sbox", metavar="HEX", help="For DSTU 4145: a packed S-box of 64 bytes.")
 @click.pass_obj
 def export(
     session: Session,
@@ -107,11 +109,12 @@ def export(
     random_base: bool,
     seed: str | None,
     hash: str | None,
+    sbox: str | None,
 ) -> None:
     """Write a curve's explicit parameters.
 
     With --random-base they have version 2 if the seed and hash give the curve too, as a curve's
-    own do, and otherwise version 3.
+    own do, and otherwise version 3. A curve of DSTU 4145 is written as JSON.
 
     \b
     Example:
@@ -119,14 +122,19 @@ def export(
     """
     domain = session.curve(curve)
     if random_base:
+        require_ecdsa(domain, "a seeded base point")
         own = domain.seed if seed is None else None
         value = (
             from_hex(seed, "--seed") if seed is not None else own.value if own else os.urandom(32)
         )
-        hash = hash or (own.hash if own else domain.default_hash)
+        hash = domain._hash(hash or (own.hash if own else None))
         domain = seeds.with_seeded_base(validated(domain), value, hash)
     elif seed or hash:
         raise InputError("--seed and --hash need --random-base")
+    if sbox:
+        if named:
+            raise InputError("an OID carries no S-box: leave out --named")
+        domain = dataclasses.replace(domain, sbox=from_hex(sbox, "--sbox"))
     if named and not domain.oid:
         raise InputError(f"{domain} has no OID: leave out --named")
     session.write(output, options.encode_curve(domain, encoding, explicit=not named))

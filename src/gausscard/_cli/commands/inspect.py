@@ -10,6 +10,7 @@ from gausscard._cli.output import json_option, print_json, printable
 from gausscard._cli.session import Session
 from gausscard._encoding.pem import as_text
 from gausscard._errors import InputError
+from gausscard.cms._describe import describe as describe_cms
 from gausscard.openpgp._describe import describe as describe_openpgp
 from gausscard.x509._describe import describe as describe_x509
 from gausscard.x509._revocation import MAX_CRL_BYTES
@@ -25,10 +26,10 @@ _LINES_AT_ONCE = 4096
 def command(session: Session, file: str, as_json: bool) -> None:
     """Explain a key, certificate, signature or other file.
 
-    It may also hold a curve, a request, a CRL, an NTRU or NSS object, signed XML or OpenPGP data,
-    or be a container. No secret is shown, and no password asked for: GAUSSCARD_KEY_PASSWORD opens
-    PKCS #12. An object that cannot be used is shown with its problem. The JSON is a list, with one
-    member for each object in the file.
+    It may also hold a curve, a request, a CRL, an NTRU or NSS object, CMS, signed XML or OpenPGP
+    data, or be a container. No secret is shown, and no password asked for: GAUSSCARD_KEY_PASSWORD
+    opens PKCS #12. An object that cannot be used is shown with its problem. The JSON is a list,
+    with one member for each object in the file.
 
     It also knows our own simulator files, backups, attestations, plans, manifests and ledgers.
 
@@ -52,6 +53,8 @@ def _recognise(data: bytes) -> list[dict[str, object]]:
     if found := _as_xml(data) or describe_openpgp(data):
         return [found]
     password = os.environ.get("GAUSSCARD_KEY_PASSWORD")
+    if message := describe_cms(data):
+        return message + (describe_x509(data) if message[0].get("certificates") else [])
     if several := describe_x509(data, os.fsencode(password) if password else None):
         return several
     raise InputError(

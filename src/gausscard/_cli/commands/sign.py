@@ -11,7 +11,7 @@ from gausscard._encoding.signatures import SignatureFormat
 @click.option("-o", "--output", metavar="SIG", required=True, help="Where to write the signature.")
 @options.hash_option
 @options.signature_format_option
-@click.option("--deterministic", is_flag=True, help="Take RFC 6979's nonce, with no entropy.")
+@click.option("--deterministic", is_flag=True, help="Put no entropy in the nonce, as in RFC 6979.")
 @click.pass_obj
 def command(
     session: Session,
@@ -22,7 +22,7 @@ def command(
     format: SignatureFormat,
     deterministic: bool,
 ) -> None:
-    """Sign a file of any size with ECDSA.
+    """Sign a file of any size with ECDSA or DSTU 4145.
 
     \b
     Example:

@@ -5,7 +5,7 @@ import click
 
 from gausscard._cli import options
 from gausscard._cli.session import Session
-from gausscard._curves.hashes import DIGEST_SIZES, Data
+from gausscard._curves.hashes import Data
 from gausscard._encoding.signatures import SignatureFormat, signature_of_file
 from gausscard._errors import InputError, InvalidSignature
 from gausscard._files import MEBIBYTE
@@ -71,7 +71,7 @@ class _Rereadable:
 def _fitting_hash(
     key: PublicKey, signature: bytes, source: _Rereadable, format: SignatureFormat, tried: str
 ) -> str | None:
-    for hash in DIGEST_SIZES:
+    for hash in key.curve._hashes:
         if hash != tried and (data := source.again()) is not None:
             with contextlib.suppress(InvalidSignature, InputError):
                 key.verify(signature, data, hash=hash, format=format)

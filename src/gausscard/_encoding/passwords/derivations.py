@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeVar
 
 from asn1crypto import algos
 
-from gausscard._encoding import ber
+from gausscard._encoding import ber, dstu
+from gausscard._encoding.passwords import national
 from gausscard._encoding.unlocking import Secret
 from gausscard._errors import InputError
 
@@ -50,6 +51,12 @@ def _standard(name: str, block_size: int) -> Hash:
     )
 
 
+def _national(block_size: int, digest: Callable[[bytes], bytes], mac: national.Mac) -> Hash:
+    return Hash(block_size, digest, mac, functools.partial(national.pbkdf2, mac), national.COST)
+
+
+_GOST = _national(national.GOST_BLOCK_BYTES, national.gost_hash, national.gost_mac)
+_KUPYNA = _national(national.KUPYNA_BLOCK_BYTES, national.kupyna_hash, national.kupyna_mac)
 MD5, SHA1 = _standard("md5", 64), _standard("sha1", 64)
 
 # By the OID of the hash, as in the MAC of PKCS #12, and by that of its HMAC, as in PBKDF2.
@@ -64,6 +71,8 @@ HASHES: dict[str, Hash] = {
         (_standard("sha512", 128), "2.16.840.1.101.3.4.2.3", "1.2.840.113549.2.11"),
         (_standard("sha512_224", 128), "2.16.840.1.101.3.4.2.5", "1.2.840.113549.2.12"),
         (_standard("sha512_256", 128), "2.16.840.1.101.3.4.2.6", "1.2.840.113549.2.13"),
+        (_GOST, dstu.HASH_OIDS["gost34311"], f"{dstu.ARC}.1.2"),
+        (_KUPYNA, dstu.HASH_OIDS["kupyna256"], f"{dstu.ARC}.2.2.4"),
     )
     for oid in oids
 }

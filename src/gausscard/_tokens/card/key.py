@@ -3,6 +3,8 @@
 import base64
 from collections.abc import Callable
 
+from gausscard._curves import national
+from gausscard._curves.curve import require_ecdsa
 from gausscard._curves.kernels import HASH_IDS
 from gausscard._encoding import jsonform
 from gausscard._errors import InputError, TokenError
@@ -20,6 +22,7 @@ _SIGN = header(lib.GC_INS_SIGN, lib.GC_P1_SIGN, lib.GC_P2_SIGN)
 _ECDH = header(lib.GC_INS_ECDH)
 _ECMQV = header(lib.GC_INS_ECMQV)
 _HASHES = {name: number(lib.GC_TAG_HASH, id) for name, id in HASH_IDS.items()}
+_HASHES |= dict.fromkeys(national.DIGEST_SIZES, _HASHES["sha256"])  # which makes their nonces
 _DETERMINISTIC = number(lib.GC_TAG_OPTIONS, lib.GC_OPTION_DETERMINISTIC)
 _COFACTOR = number(lib.GC_TAG_OPTIONS, lib.GC_OPTION_COFACTOR)
 
@@ -51,6 +54,7 @@ class CardKey(Key):
         return self._link.certificate(self._reference)
 
     def start_mqv(self) -> MqvExchange:
+        require_ecdsa(self.curve, "ECMQV")
         if not self.usage.value & lib.GC_USAGE_ECMQV:
             raise self._wrong_usage("do ECMQV")
         request = (

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gausscard._curves.curve import Curve, Seed
+from gausscard._curves.curve import DSTU, Curve, Seed
 from gausscard._curves.domains import curve_numbers, magnitude, numbers_curve
 from gausscard._curves.registry import curve_by_id, curve_id
 from gausscard._curves.seeds import seed_makes_curve
@@ -40,14 +40,18 @@ def number(tag: int, value: int) -> bytes:
 
 
 def encode_curve(curve: Curve) -> bytes:
-    if id := curve_id(curve):
-        return number(lib.GC_TAG_CURVE, id)
+    """With the type of its keys, where that is not the usual one."""
+    type = number(lib.GC_TAG_KEY_TYPE, lib.GC_TYPE_DSTU4145) if curve.scheme == DSTU else b""
+    if not curve.sbox and (id := curve_id(curve)):
+        return type + number(lib.GC_TAG_CURVE, id)
     members = [number(_DOMAIN_TAGS[name], value) for name, value in curve_numbers(curve).items()]
     # The card keeps a seed's bytes alone, which describe only the kind of version 1.
     seed = curve.seed
     if seed and seed == Seed(seed.value) and len(seed.value) <= lib.GC_MAX_SEED_BYTES:
         members.append(tlv(lib.GC_TAG_SEED, seed.value))
-    return tlv(lib.GC_TAG_DOMAIN, b"".join(members))
+    if curve.sbox:
+        members.append(tlv(lib.GC_TAG_SBOX, curve.sbox))
+    return type + tlv(lib.GC_TAG_DOMAIN, b"".join(members))
 
 
 def decode_curve(key: Objects) -> Curve:
@@ -57,6 +61,8 @@ def decode_curve(key: Objects) -> Curve:
         raise TokenError("the token has a key on a curve that is new to us: upgrade gausscard")
     domain = Objects(key[lib.GC_TAG_DOMAIN])
     numbers = {name: domain.number(tag) for name, tag in _DOMAIN_TAGS.items() if tag in domain}
+    if lib.GC_TAG_KEY_TYPE in key and key.number(lib.GC_TAG_KEY_TYPE) == lib.GC_TYPE_DSTU4145:
+        return numbers_curve(numbers, scheme=DSTU, sbox=domain.get(lib.GC_TAG_SBOX, b"") or None)
     curve = numbers_curve(numbers)
     # The card does not check a seed, and another program may have stored it.
     seed = Seed(domain.get(lib.GC_TAG_SEED, b""))

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from gausscard._curves.curve import Curve
+from gausscard._curves.curve import Curve, require_ecdsa
 from gausscard._curves.registry import get_curve
 from gausscard._errors import Error, InputError, TokenError
 from gausscard._keys.private import PrivateKey
@@ -200,6 +200,8 @@ class CardToken(Token):
         id: bytes | None,
         may_back_up: bool,
     ) -> Key:
+        if usage & Usage.DERIVE == Usage.ECMQV:
+            require_ecdsa(source if isinstance(source, Curve) else source.curve, "ECMQV")
         request = (
             tlv(lib.GC_TAG_LABEL, label.encode())
             + number(lib.GC_TAG_USAGE, usage.value)

@@ -12,6 +12,7 @@ from gausscard.x509._key_info import KeyInfo
 from gausscard.x509._lint.elliptic import elliptic_findings, parameter_findings, usable_curve
 from gausscard.x509._lint.findings import DRAFT, Finding, Profile, Signer, check_profile
 from gausscard.x509._lint.lattice import lattice_findings
+from gausscard.x509._lint.national import national_findings
 from gausscard.x509._lint.signatures import signature_findings
 from gausscard.x509._lint.usage import usage_findings
 from gausscard.x509._objects import MAX_FILE_BYTES, Certificate, Request, Signed, Statement
@@ -110,7 +111,9 @@ def find_signer(item: Signed, pool: list[Certificate], depth: int = 0) -> Signer
 
 
 def key_findings(key: KeyInfo, profile: Profile, signer: Signer | None) -> Iterator[Finding]:
-    if key.is_elliptic:
+    if key.is_national:
+        yield from national_findings(key)
+    elif key.is_elliptic:
         yield from elliptic_findings(key, profile, signer)
     elif key.is_lattice:
         yield from lattice_findings(key, signer)

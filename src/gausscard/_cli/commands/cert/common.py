@@ -30,9 +30,8 @@ def open_issuer(
 ) -> x509.Issuer:
     given = certificates(session, [path] if path else [])
     key = session.key(label)
-    point = {key.public_key.to_point(), key.public_key.to_point(compressed=True)}
     # Of a chain, in whatever order, take the certificate that is this key's.
-    given.sort(key=lambda certificate: certificate._key.value not in point)
+    given.sort(key=lambda certificate: not certificate._key.holds(key.public_key))
     certificate = (
         given[0] if given else stored_certificate(key, "give --issuer, or use `cert import`")
     )
