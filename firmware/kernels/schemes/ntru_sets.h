@@ -4,9 +4,9 @@
 
 #include "kernels/symmetric/hash.h"
 
-/* Sets of a higher degree are left out. The stack takes about twelve bytes for each unit. */
+/* Sets of a higher degree are left out, as the stack takes about ten bytes for each unit. */
 #ifndef GC_NTRU_MAX_DEGREE
-#define GC_NTRU_MAX_DEGREE 1499
+#define GC_NTRU_MAX_DEGREE (__STDC_HOSTED__ ? 1499 : 449)
 #endif
 
 enum {

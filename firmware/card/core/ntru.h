@@ -1,0 +1,13 @@
+/* NTRUEncrypt keys on the card. GC_TAG_CURVE is the set's number, GC_TAG_POINT is h, and
+ * GC_TAG_PRIVATE_KEY is F, in the forms of kernels/schemes/ntru_keys.h. */
+#ifndef GC_CARD_CORE_NTRU_H
+#define GC_CARD_CORE_NTRU_H
+
+#include "card/core/scheme.h"
+
+extern const gc_scheme gc_ntru_scheme;
+
+/* As a scheme's functions. Answers GC_SW_NOT_AUTHENTIC, whatever is wrong with the ciphertext. */
+gc_sw gc_ntru_key_decrypt(gc_writer *message, const gc_object *key, gc_bytes ciphertext);
+
+#endif
