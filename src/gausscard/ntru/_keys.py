@@ -1,5 +1,6 @@
 """NTRU and NSS public keys, as a SubjectPublicKeyInfo."""
 
+import contextlib
 from dataclasses import dataclass
 
 from asn1crypto import core, parser
@@ -86,10 +87,8 @@ class PublicKey:
 
     def _is_same_key(self, other: "PublicKey") -> bool:
         """Whatever their forms and extensions."""
-        return (self.scheme, self.parameters, self.vector) == (
-            other.scheme,
-            other.parameters,
-            other.vector,
+        return self.scheme == other.scheme and (
+            self.parameters == other.parameters and self.vector == other.vector
         )
 
     def _encode_value(self) -> bytes:
@@ -133,6 +132,16 @@ def _extensions(der: bytes) -> list[bytes]:
 def find_key(data: bytes) -> tuple[Kind, Block]:
     kinds = {Kind.PUBLIC_KEY, Kind.CERTIFICATE, Kind.REQUEST}
     return choose(unpack(data), "an NTRU or NSS key", kinds)
+
+
+def certificate_of(key: PublicKey, data: bytes) -> bytes:
+    """The DER of a file's first certificate, which must be for this key."""
+    blocks = read_blocks(check_size(data, MEBIBYTE))
+    _, block = choose(blocks, "a certificate", {Kind.CERTIFICATE})
+    with contextlib.suppress(InputError):
+        if load_public_key(block.der)._is_same_key(key):
+            return block.der
+    raise InputError("the certificate is for another key")
 
 
 def load_public_key(data: bytes) -> PublicKey:
