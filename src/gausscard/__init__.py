@@ -29,6 +29,7 @@ from gausscard._keys.public import PublicKey
 from gausscard._tokens.base import PinPolicy, Token, TokenInfo
 from gausscard._tokens.connect import connect
 from gausscard._tokens.key import Key, MqvExchange, Usage
+from gausscard._tokens.ntru_key import NtruKey
 from gausscard._tokens.objects import TokenObject
 
 __all__ = [
@@ -45,6 +46,7 @@ __all__ = [
     "MqvExchange",
     "NormalField",
     "NotSupported",
+    "NtruKey",
     "PinError",
     "PinPolicy",
     "PolynomialField",

@@ -40,7 +40,7 @@ static gc_sw check(const gc_card *card, gc_curve_choice parameters)
 }
 
 static gc_sw make(gc_writer *pair, const gc_card *card, gc_curve_choice parameters,
-                  const gc_bytes *imported)
+                  const gc_import_parts *imported)
 {
     gc_sw status = gc_elliptic_make(pair, card, parameters, imported);
     if (status == GC_SW_OK) {

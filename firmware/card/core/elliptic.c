@@ -25,7 +25,7 @@ static gc_sw import_pair(uint8_t *private_key, uint8_t *point, const gc_curve *c
 }
 
 gc_sw gc_elliptic_make(gc_writer *pair, const gc_card *card, gc_curve_choice parameters,
-                       const gc_bytes *imported)
+                       const gc_import_parts *imported)
 {
     const gc_curve *curve;
     gc_sw status = gc_curve_prepare(&curve, card, parameters);
@@ -40,7 +40,7 @@ gc_sw gc_elliptic_make(gc_writer *pair, const gc_card *card, gc_curve_choice par
         return GC_SW_WRONG_LENGTH;
     }
     return imported == NULL ? gc_generate_pair(private_key, point, card, curve)
-                            : import_pair(private_key, point, curve, *imported);
+                            : import_pair(private_key, point, curve, imported->private_key);
 }
 
 static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *key,

@@ -8,6 +8,6 @@ extern const gc_scheme gc_elliptic_scheme;
 
 /* Its `make`, for other schemes whose public key is the same multiple of the base point. */
 gc_sw gc_elliptic_make(gc_writer *pair, const gc_card *card, gc_curve_choice parameters,
-                       const gc_bytes *imported);
+                       const gc_import_parts *imported);
 
 #endif

@@ -21,6 +21,7 @@ uint32_t gc_usual_properties(uint8_t usage, uint8_t flags)
            GC_PROPERTY_COPYABLE | GC_PROPERTY_DESTROYABLE |
            (usage & GC_USAGE_SIGN ? GC_PROPERTY_SIGN : 0U) |
            (usage & GC_USAGE_DERIVE ? GC_PROPERTY_DERIVE : 0U) |
+           (usage & GC_USAGE_DECRYPT ? GC_PROPERTY_DECRYPT : 0U) |
            (flags & GC_FLAG_BACKUP ? GC_PROPERTY_EXTRACTABLE : 0U);
 }
 

@@ -10,6 +10,11 @@ typedef struct {
     bool deterministic;
 } gc_signing;
 
+/* The point is for a scheme whose private key does not give it. */
+typedef struct {
+    gc_bytes private_key, point;
+} gc_import_parts;
+
 /* The card has checked the login and the key's usage before it calls any of these. Each appends its
  * result to the writer, and answers GC_SW_WRONG_LENGTH if that does not fit. */
 typedef struct {
@@ -23,7 +28,7 @@ typedef struct {
     /* Writes GC_TAG_POINT and GC_TAG_PRIVATE_KEY: of `imported`, or of a new key if that is NULL.
      */
     gc_sw (*make)(gc_writer *pair, const gc_card *card, gc_curve_choice parameters,
-                  const gc_bytes *imported);
+                  const gc_import_parts *imported);
 
     gc_sw (*sign)(gc_writer *signature, const gc_card *card, const gc_object *key,
                   const gc_signing *request);

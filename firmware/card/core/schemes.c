@@ -3,11 +3,15 @@
 
 #include "card/core/dstu.h"
 #include "card/core/elliptic.h"
+#include "card/core/ntru.h"
 
 static const gc_scheme *const schemes[] = {
     &gc_elliptic_scheme,
 #ifdef GC_WITH_DSTU
     &gc_dstu_scheme,
+#endif
+#ifdef GC_WITH_NTRU
+    &gc_ntru_scheme,
 #endif
     NULL,
 };

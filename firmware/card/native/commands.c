@@ -6,6 +6,7 @@
 #include "card/native/backup.h"
 #include "card/native/channel_keys.h"
 #include "card/native/create.h"
+#include "card/native/decrypt.h"
 #include "card/native/manage.h"
 #include "card/native/objects.h"
 #include "card/native/operations.h"
@@ -26,6 +27,9 @@ static const gc_command_rule commands[] = {
      GC_TAGS(GC_TAG_HANDLE, GC_TAG_POINT, GC_TAG_OPTIONS)},
     {GC_INS_ECMQV, GC_NEEDS_USER, gc_derive_ecmqv,
      GC_TAGS(GC_TAG_HANDLE, GC_TAG_POINT, GC_TAG_EPHEMERAL_HANDLE, GC_TAG_EPHEMERAL_POINT)},
+#ifdef GC_WITH_NTRU
+    {GC_INS_DECRYPT, GC_NEEDS_USER, gc_decrypt, GC_TAGS(GC_TAG_HANDLE, GC_TAG_INPUT)},
+#endif
 
     {GC_INS_GET_INFO, GC_NEEDS_NOTHING, gc_get_info, NO_DATA},
     {GC_INS_RANDOM, GC_NEEDS_NOTHING, gc_get_random, NO_DATA},
@@ -44,7 +48,7 @@ static const gc_command_rule commands[] = {
 
     {GC_INS_GENERATE, GC_NEEDS_NOTHING, gc_generate, GC_TAGS(NEW_KEY_TAGS)},
     {GC_INS_IMPORT, GC_NEEDS_SECRET | GC_NEEDS_USER, gc_import,
-     GC_TAGS(NEW_KEY_TAGS, GC_TAG_PRIVATE_KEY)},
+     GC_TAGS(NEW_KEY_TAGS, GC_TAG_PRIVATE_KEY, GC_TAG_POINT)},
     {GC_INS_GET_KEY, GC_NEEDS_NOTHING, gc_get_key, GC_TAGS(GC_TAG_HANDLE, GC_TAG_LABEL)},
     {GC_INS_LIST_KEYS, GC_NEEDS_NOTHING, gc_list_keys, GC_TAGS(GC_TAG_HANDLE)},
     {GC_INS_UPDATE_KEY, GC_NEEDS_USER, gc_update_key,

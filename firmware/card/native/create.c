@@ -111,6 +111,11 @@ gc_sw gc_key_create(gc_card *card, gc_bytes data, gc_bytes label, uint8_t origin
     if (scheme == NULL) {
         return GC_SW_UNKNOWN_KEY_TYPE;
     }
+    const gc_import_parts given = {gc_tlv_find(data, GC_TAG_PRIVATE_KEY),
+                                   gc_tlv_find(data, GC_TAG_POINT)};
+    if (origin == GC_ORIGIN_IMPORTED && scheme->is_on_a_curve && given.point.data != NULL) {
+        return GC_SW_BAD_DATA;
+    }
     gc_object key = {
         .class = GC_CLASS_PRIVATE_KEY,
         .type = scheme->type,
@@ -136,7 +141,6 @@ gc_sw gc_key_create(gc_card *card, gc_bytes data, gc_bytes label, uint8_t origin
         status = GC_SW_UNKNOWN_CURVE;
     }
     if (status == GC_SW_OK) {
-        gc_bytes given = gc_tlv_find(data, GC_TAG_PRIVATE_KEY);
         status =
             scheme->make(response, card, key.curve, origin == GC_ORIGIN_GENERATED ? NULL : &given);
     }

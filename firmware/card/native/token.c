@@ -20,6 +20,9 @@ enum {
 #ifdef GC_WITH_SECRETS
         GC_FEATURE_SECRETS |
 #endif
+#ifdef GC_WITH_NTRU
+        GC_FEATURE_NTRU |
+#endif
         GC_FEATURE_BACKUP | GC_FEATURE_OBJECTS,
 };
 

@@ -48,6 +48,7 @@ enum {
     GC_INS_CONFIGURE_PIV = 0x36,
     GC_INS_USE_SECRET = 0x38,
     GC_INS_WRAP = 0x3A,
+    GC_INS_DECRYPT = 0x3C,
     GC_INS_GENERATE = 0x47,
     GC_INS_IMPORT = 0x48,
     GC_INS_UPDATE_KEY = 0x4A,
@@ -193,6 +194,7 @@ enum {
     GC_TYPE_GENERIC_SECRET = 2,
     GC_TYPE_AES = 3,
     GC_TYPE_DSTU4145 = 4, /* its signatures, and ECDH */
+    GC_TYPE_NTRU = 5,
 };
 
 /* GC_TAG_PROPERTIES: the flags of PKCS#11 that the card enforces. The last seven are uses. */
@@ -224,6 +226,7 @@ enum {
     GC_USAGE_ECDH = 0x02,
     GC_USAGE_ECMQV = 0x04,
     GC_USAGE_DERIVE = 0x06, /* both agreements */
+    GC_USAGE_DECRYPT = 0x08,
 };
 
 /* GC_TAG_ORIGIN */
@@ -273,6 +276,7 @@ enum {
     GC_FEATURE_PIV = 0x10,
     GC_FEATURE_OBJECTS = 0x20,
     GC_FEATURE_SECRETS = 0x40,
+    GC_FEATURE_NTRU = 0x80,
 };
 
 enum {

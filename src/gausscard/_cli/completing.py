@@ -47,7 +47,7 @@ def _labels(context: click.Context) -> list[str]:
     """No PIN is given, and a token that fails has none."""
     uri = context.meta.get("token") or context.find_root().params.get("token")
     with contextlib.suppress(Error, OSError), connect(uri) as token:
-        return [key.label for key in token.keys() if key.label.isprintable()]
+        return [key.label for key in token._all_keys() if key.label.isprintable()]
     return []
 
 

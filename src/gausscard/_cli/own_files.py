@@ -14,6 +14,7 @@ from gausscard._encoding.pem import as_text
 from gausscard._errors import Error, InputError
 from gausscard._files import MEBIBYTE
 from gausscard._tokens.key import Key
+from gausscard._tokens.ntru_key import NtruKey
 from gausscard.x509 import Certificate
 
 Fields = dict[str, object]
@@ -55,11 +56,11 @@ def _certificate(der: bytes) -> Fields:
     return {**names, "serial": f"{found.serial:#x}", "not_after": moment(found.not_after)}
 
 
-def _key(key: Key) -> Fields:
+def _key(key: Key | NtruKey) -> Fields:
     der = key.certificate()
     return {
         "label": key.label,
-        "curve": str(key.curve),
+        "curve": key._domain_name,
         "usage": str(key.usage).split(","),
         "origin": key.origin,
         "may_back_up": key.may_back_up,
@@ -75,7 +76,7 @@ def _card(data: bytes) -> Fields:
     with open_card(Simulator.of_snapshot(data)) as token:
         info = token.info()
         names = ("label", "serial", "initialized", "pin_tries", "admin_pin_tries", "backup_key")
-        keys = [_key(key) for key in token.keys()] if info.initialized else []
+        keys = [_key(key) for key in token._all_keys()] if info.initialized else []
     return {name: getattr(info, name) for name in (*names, "channel")} | {"keys": keys}
 
 

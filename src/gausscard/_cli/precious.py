@@ -29,6 +29,8 @@ _PRIVATE_KINDS = (Kind.SEC1_KEY, Kind.PKCS8_KEY, Kind.ENCRYPTED_KEY, Kind.PKCS12
 # PKCS #1's version and modulus, and OpenPGP's secret key packet with either kind of header.
 _RSA_KEY = re.compile(rb"\x30\x82..\x02\x01\x00\x02[\x81\x82]", re.DOTALL)
 _OPENPGP_KEY = re.compile(rb"(?:\x94.|\x95..|\xc5[\0-\xbf]|\xc5[\xc0-\xdf].)[\4\5\6]", re.DOTALL)
+# A blob of NTRU's reference library.
+_NTRU_KEY = re.compile(rb"[\x02\xfe\xff]\x03\0[\x02-\x06][\x03-\x11]")
 
 
 def loss_by_replacing(path: Path, new: bytes | None) -> str | None:
@@ -48,7 +50,7 @@ def loss_by_replacing(path: Path, new: bytes | None) -> str | None:
             return loss
     if head.startswith((b"\xfe\xed\xfe\xed", b"\xce\xce\xce\xce")):
         return "is a Java key store"
-    if _RSA_KEY.match(head) or _OPENPGP_KEY.match(head):
+    if _RSA_KEY.match(head) or _OPENPGP_KEY.match(head) or _NTRU_KEY.match(head):
         return "holds a private key"
     kinds = []
     with contextlib.suppress(InputError):

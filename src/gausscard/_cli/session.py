@@ -27,6 +27,7 @@ from gausscard._keys.public import PublicKey
 from gausscard._native import lib
 from gausscard._tokens.base import Token
 from gausscard._tokens.connect import connect, is_pkcs11, simulator_path
+from gausscard._tokens.held import HeldKey
 from gausscard._tokens.key import Key
 
 T = TypeVar("T")
@@ -75,9 +76,9 @@ def confirm_destruction(doomed: Sequence[str], verb: str = "destroy") -> None:
         raise InputError("stopped, and nothing was changed")
 
 
-def name_key(key: Key) -> str:
+def name_key(key: HeldKey) -> str:
     """For a list of what will be destroyed."""
-    name = f"the key {key.label!r} on {key.curve}"
+    name = f"the key {key.label!r} on {key._domain_name}"
     if (der := key.certificate()) is None:
         return name
     from gausscard.x509 import Certificate
@@ -137,6 +138,11 @@ class Session:
             token.open_channel(key)
         self._token = token
         return token
+
+    @property
+    def open_token(self) -> Token:
+        """The one that this command has already connected to."""
+        return self._token or self.token()
 
     def needs_pin(self, *, to_log_in: bool) -> bool:
         return self._token is None or self._token._needs_pin(to_log_in=to_log_in)

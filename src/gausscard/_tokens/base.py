@@ -6,7 +6,7 @@ import unicodedata
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from gausscard._curves.checks import validated
 from gausscard._curves.curve import Curve
@@ -22,7 +22,11 @@ from gausscard._keys.private import PrivateKey
 from gausscard._keys.public import PublicKey
 from gausscard._native import lib
 from gausscard._tokens.key import ANY_USAGE, NO_ATTESTATION, RESTRICTIONS, Key, Usage
+from gausscard._tokens.ntru_key import NO_NTRU, NtruKey
 from gausscard._tokens.objects import ObjectKind, TokenObject, certificate_detail
+
+if TYPE_CHECKING:
+    from gausscard import ntru
 
 LEAST_STRENGTH = 112
 
@@ -49,9 +53,9 @@ class PinPolicy:
 class TokenInfo:
     """What a token tells without a PIN. None is what this kind of token does not tell.
 
-    `features` are among: ecmqv, channel, attestation, backup, piv, pin-pad, no-pin. `fields` are
-    the kinds of field that it is known to support. `channel` is whether it has a secure channel,
-    and demands it. `backup_key` is that key's check value.
+    `features` are among: ecmqv, channel, attestation, backup, piv, ntru, pin-pad, no-pin. `fields`
+    are the kinds of field that it is known to support. `channel` is whether it has a secure
+    channel, and demands it. `backup_key` is that key's check value.
     """
 
     label: str
@@ -115,7 +119,8 @@ class Token(abc.ABC):
         """Sets the user PIN, and gives it all its tries."""
 
     @abc.abstractmethod
-    def keys(self) -> list[Key]: ...
+    def keys(self) -> list[Key]:
+        """Those on curves."""
 
     def objects(self) -> list[TokenObject]:
         """All that the token holds. Private objects other than keys show only after a login."""
@@ -166,6 +171,38 @@ class Token(abc.ABC):
         _warn_if_weak(key.curve)
         return key
 
+    def ntru_keys(self) -> list[NtruKey]:
+        return []
+
+    def ntru_key(self, label: str) -> NtruKey:
+        """Raises KeyNotFound."""
+        if isinstance(key := self._any_key(label), NtruKey):
+            return key
+        raise InputError(f"the key {key.label!r} is on the curve {key.curve}, and not an NTRU key")
+
+    def generate_ntru(
+        self, label: str, parameter_set: str, *, id: bytes | None = None, may_back_up: bool = False
+    ) -> NtruKey:
+        """As `generate`, for an NTRUEncrypt key on a set such as "ees443ep1"."""
+        if not isinstance(parameter_set, str):
+            raise TypeError('expected the name of a parameter set, such as "ees443ep1"')
+        return self._create_ntru(clean_label(label), parameter_set, id, may_back_up)
+
+    def import_ntru(
+        self,
+        label: str,
+        private_key: "ntru.PrivateKey",
+        *,
+        id: bytes | None = None,
+        may_back_up: bool = False,
+    ) -> NtruKey:
+        """As `generate_ntru`, for a key from elsewhere."""
+        from gausscard import ntru
+
+        if not isinstance(private_key, ntru.PrivateKey):
+            raise TypeError("expected an ntru.PrivateKey: `ntru.load_private_key` reads a blob")
+        return self._create_ntru(clean_label(label), private_key, id, may_back_up)
+
     @abc.abstractmethod
     def random(self, size: int) -> bytes:
         """Bytes from the token's generator."""
@@ -174,7 +211,7 @@ class Token(abc.ABC):
         """Loads the AES-256 key that wraps backups, or removes it."""
         raise NotSupported("this token cannot back keys up")
 
-    def restore(self, backup: bytes, label: str | None = None) -> Key:
+    def restore(self, backup: bytes, label: str | None = None) -> Key | NtruKey:
         """Takes in what `Key.back_up` gave on a token with the same backup key."""
         raise NotSupported("this token cannot restore keys")
 
@@ -193,6 +230,21 @@ class Token(abc.ABC):
     def require_channel(self, admin_pin: str, required: bool = True) -> None:
         """Has the card refuse PINs and private keys outside the channel, which must be open."""
         raise NotSupported(_NO_CHANNEL)
+
+    def _all_keys(self) -> list[Key | NtruKey]:
+        return [*self.keys(), *self.ntru_keys()]
+
+    def _any_key(self, label: str) -> Key | NtruKey:
+        return self.key(label)
+
+    def _check_ntru_key(self, label: str) -> None:
+        """As `_check_key`."""
+        raise NotSupported(NO_NTRU)
+
+    def _create_ntru(
+        self, label: str, source: "str | ntru.PrivateKey", id: bytes | None, may_back_up: bool
+    ) -> NtruKey:
+        raise NotSupported(NO_NTRU)
 
     def _device_key(self, admin_pin: str) -> PublicKey:
         """The key that signs attestations, which is made if need be."""

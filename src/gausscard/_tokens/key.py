@@ -1,11 +1,7 @@
 """A key on a token."""
 
 import abc
-import contextlib
 import enum
-import warnings
-from collections.abc import Callable
-from typing import Literal
 
 from gausscard._encoding.containers import unpack
 from gausscard._encoding.der import Kind, choose
@@ -15,8 +11,8 @@ from gausscard._keys.loading import subject_key
 from gausscard._keys.pair import KeyPair
 from gausscard._keys.public import PublicKey, Restriction, decode_public_key
 from gausscard._native import lib
-
-Origin = Literal["generated", "imported", "restored", "unknown"]
+from gausscard._tokens.held import HeldKey
+from gausscard._tokens.held import Origin as Origin
 
 
 class Usage(enum.Flag):
@@ -49,7 +45,7 @@ NO_ATTESTATION = "this token cannot attest to keys"
 RESTRICTIONS: dict[Usage, Restriction] = {Usage.ECDH: "ecdh", Usage.ECMQV: "ecmqv"}
 
 
-class Key(KeyPair):
+class Key(KeyPair, HeldKey):
     """A private key that stays on its token. It serves until the token is closed."""
 
     #: The attributes that the token would tell only after a login, and that are a guess.
@@ -77,63 +73,6 @@ class Key(KeyPair):
     def __repr__(self) -> str:
         return f"<Key {self.label!r} on {self.curve}>"
 
-    @abc.abstractmethod
-    def delete(self) -> None:
-        """Destroys the key and its certificate."""
-
-    @abc.abstractmethod
-    def certificate(self) -> bytes | None:
-        """The certificate stored beside the key, in DER."""
-
-    def store_certificate(self, certificate: bytes) -> None:
-        """Stores this key's certificate, from PEM or DER, in place of any other."""
-        self._store_certificate(certificate_of(self.public_key, certificate))
-
-    def chain(self) -> list[bytes]:
-        """The key's certificate, and then its issuers as far as the token holds them, in DER."""
-        from gausscard._tokens import chains
-
-        if (own := self.certificate()) is None:
-            return []
-        pool = chains.readable(self._authorities())
-        above = [each for leaf in chains.readable([own]) for each in chains.issuers(leaf, pool)]
-        return [own, *(each.to_der() for each in above)]
-
-    def store_chain(self, certificates: bytes) -> None:
-        """Stores this key's certificate and its issuers, from a file that has them in any order.
-
-        A failure leaves the token as it was. It warns of certificates that it leaves out: those
-        that are not in the chain, and the issuers where a token has no place for them.
-        """
-        with contextlib.ExitStack() as undo:
-            self._store_chain(certificates, undo)
-            undo.pop_all()
-
-    def _store_chain(self, certificates: bytes, undo: contextlib.ExitStack) -> None:
-        """Leaves it to `undo` to remove the issuers, so that a larger job can fail as a whole."""
-        from gausscard._tokens import chains
-        from gausscard.x509 import load_certificates
-
-        given = list(dict.fromkeys(load_certificates(certificates)))
-        leaf = next((each for each in given if self._is_certified_by(each.to_der())), given[0])
-        issuers = chains.issuers(leaf, given)
-        own = certificate_of(self.public_key, leaf.to_der())
-        left_out = [
-            f"{each.subject} is not in this key's chain"
-            for each in given
-            if each != leaf and each not in issuers
-        ]
-        held = self._authorities() if issuers else []
-        for issuer in issuers:
-            try:
-                if issuer.to_der() not in held:
-                    undo.callback(self._add_authority(issuer.to_der(), str(issuer.subject)))
-            except NotSupported:
-                left_out.append(f"this token has no place for the issuer {issuer.subject}")
-        self._store_certificate(own)
-        for reason in left_out:
-            warnings.warn(f"a certificate was not stored: {reason}", stacklevel=3)
-
     def start_mqv(self) -> "MqvExchange":
         """Makes an ephemeral key on the token, for full ECMQV or as the one-pass initiator."""
         raise NotSupported("this token has no ECMQV")
@@ -146,31 +85,16 @@ class Key(KeyPair):
         """The card's signed statement about this key, for `attestation.verify_attestation`."""
         raise NotSupported(NO_ATTESTATION)
 
-    def back_up(self) -> bytes:
-        """The key and its attributes, wrapped under the token's backup key."""
-        raise NotSupported("this token cannot back keys up")
-
-    @abc.abstractmethod
-    def _store_certificate(self, der: bytes) -> None:
-        """The certificate is known to be this key's."""
-
-    def _authorities(self) -> list[bytes]:
-        """Every certificate on the token, in DER. Those of other keys may be issuers too."""
-        return []
-
-    def _add_authority(self, der: bytes, label: str) -> Callable[[], None]:
-        """Stores a certificate that stands alone, and returns a function that removes it again."""
-        raise NotSupported("this token keeps certificates only beside their keys")
-
     def _has_usage(self, usage: Usage) -> bool:
         """Whether this is what its token makes of a key that asks for this usage."""
         return self.usage == usage
 
-    def _is_certified_by(self, der: bytes) -> bool:
-        try:
-            return bool(certificate_of(self.public_key, der))
-        except InputError:
-            return False
+    def _own_certificate(self, data: bytes) -> bytes:
+        return certificate_of(self.public_key, data)
+
+    @property
+    def _domain_name(self) -> str:
+        return str(self.curve)
 
     def _wrong_usage(self, action: str) -> InputError:
         return InputError(f"the key {self.label!r} may not {action}: its usage is {self.usage}")

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from gausscard._tokens.key import Key
+from gausscard._tokens.held import HeldKey
 
 _MAX_NAMED = 5
 
 
-def orphaned_backups(check_value: str, keys: Iterable[Key]) -> str:
+def orphaned_backups(check_value: str, keys: Iterable[HeldKey]) -> str:
     """In words. `check_value` is the old backup key's, and `keys` are the token's."""
     labels = [repr(key.label) for key in keys if key.may_back_up]
     if len(labels) > _MAX_NAMED:

@@ -34,7 +34,7 @@ _NATIVE = {
         Public.BOTH: "GET_INFO CONFIGURE RESET GENERATE GET_KEY LIST_KEYS UPDATE_KEY DELETE_KEY "
         "PUT_CERTIFICATE GET_CERTIFICATE SIGN ATTEST INITIALIZE_UPDATE EXTERNAL_AUTHENTICATE "
         "LIST_OBJECTS GET_OBJECT DELETE_OBJECT",
-        Public.COMMAND: "ECDH ECMQV RANDOM BACK_UP READ_OBJECT",
+        Public.COMMAND: "ECDH ECMQV DECRYPT RANDOM BACK_UP READ_OBJECT",
         Public.RESPONSE: "IMPORT RESTORE PUT_CHANNEL_KEYS CREATE_OBJECT COPY_OBJECT UPDATE_OBJECT",
     }.items()
     for name in names.split()
@@ -179,13 +179,14 @@ def _objects(data: bytes) -> list[tuple[int, bytes]]:
 
 def _describe(data: bytes, *, nested: bool = False) -> str:
     """The native application's objects, in words."""
-    words = []
-    for tag, value in _objects(data):
+    words, found = [], list(_objects(data))
+    is_ntru = (lib.GC_TAG_KEY_TYPE, bytes([lib.GC_TYPE_NTRU])) in found
+    for tag, value in found:
         if tag in (lib.GC_TAG_KEY, lib.GC_TAG_OBJECT) and not nested:
             text = f"({_describe(value, nested=True).removeprefix(': ')})"
         elif tag == lib.GC_TAG_LABEL:
             text = repr(value.decode(errors="replace"))
-        elif tag == lib.GC_TAG_CURVE and len(value) <= 2:
+        elif tag == lib.GC_TAG_CURVE and len(value) <= 2 and not is_ntru:
             text = str(curve_by_id(int.from_bytes(value)) or value.hex())
         elif len(value) <= 4 and tag != lib.GC_TAG_FIRMWARE:
             text = str(int.from_bytes(value))

@@ -7,6 +7,7 @@
 #include "card/wire/protocol.h"
 #include "card/wire/scp03.h"
 #include "card/wire/tlv.h"
+#include "kernels/schemes/ntru.h"
 #include "rig.h"
 #include "sim/controls.h"
 #include "sim/sim.h"
@@ -100,6 +101,32 @@ static void run_objects(void)
     }
 }
 
+/* The key is made of secret entropy. One ciphertext is true, and the other is not. */
+static void run_ntru(void)
+{
+    const gc_ntru_set *set = gc_ntru_set_of(50);
+    rig_begin("generate NTRU", GC_INS_GENERATE, 0, 0);
+    rig_add_number(GC_TAG_KEY_TYPE, GC_TYPE_NTRU);
+    rig_add_number(GC_TAG_CURVE, set->number);
+    rig_run_once();
+    uint32_t handle = rig_made_handle();
+    gc_bytes public_key = gc_tlv_find(gc_tlv_find(rig_response, GC_TAG_KEY), GC_TAG_POINT);
+    uint8_t ciphertext[GC_NTRU_MAX_PACKED_BYTES], salt[GC_NTRU_MAX_SALT_BYTES] = {0};
+    while (gc_ntru_encrypt(ciphertext, TEXT("a key"), salt, public_key, set) ==
+           GC_NTRU_SALT_REFUSED) {
+        salt[0]++;
+    }
+    rig_begin_on("decrypt", GC_INS_DECRYPT, handle);
+    rig_add(GC_TAG_INPUT, (gc_bytes){ciphertext, public_key.size});
+    rig_run_last();
+    ciphertext[0] ^= 1;
+    rig_begin_on("decrypt in vain", GC_INS_DECRYPT, handle);
+    rig_add(GC_TAG_INPUT, (gc_bytes){ciphertext, public_key.size});
+    REQUIRE(rig_run("decrypt in vain") == GC_SW_NOT_AUTHENTIC);
+    rig_begin_on("delete NTRU", GC_INS_DELETE_KEY, handle);
+    rig_run_once();
+}
+
 int main(int count, char **arguments)
 {
     static const char *const commands[] = {
@@ -138,6 +165,7 @@ int main(int count, char **arguments)
     run_piv();
     run_channel();
     run_objects();
+    run_ntru();
 
     /* A store with no erased space left makes the card move its keys, too. */
     REQUIRE(gc_sim_fill(rig, true) == GC_SIM_OK && rig_run("log in") == GC_SW_OK);

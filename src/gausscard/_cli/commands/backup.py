@@ -63,7 +63,7 @@ def set_key(session: Session, files: tuple[str, ...]) -> None:
     key, token = _backup_key(session, files), session.token()
     old, orphans = token.info().backup_key, None
     if old and old != check_value(key).hex():
-        orphans = orphaned_backups(old, token.keys())
+        orphans = orphaned_backups(old, token._all_keys())
         confirm_destruction([f"the backup key {old}, so that {orphans}"])
     token.set_backup_key(admin_pin(), key)
     note(f"set the backup key, whose check value is {token.info().backup_key}")
@@ -123,7 +123,7 @@ def save(session: Session, label: str, output: str) -> None:
     Example:
       gausscard backup save signing -o signing.backup
     """
-    key = session.key(label)
+    key = session.logged_in()._any_key(label)
     session.write(output, encode_backup(key.back_up(), key.certificate()), private=True)
 
 
@@ -150,6 +150,6 @@ def _restore(token: Token, backup: Backup, label: str | None) -> None:
     key = token.restore(backup.wrapped, label)
     if backup.certificates:
         key.store_certificate(backup.certificates[0])
-    note(f"restored {key.label!r} on {key.curve}")
+    note(f"restored {key.label!r} on {key._domain_name}")
     if len(backup.certificates) > 1:
         note(f"note: of the {len(backup.certificates)} certificates with it, the first was stored")

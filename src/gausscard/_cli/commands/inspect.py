@@ -11,6 +11,7 @@ from gausscard._cli.session import Session
 from gausscard._encoding.pem import as_text
 from gausscard._errors import InputError
 from gausscard.cms._describe import describe as describe_cms
+from gausscard.ntru._describe import describe_blob
 from gausscard.openpgp._describe import describe as describe_openpgp
 from gausscard.x509._describe import describe as describe_x509
 from gausscard.x509._revocation import MAX_CRL_BYTES
@@ -50,7 +51,7 @@ def command(session: Session, file: str, as_json: bool) -> None:
 def _recognise(data: bytes) -> list[dict[str, object]]:
     if ours := own_files.describe(data):
         return ours
-    if found := _as_xml(data) or describe_openpgp(data):
+    if found := describe_blob(data) or _as_xml(data) or describe_openpgp(data):
         return [found]
     password = os.environ.get("GAUSSCARD_KEY_PASSWORD")
     if message := describe_cms(data):

@@ -1,7 +1,6 @@
 """A key on our card."""
 
 import base64
-from collections.abc import Callable
 
 from gausscard._curves import national
 from gausscard._curves.curve import require_ecdsa
@@ -10,7 +9,7 @@ from gausscard._encoding import jsonform
 from gausscard._errors import InputError, TokenError
 from gausscard._keys.public import PublicKey
 from gausscard._native import lib
-from gausscard._tokens.card import objects
+from gausscard._tokens.card.held import HeldOnCard
 from gausscard._tokens.card.link import Link, header
 from gausscard._tokens.card.records import decode_key, number
 from gausscard._tokens.card.status import error_for
@@ -27,7 +26,7 @@ _DETERMINISTIC = number(lib.GC_TAG_OPTIONS, lib.GC_OPTION_DETERMINISTIC)
 _COFACTOR = number(lib.GC_TAG_OPTIONS, lib.GC_OPTION_COFACTOR)
 
 
-class CardKey(Key):
+class CardKey(HeldOnCard, Key):
     def __init__(self, link: Link, description: bytes, name: str | None = None) -> None:
         record = decode_key(description)
         super().__init__(
@@ -46,12 +45,6 @@ class CardKey(Key):
     @classmethod
     def from_reply(cls, link: Link, reply: bytes) -> "CardKey":
         return cls(link, Objects(reply)[lib.GC_TAG_KEY])
-
-    def delete(self) -> None:
-        self._link.call(header(lib.GC_INS_DELETE_KEY), self._reference, le=None)
-
-    def certificate(self) -> bytes | None:
-        return self._link.certificate(self._reference)
 
     def start_mqv(self) -> MqvExchange:
         require_ecdsa(self.curve, "ECMQV")
@@ -83,18 +76,6 @@ class CardKey(Key):
         }
         encoded = {name: base64.b64encode(part).decode() for name, part in parts.items()}
         return jsonform.dump_document({"version": jsonform.VERSION, **encoded})
-
-    def back_up(self) -> bytes:
-        return self._link.call(header(lib.GC_INS_BACK_UP), self._reference)
-
-    def _store_certificate(self, der: bytes) -> None:
-        self._link.store_certificate(self._reference, der)
-
-    def _authorities(self) -> list[bytes]:
-        return objects.certificates(self._link)
-
-    def _add_authority(self, der: bytes, label: str) -> Callable[[], None]:
-        return objects.add_certificate(self._link, der, label)
 
     def _sign(self, digest: bytes, hash: str, deterministic: bool) -> bytes:
         request = _HASHES[hash] + tlv(lib.GC_TAG_DIGEST, digest)

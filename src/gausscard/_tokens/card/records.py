@@ -26,12 +26,12 @@ _DOMAIN_TAGS = {
     "order": lib.GC_TAG_ORDER,
     "cofactor": lib.GC_TAG_COFACTOR,
 }
-_ORIGINS: dict[int, Origin] = {
+ORIGINS: dict[int, Origin] = {
     lib.GC_ORIGIN_GENERATED: "generated",
     lib.GC_ORIGIN_IMPORTED: "imported",
     lib.GC_ORIGIN_RESTORED: "restored",
 }
-_FEATURES = ("ecmqv", "channel", "attestation", "backup", "piv")
+_FEATURES = ("ecmqv", "channel", "attestation", "backup", "piv", "ntru")
 _FIELDS = ("prime", "polynomial", "normal", "extension")
 
 
@@ -80,10 +80,22 @@ class KeyRecord:
     public_key: PublicKey
 
 
+def is_ntru(key: Objects) -> bool:
+    return lib.GC_TAG_KEY_TYPE in key and key.number(lib.GC_TAG_KEY_TYPE) == int(lib.GC_TYPE_NTRU)
+
+
+def may_back_up(key: Objects) -> bool:
+    """Its properties may allow less than its flags."""
+    if lib.GC_TAG_PROPERTIES in key and not (
+        key.number(lib.GC_TAG_PROPERTIES) & lib.GC_PROPERTY_EXTRACTABLE
+    ):
+        return False
+    return bool(key.number(lib.GC_TAG_FLAGS) & lib.GC_FLAG_BACKUP)
+
+
 def decode_key(value: bytes) -> KeyRecord:
     key = Objects(value)
     usage = Usage(key.number(lib.GC_TAG_USAGE) & ANY_USAGE.value)
-    may_back_up = bool(key.number(lib.GC_TAG_FLAGS) & lib.GC_FLAG_BACKUP)
     restriction = RESTRICTIONS.get(usage)
     if lib.GC_TAG_PROPERTIES in key:  # they may allow less than the key was made for
         properties = key.number(lib.GC_TAG_PROPERTIES)
@@ -92,7 +104,6 @@ def decode_key(value: bytes) -> KeyRecord:
             (Usage.DERIVE, lib.GC_PROPERTY_DERIVE),
         ):
             usage &= ANY_USAGE if properties & allowed else ~use
-        may_back_up &= bool(properties & lib.GC_PROPERTY_EXTRACTABLE)
     try:
         public_key = PublicKey(decode_curve(key), key[lib.GC_TAG_POINT], restriction)
     except InputError as error:
@@ -102,8 +113,8 @@ def decode_key(value: bytes) -> KeyRecord:
         label=key[lib.GC_TAG_LABEL].decode(errors="replace"),
         id=key.get(lib.GC_TAG_ID, b""),
         usage=usage,
-        origin=_ORIGINS.get(key.number(lib.GC_TAG_ORIGIN), "unknown"),
-        may_back_up=may_back_up,
+        origin=ORIGINS.get(key.number(lib.GC_TAG_ORIGIN), "unknown"),
+        may_back_up=may_back_up(key),
         public_key=public_key,
     )
 

@@ -2,10 +2,11 @@
 
 import contextlib
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from gausscard._curves.curve import Curve, require_ecdsa
 from gausscard._curves.registry import get_curve
-from gausscard._errors import Error, InputError, TokenError
+from gausscard._errors import Error, InputError, NotSupported, TokenError
 from gausscard._keys.private import PrivateKey
 from gausscard._keys.public import PublicKey
 from gausscard._native import lib
@@ -17,10 +18,14 @@ from gausscard._tokens.card.link import DEVICE_KEY, Link, header, select
 from gausscard._tokens.card.records import number
 from gausscard._tokens.card.status import error_for
 from gausscard._tokens.key import Key, Usage
+from gausscard._tokens.ntru_key import NO_NTRU, NtruKey
 from gausscard._tokens.objects import TokenObject
 from gausscard._transports.apdu import OK
 from gausscard._transports.base import Transport
 from gausscard._transports.tlv import Objects, tlv
+
+if TYPE_CHECKING:
+    from gausscard import ntru
 
 DEVICE_CURVE = "sect283k1"
 MAX_BACKUP_BYTES = 8192
@@ -28,6 +33,15 @@ MAX_BACKUP_BYTES = 8192
 
 def _pin_reference(admin: bool) -> int:
     return int(lib.GC_P2_ADMIN_PIN if admin else lib.GC_P2_USER_PIN)
+
+
+def _new_key(label: str, id: bytes | None, may_back_up: bool, usage: bytes = b"") -> bytes:
+    """What GENERATE and IMPORT say of a key of any type."""
+    if id is not None and len(id) > lib.GC_MAX_ID_BYTES:
+        raise error_for(lib.GC_SW_BAD_ID)
+    flags = number(lib.GC_TAG_FLAGS, lib.GC_FLAG_BACKUP if may_back_up else 0)
+    named = b"" if id is None else tlv(lib.GC_TAG_ID, id)
+    return tlv(lib.GC_TAG_LABEL, label.encode()) + usage + flags + named
 
 
 class CardToken(Token):
@@ -79,6 +93,20 @@ class CardToken(Token):
     def keys(self) -> list[Key]:
         return [CardKey(self._link, key, name) for name, key in self._named_keys()]
 
+    def ntru_keys(self) -> list[NtruKey]:
+        """One whose label another program has given to a key on a curve goes by its ID."""
+        found = [
+            each
+            for each in (objects.described(self._link) if self._link.has_ntru else [])
+            if each.number(lib.GC_TAG_CLASS) == lib.GC_CLASS_PRIVATE_KEY
+        ]
+        if not any(map(records.is_ntru, found)):
+            return []
+        from gausscard._tokens.card.ntru_keys import CardNtruKey
+
+        named = zip(found, objects.key_names(self._link, found), strict=True)
+        return [CardNtruKey(self._link, key, name) for key, name in named if records.is_ntru(key)]
+
     def objects(self) -> list[TokenObject]:
         return objects.token_objects(self._link) if self._link.has_objects else super().objects()
 
@@ -100,13 +128,13 @@ class CardToken(Token):
             request = tlv(lib.GC_TAG_BACKUP_KEY, key or b"")
             self._link.call(header(lib.GC_INS_PUT_BACKUP_KEY), request, le=None)
 
-    def restore(self, backup: bytes, label: str | None = None) -> Key:
+    def restore(self, backup: bytes, label: str | None = None) -> Key | NtruKey:
         if not 0 < len(backup) <= MAX_BACKUP_BYTES:
             raise error_for(lib.GC_SW_BAD_BACKUP)
         request = tlv(lib.GC_TAG_BACKUP, backup)
         if label is not None:
             request += tlv(lib.GC_TAG_LABEL, base.clean_label(label).encode())
-        return CardKey.from_reply(self._link, self._link.call(header(lib.GC_INS_RESTORE), request))
+        return self._key_from(self._link.call(header(lib.GC_INS_RESTORE), request))
 
     def open_channel(self, key: bytes) -> None:
         from gausscard._transports.scp03 import SecureChannel
@@ -176,11 +204,28 @@ class CardToken(Token):
         keys = list(objects.listing(self._link, lib.GC_INS_LIST_KEYS))
         return list(zip(objects.key_names(self._link, list(map(Objects, keys))), keys, strict=True))
 
+    def _key_from(self, reply: bytes) -> Key | NtruKey:
+        description = Objects(Objects(reply)[lib.GC_TAG_KEY])
+        if not records.is_ntru(description):
+            return CardKey.from_reply(self._link, reply)
+        from gausscard._tokens.card.ntru_keys import CardNtruKey
+
+        return CardNtruKey(self._link, description)
+
     def _key(self, label: str) -> Key:
+        if isinstance(key := self._any_key(label), Key):
+            return key
+        raise InputError(
+            f"{label!r} is an NTRU key, which only decrypts: "
+            "see `gausscard ntru`, or `Token.ntru_key` in Python"
+        )
+
+    def _any_key(self, label: str) -> Key | NtruKey:
+        label = base.clean_label(label)
         request = tlv(lib.GC_TAG_LABEL, label.encode())
         reply, status = self._link.channel.send(header(lib.GC_INS_GET_KEY), request)
         if status == OK:
-            return CardKey.from_reply(self._link, reply)
+            return self._key_from(reply)
         if status not in (lib.GC_SW_KEY_NOT_FOUND, lib.GC_SW_LABEL_AMBIGUOUS):
             raise error_for(status)
         named = self._named_keys() if self._link.has_objects else []
@@ -190,7 +235,23 @@ class CardToken(Token):
             name for name, key in named if Objects(key)[lib.GC_TAG_LABEL] == label.encode()
         ]:
             raise InputError(f"several keys have the label {label!r}: use {' or '.join(names[:4])}")
+        if found := next((each for each in self.ntru_keys() if each.label == label), None):
+            return found
         raise base.key_not_found(label)
+
+    def _check_ntru_key(self, label: str) -> None:
+        base.clean_label(label)
+        if not self._link.has_ntru:
+            raise NotSupported(NO_NTRU)
+
+    def _create_ntru(
+        self, label: str, source: "str | ntru.PrivateKey", id: bytes | None, may_back_up: bool
+    ) -> NtruKey:
+        from gausscard._tokens.card.ntru_keys import create
+
+        self._check_ntru_key(label)
+        errors: dict[int, Error] = {lib.GC_SW_LABEL_EXISTS: base.key_exists(label)}
+        return create(self._link, source, _new_key(label, id, may_back_up), errors)
 
     def _create(
         self,
@@ -202,15 +263,7 @@ class CardToken(Token):
     ) -> Key:
         if usage & Usage.DERIVE == Usage.ECMQV:
             require_ecdsa(source if isinstance(source, Curve) else source.curve, "ECMQV")
-        request = (
-            tlv(lib.GC_TAG_LABEL, label.encode())
-            + number(lib.GC_TAG_USAGE, usage.value)
-            + number(lib.GC_TAG_FLAGS, lib.GC_FLAG_BACKUP if may_back_up else 0)
-        )
-        if id is not None:
-            if len(id) > lib.GC_MAX_ID_BYTES:
-                raise error_for(lib.GC_SW_BAD_ID)
-            request += tlv(lib.GC_TAG_ID, id)
+        request = _new_key(label, id, may_back_up, number(lib.GC_TAG_USAGE, usage.value))
         if isinstance(source, Curve):
             instruction, request = lib.GC_INS_GENERATE, request + records.encode_curve(source)
         else:

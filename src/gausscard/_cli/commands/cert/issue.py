@@ -7,6 +7,7 @@ import click
 
 from gausscard import ntru, x509
 from gausscard._cli import certificates as shared
+from gausscard._cli.commands.cert.beside import Applicant, keys_to_store_beside
 from gausscard._cli.commands.cert.common import (
     issuer_option,
     open_issuer,
@@ -21,6 +22,7 @@ from gausscard._errors import InputError
 from gausscard._keys.loading import load_public_key, own_document, subject_key
 from gausscard._keys.public import PublicKey, Restriction, require_use
 from gausscard._tokens.key import Key, Usage
+from gausscard.ntru._blobs import is_blob
 from gausscard.x509._issuing import grantable
 from gausscard.x509._key_info import KeyInfo
 from gausscard.x509._lint.findings import Profile
@@ -90,7 +92,9 @@ def self_sign(
         key.store_certificate(certificate.to_der())
 
 
-def _load_applicant(data: bytes) -> x509.Request | PublicKey | ntru.PublicKey:
+def _load_applicant(data: bytes) -> Applicant:
+    if is_blob(data):
+        return ntru.load_public_key(data)
     if own_document(data) is not None:
         return load_public_key(data)
     blocks = unpack(data, Unlocker(key_password))
@@ -114,6 +118,12 @@ def _load_applicant(data: bytes) -> x509.Request | PublicKey | ntru.PublicKey:
     type=click.Choice(["ecdh", "ecmqv"], case_sensitive=False),
     help="Certify a bare key for this key agreement alone.",
 )
+@click.option(
+    "--store/--no-store",
+    default=None,
+    help="Also store the certificate beside the certified key, which is on this token.  "
+    "[default: for an NTRU key that has none]",
+)
 @shared.statement_options
 @shared.certificate_options
 @shared.signing_options
@@ -126,6 +136,7 @@ def issue(
     issuer: str | None,
     ignore_requested: bool,
     restrict: Restriction | None,
+    store: bool | None,
     profile: Profile,
     hash: str | None,
     output: str,
@@ -156,6 +167,9 @@ def issue(
         applicant = PublicKey(applicant.curve, applicant.to_point(), restrict)
     extensions = _take_extensions(settings, asked)
     authority = open_issuer(session, label, issuer, profile, hash)
-    write_signed(
-        session, authority.issue(applicant, extensions=extensions, **settings), output, encoding
-    )
+    holders = keys_to_store_beside(session.open_token, applicant, store)
+    certificate = authority.issue(applicant, extensions=extensions, **settings)
+    write_signed(session, certificate, output, encoding)
+    for key in holders:
+        key.store_certificate(certificate.to_der())
+        note(f"stored the certificate beside {key.label!r}")

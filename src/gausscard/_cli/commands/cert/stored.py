@@ -25,7 +25,7 @@ def import_(session: Session, label: str, file: str) -> None:
       gausscard cert import signing signing.crt
     """
     given = certificates(session, [file])
-    key = session.key(label)
+    key = session.logged_in()._any_key(label)
     key.store_chain(b"".join(certificate.to_pem() for certificate in given))
     own, *issuers = map(Certificate, key.chain())
     above = f", and the token has {len(issuers)} of its issuers" if issuers else ""
@@ -46,7 +46,7 @@ def export(session: Session, label: str, chain: bool, output: str, encoding: str
     """
     if chain and encoding == "der":
         raise InputError("a chain is written in PEM: DER holds one certificate")
-    key = session.token().key(label)
+    key = session.token()._any_key(label)
     certificate = stored_certificate(key, "store one with `cert import`")
     if chain:
         session.write(output, b"".join(Certificate(der).to_pem() for der in key.chain()))

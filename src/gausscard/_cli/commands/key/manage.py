@@ -11,7 +11,8 @@ from gausscard._cli.session import Session, confirm_destruction, name_key
 from gausscard._curves.checks import validated
 from gausscard._encoding.hexadecimal import from_hex
 from gausscard._errors import InputError
-from gausscard._tokens.key import ANY_USAGE, Key, Usage
+from gausscard._tokens.held import HeldKey
+from gausscard._tokens.key import ANY_USAGE, Usage
 
 
 @click.command()
@@ -48,18 +49,18 @@ def generate(
 def list_(session: Session, as_json: bool) -> None:
     """List the keys, with the subject and the end of each one's certificate.
 
-    Keys that share a label go by their IDs.
+    Keys that share a label go by their IDs. For an NTRU key, the curve is its parameter set.
 
     \b
     Example:
       gausscard key list --json
     """
-    keys = session.token().keys()
+    keys = session.token()._all_keys()
     counts = collections.Counter(key.label for key in keys)
     rows = (
         {
             "label": key.label if counts[key.label] == 1 else key.id.hex(),
-            "curve": str(key.curve),
+            "curve": key._domain_name,
             "usage": str(key.usage).split(","),
             "origin": key.origin,
             "may_back_up": key.may_back_up,
@@ -72,7 +73,7 @@ def list_(session: Session, as_json: bool) -> None:
     print_table(columns, rows, as_json)
 
 
-def _certificate_fields(key: Key) -> dict[str, object]:
+def _certificate_fields(key: HeldKey) -> dict[str, object]:
     if (der := key.certificate()) is None:
         return {"certificate": False, "subject": None, "expires": None}
     from gausscard.x509 import Certificate
@@ -96,7 +97,7 @@ def delete(session: Session, label: str) -> None:
     Example:
       gausscard key delete signing
     """
-    key = session.key(label)
+    key = session.logged_in()._any_key(label)
     name = name_key(key)
     confirm_destruction([name])
     key.delete()

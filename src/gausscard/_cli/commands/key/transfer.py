@@ -77,8 +77,8 @@ def import_(
 def _store_all(
     token: Token, labelled: dict[str, Bundle], create: Callable[[str, PrivateKey], Key]
 ) -> list[Key]:
-    if len(labelled) > 1 and (taken := [k.label for k in token.keys() if k.label in labelled]):
-        raise key_exists(taken[0])
+    if len(labelled) > 1 and (taken := [k for k in token._all_keys() if k.label in labelled]):
+        raise key_exists(taken[0].label)
     made: list[Key] = []
     with contextlib.ExitStack() as undo:
         for name, bundle in labelled.items():
@@ -132,5 +132,11 @@ def public(
       gausscard key public signing -o signing.pem
       gausscard key public login --encoding ssh >> authorized_keys
     """
-    key = session.token().key(label).public_key
-    session.write(output, keys.encode_public(key, encoding, compressed, explicit))
+    key = session.token()._any_key(label)
+    if isinstance(key, Key):
+        session.write(output, keys.encode_public(key.public_key, encoding, compressed, explicit))
+    elif compressed or explicit or encoding not in (None, "pem", "der"):
+        raise InputError("an NTRU key is written as pem or der, with no other option")
+    else:
+        half = key.public_key
+        session.write(output, half.to_der() if encoding == "der" else half.to_pem())
