@@ -10,7 +10,7 @@
 #include "kernels/schemes/keys.h"
 
 const char *const operation_names[OPERATIONS] = {"sign", "verify", "ECDH"};
-const char *const backend_names[] = {"portable", "scalar", "clmul", "vclmul"};
+const char *const backend_names[] = {"portable", "scalar", "clmul", "adx", "vclmul"};
 
 void random_bytes(uint8_t *out, size_t size)
 {

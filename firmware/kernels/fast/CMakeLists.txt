@@ -4,7 +4,8 @@ if(NOT GAUSSCARD_FAST OR NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
   return()
 endif()
 
-target_sources(gc_kernels PRIVATE comb.c prime/field.c prime/jacobian.c)
+target_sources(gc_kernels PRIVATE comb.c prime/columns.c prime/field.c prime/jacobian.c
+                                  prime/p521.c)
 target_compile_definitions(gc_kernels PRIVATE GC_FAST)
 
 # Adds a file that may use more instructions than the rest, as it runs only on a CPU that has them.
@@ -17,11 +18,16 @@ endfunction()
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
   add_with_instructions(binary/pclmul.c -mpclmul -msse4.1)
   add_with_instructions(binary/vpclmul.c -mvpclmulqdq -mpclmul -mavx2)
-  add_with_instructions(sha256_x86.c -msha -msse4.1)
+  foreach(name four_limbs p256 p521 rows)
+    add_with_instructions(prime/${name}_x86.c -mbmi2 -madx)
+  endforeach()
+  target_sources(gc_kernels PRIVATE prime/inverse_x86.c)
+  add_with_instructions(hashes/sha256_x86.c -msha -msse4.1)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
   add_with_instructions(binary/pmull.c -march=armv8-a+crypto)
 else()
   return()
 endif()
-target_sources(gc_kernels PRIVATE binary/binary.c binary/lambda.c)
+target_sources(gc_kernels PRIVATE binary/base_point.c binary/binary.c binary/koblitz.c
+                                  binary/lambda.c hashes/sha256.c hashes/sha512.c)
 target_compile_definitions(gc_kernels PRIVATE GC_FAST_CLMUL)

@@ -1,4 +1,4 @@
-/* Recodes scalars as odd digits, and picks from tables in constant time. */
+/* Recodes scalars as odd digits. */
 #include "kernels/fast/comb.h"
 
 #include "kernels/numbers/secret.h"
@@ -21,27 +21,29 @@ void gc_comb_recode(gc_comb_digits *digits, const gc_number *k, const gc_curve *
     gc_xor_bit(signs.limb, digits->count * GC_COMB_BITS, 1);
 
     for (size_t i = 0; i < digits->count; i++) {
-        const size_t position = 1 + i * GC_COMB_BITS;
-        const gc_limb *from = signs.limb + position / GC_LIMB_BITS;
-        const gc_limb window = gc_funnel(from[0], from[1], position % GC_LIMB_BITS);
-        const gc_limb negative = (~window >> (GC_COMB_BITS - 1)) & 1;
-        digits->entry[i] = (uint8_t)((window ^ gc_mask(negative)) % GC_COMB_ENTRIES);
-        digits->negative[i] = (uint8_t)(negative ^ is_even);
+        digits->digit[i] = gc_digit_at(&signs, 1 + i * GC_COMB_BITS, GC_COMB_BITS);
+        digits->digit[i].negative ^= (uint8_t)is_even;
     }
     gc_wipe(&signs, sizeof signs);
 }
 
-void gc_comb_invert_row(gc_number z[GC_COMB_ENTRIES], const gc_field *field)
+void gc_sparse_recode_var(gc_sparse_digits *digits, const gc_number *k)
 {
-    gc_number before[GC_COMB_ENTRIES], rest = field->one;
-    for (size_t i = 0; i < GC_COMB_ENTRIES; i++) {
-        before[i] = rest;
-        gc_mul(&rest, &rest, &z[i], field);
-    }
-    gc_invert(&rest, &rest, field);
-    for (size_t i = GC_COMB_ENTRIES; i-- > 0;) {
-        gc_mul(&before[i], &before[i], &rest, field);
-        gc_mul(&rest, &rest, &z[i], field);
-        z[i] = before[i];
+    const size_t bits = gc_number_bits_var(k);
+    const gc_limb span = 2 << GC_COMB_BITS;
+    gc_limb carry = 0;
+    digits->count = 0;
+    for (size_t position = 0; position <= bits;) {
+        const gc_limb *from = k->limb + position / GC_LIMB_BITS;
+        const gc_limb window = gc_funnel(from[0], from[1], position % GC_LIMB_BITS) + carry;
+        const size_t zeros = (size_t)__builtin_ctzll(window | 1ULL << 32);
+        position += zeros;
+        if (zeros < 32) {
+            const gc_limb odd = (window >> zeros) % span;
+            carry = odd >> GC_COMB_BITS;
+            const gc_digit value = {(uint8_t)((carry ? span - odd : odd) / 2), (uint8_t)carry};
+            digits->digit[digits->count++] = (gc_sparse_digit){(uint16_t)position, value};
+            position += GC_COMB_BITS + 1;
+        }
     }
 }

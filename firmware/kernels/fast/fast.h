@@ -4,7 +4,9 @@
 #define GC_KERNELS_FAST_FAST_H
 
 #include "kernels/curves/curve.h"
+#include "kernels/curves/tau_digits.h"
 #include "kernels/fast/comb.h"
+#include "kernels/fast/matrix.h"
 #include "kernels/fields/basis.h"
 
 /* Each includes what those before it have. */
@@ -12,17 +14,21 @@ typedef enum {
     GC_BACKEND_PORTABLE, /* what a card runs */
     GC_BACKEND_SCALAR,   /* unrolled prime fields, and tables of the base point */
     GC_BACKEND_CLMUL,    /* PCLMULQDQ or PMULL */
-    GC_BACKEND_VCLMUL,   /* VPCLMULQDQ and the SHA extensions */
+    GC_BACKEND_ADX,      /* MULX and ADX; and the SHA extensions, if they are there */
+    GC_BACKEND_VCLMUL,   /* VPCLMULQDQ */
 } gc_backend;
 
 enum {
-    GC_FROBENIUS_MATRICES = 2
+    GC_FROBENIUS_MATRICES = 3
 };
 
 /* Only what a curve needs is touched. */
 typedef struct gc_fast_tables {
-    gc_basis_map map;
-    gc_matrix frobenius[GC_FROBENIUS_MATRICES]; /* each does a long run of squarings */
+    gc_basis_map map; /* only while the next two are made */
+    gc_fast_matrix to_polynomial, to_normal;
+    gc_fast_matrix frobenius[GC_FROBENIUS_MATRICES]; /* each does a long run of squarings */
+    gc_fast_matrix half_trace;
+    gc_tau tau;
     gc_limb base_table[GC_COMB_MAX_LIMBS];
 } gc_fast_tables;
 

@@ -17,6 +17,13 @@
 #define UNROLL _Pragma("GCC unroll 24")
 #endif
 
+/* A vector of this type, from the numbered words of a and then b. */
+#ifdef __clang__
+#define SHUFFLE(type, a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(type, a, b, ...) __builtin_shuffle(a, b, (type){__VA_ARGS__})
+#endif
+
 /* NOLINTNEXTLINE(bugprone-macro-parentheses) */
 #define UNROLLED_FOR(i, count) UNROLL for (ptrdiff_t i = 0; i < (count); i++)
 

@@ -3,7 +3,8 @@
 
 #include "kernels/curves/check.h"
 #include "kernels/curves/named.h"
-#include "kernels/fast/binary/lambda.h"
+#include "kernels/fast/binary/base_point.h"
+#include "kernels/fast/binary/koblitz.h"
 #include "kernels/fast/binary/routines.h"
 
 static bool fits(gc_binary_shape shape, const gc_number *low, size_t degree)
@@ -106,6 +107,31 @@ static void find_traces(gc_field *field)
     }
 }
 
+/* Sets row i of a matrix to `row`, or to 0 if that is null. */
+static void set_row(gc_fast_matrix *matrix, size_t i, const gc_number *row, const gc_field *field)
+{
+    const size_t words = (size_t)field->fast.routines->shape.words;
+    gc_limb *group = gc_fast_matrix_start(matrix) + i / 4 * 4 * words;
+    for (size_t j = 0; j < words; j++) {
+        group[4 * j + i % 4] = row && j < field->limbs ? row->limb[j] : 0;
+    }
+}
+
+static void pad_rows(gc_fast_matrix *matrix, const gc_field *field)
+{
+    for (size_t i = field->degree; i % 4 != 0; i++) {
+        set_row(matrix, i, NULL, field);
+    }
+}
+
+static void lay_out(gc_fast_matrix *matrix, const gc_matrix *rows, const gc_field *field)
+{
+    for (size_t i = 0; i < field->degree; i++) {
+        set_row(matrix, i, &rows->row[i], field);
+    }
+    pad_rows(matrix, field);
+}
+
 static void attach_tables(gc_field *field, gc_fast_tables *tables)
 {
     /* Squaring respects products, so the image of t^i is the i-th power of the image of t. */
@@ -113,9 +139,10 @@ static void attach_tables(gc_field *field, gc_fast_tables *tables)
         gc_number image = {{2}}, power = field->one;
         field->methods.square(&image, &image, frobenius_span(matrix, field), field);
         for (size_t i = 0; i < field->degree; i++) {
-            tables->frobenius[matrix].row[i] = power;
+            set_row(&tables->frobenius[matrix], i, &power, field);
             gc_mul(&power, &power, &image, field);
         }
+        pad_rows(&tables->frobenius[matrix], field);
     }
     find_traces(field);
     field->fast.tables = tables;
@@ -173,12 +200,12 @@ static void find_twin(gc_field *twin, gc_number *generator, const gc_field *norm
 
 static void from_normal(gc_number *r, const gc_number *a, const gc_field *field)
 {
-    field->fast.routines->convert(r, a, &field->fast.tables->map.to_polynomial, field->degree);
+    field->fast.routines->convert(r, a, &field->fast.tables->to_polynomial, field->degree);
 }
 
 static void to_normal(gc_number *r, const gc_number *a, const gc_field *field)
 {
-    field->fast.routines->convert(r, a, &field->fast.tables->map.to_normal, field->degree);
+    field->fast.routines->convert(r, a, &field->fast.tables->to_normal, field->degree);
 }
 
 bool gc_binary_accelerate_field(gc_field *field, gc_backend backend, gc_fast_tables *tables)
@@ -190,6 +217,8 @@ bool gc_binary_accelerate_field(gc_field *field, gc_backend backend, gc_fast_tab
         gc_number generator;
         find_twin(&twin, &generator, field, backend, &tables->map);
         gc_basis_map_init(&tables->map, &generator, &twin);
+        lay_out(&tables->to_polynomial, &tables->map.to_polynomial, &twin);
+        lay_out(&tables->to_normal, &tables->map.to_normal, &twin);
         twin.kind = GC_FIELD_NORMAL;
         twin.methods.from_integer = from_normal;
         twin.methods.to_integer = to_normal;
@@ -229,14 +258,61 @@ static void multiply_member(gc_point *r, const gc_number *k, const gc_point *poi
     gc_binary_multiply_by(climb_member, r, k, curve->order.bits, point, curve);
 }
 
-void gc_binary_accelerate_curve(gc_curve *curve, gc_limb *base_table)
+static void half_trace(gc_number *r, const gc_number *a, const gc_field *field)
+{
+    field->fast.routines->convert(r, a, &field->fast.tables->half_trace, field->degree);
+}
+
+/* It is linear, and commutes with squaring. */
+static void attach_half_trace(gc_field *field, gc_fast_tables *tables)
+{
+    for (size_t first = 0; first < field->degree; first += first == 0 ? 1 : 2) {
+        gc_number row = {{0}};
+        gc_xor_bit(row.limb, first, 1);
+        field->methods.solve_var(&row, &row, field);
+        set_row(&tables->half_trace, first, &row, field);
+        for (size_t i = 2 * first; i > 0 && i < field->degree; i *= 2) {
+            gc_sqr(&row, &row, field);
+            set_row(&tables->half_trace, i, &row, field);
+        }
+    }
+    pad_rows(&tables->half_trace, field);
+    field->methods.solve_var = half_trace;
+}
+
+/* The ladder makes v Q, and its x and y are the start of the sum. */
+static bool combine_var(gc_point *r, const gc_number *u, const gc_number *v, const gc_point *q,
+                        const gc_curve *curve)
+{
+    const gc_field *f = &curve->field;
+    gc_point product;
+    gc_lambda_pair sums, term;
+    multiply_member(&product, v, q, curve);
+    gc_lambda_load(&term, &product, &product, f);
+    gc_base_point_sum_var(&sums, NULL, u, curve);
+    gc_lambda_add_lanes(&sums, &sums, f);
+    gc_lambda_add(&sums, &sums, &term, f);
+    return gc_lambda_store_var(r, &sums, f);
+}
+
+void gc_binary_accelerate_curve(gc_curve *curve, gc_fast_tables *tables, gc_limb *base_table)
 {
     const gc_field *f = &curve->field;
     f->methods.square(&curve->fast.root_b, &curve->b, f->degree - 2, f);
     curve->group.multiply = multiply;
     curve->group.multiply_member = multiply_member;
-    if (base_table) {
-        gc_lambda_fill_var(base_table, curve);
-        curve->group.multiply_base = gc_lambda_multiply_base;
+    if (!base_table) {
+        return;
+    }
+    /* With such a cofactor, each validation halves a point. */
+    if (f->degree % 2 == 1 && curve->cofactor.limb[0] % 4 == 0) {
+        attach_half_trace(&curve->field, tables);
+    }
+    gc_base_point_fill_var(base_table, curve);
+    curve->group.multiply_base = gc_base_point_multiply;
+    curve->group.combine_var = combine_var;
+    if (gc_tau_init(&tables->tau, curve)) {
+        curve->group.multiply_member = gc_koblitz_multiply;
+        curve->group.combine_var = gc_koblitz_combine_var;
     }
 }

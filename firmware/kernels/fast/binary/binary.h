@@ -9,7 +9,7 @@
  * it, and converts whatever enters or leaves. */
 bool gc_binary_accelerate_field(gc_field *field, gc_backend backend, gc_fast_tables *tables);
 
-/* For a curve over such a field. `base_table` may be null. */
-void gc_binary_accelerate_curve(gc_curve *curve, gc_limb *base_table);
+/* For a curve over such a field. `base_table` is null, or lies in the field's `tables`. */
+void gc_binary_accelerate_curve(gc_curve *curve, gc_fast_tables *tables, gc_limb *base_table);
 
 #endif

@@ -8,7 +8,7 @@
 typedef struct {
     gc_binary_shape shape;
     void (*multiply)(pair *r, const pair *a, const pair *b, const gc_field *field);
-    void (*square)(pair *r, const pair *a, const gc_field *field);
+    void (*square)(pair *r, const pair *a, size_t count, const gc_field *field);
     void (*store)(gc_number *r, const pair *a, const gc_field *field);
 } variant;
 
@@ -38,16 +38,23 @@ INLINE void multiply(pair *r, const pair *a, const pair *b, gc_binary_shape shap
     }
 }
 
-INLINE void square(pair *r, const pair *a, variant v, const gc_field *field)
+/* Squares `count` times, which is at least once, in the first `parts` registers of each block. */
+INLINE void square(pair *r, const pair *a, size_t count, ptrdiff_t parts, variant v,
+                   const gc_field *field)
 {
     if (v.shape.fold == GC_FOLD_BARRETT) {
-        v.multiply(r, a, a, field);
+        for (; count > 0; count--, a = r) {
+            v.multiply(r, a, a, field);
+        }
         return;
     }
-    for (ptrdiff_t part = 0; part < PARTS; part++) {
+    for (ptrdiff_t part = 0; part < parts; part++) {
         vector blocks[MAX_BLOCKS];
         get_part(blocks, a, part, v.shape);
-        square_blocks(blocks, blocks, v.shape, field);
+        size_t left = count;
+        do {
+            square_blocks(blocks, blocks, v.shape, field);
+        } while (--left > 0);
         set_part(r, part, blocks, v.shape);
     }
 }
@@ -159,35 +166,50 @@ INLINE void square_element(gc_number *r, const gc_number *a, size_t count, varia
 {
     pair power;
     load(&power, a, a, v.shape, field);
-    for (; count > 0; count--) {
-        square(&power, &power, v, field);
+    if (count > 0) {
+        square(&power, &power, count, 1, v, field);
     }
     store(r, &power, v, field);
 }
 
-/* Here the lanes are neighbouring blocks of one row. The bits of `a` move up through the signs. */
-INLINE void convert_element(gc_number *r, const gc_number *a, const gc_matrix *matrix,
+/* Here a register has one word of neighbouring rows, and each word of `bits` has the bit of its row
+ * moving up through the signs. */
+INLINE void convert_element(gc_number *r, const gc_number *a, const gc_fast_matrix *matrix,
                             size_t degree, variant v)
 {
-    const ptrdiff_t vectors = (v.shape.words + VECTOR_WORDS - 1) / VECTOR_WORDS;
-    vector sum[MAX_BLOCKS];
-    UNROLLED_FOR (j, vectors) {
+    const ptrdiff_t words = v.shape.words;
+    const gc_limb *first = gc_fast_matrix_start(matrix);
+    vector sum[MAX_WORDS];
+    UNROLLED_FOR (j, words) {
         sum[j] = ZERO;
     }
-    for (size_t i = degree; i > 0;) {
-        const size_t run = (i - 1) % 32 + 1;
-        const gc_limb half = (a->limb[(i - 1) / 64] << (63 - (i - 1) % 64)) >> 32;
-        vector bits = ZERO + (half << 32 | half);
-        for (const size_t end = i - run; i > end; bits <<= 1) {
-            const gc_limb *row = (const gc_limb *)matrix + --i * GC_LIMBS;
-            const vector mask = (vector)((signed_vector)bits >> 31);
-            UNROLLED_FOR (j, vectors) {
-                sum[j] ^= mask & load_vector(row + j * VECTOR_WORDS);
+    for (size_t groups = (degree + 3) / 4; groups > 0;) {
+        const size_t run = (groups - 1) % 8 + 1, start = groups - run;
+        const gc_limb half = a->limb[start / 16] >> start % 16 * 4 << (64 - 4 * run) >> 32;
+        const gc_limb both = half << 32 | half;
+        const gc_limb staggered[4] = {both << 3, both << 2, both << 1, both};
+        vector bits[PARTS];
+        UNROLLED_FOR (i, 4) {
+            bits[i / VECTOR_WORDS][i % VECTOR_WORDS] = staggered[i];
+        }
+        while (groups > start) {
+            const gc_limb *group = first + --groups * 4 * (size_t)words;
+            UNROLLED_FOR (part, PARTS) {
+                const vector mask = (vector)((signed_vector)bits[part] >> 31);
+                bits[part] <<= 4;
+                UNROLLED_FOR (j, words) {
+                    sum[j] ^= mask & load_vector(group + 4 * j + 2 * part);
+                }
             }
         }
     }
     *r = (gc_number){{0}};
-    __builtin_memcpy(r->limb, sum, 16 * (size_t)gc_blocks_of(v.shape));
+    UNROLLED_FOR (i, gc_blocks_of(v.shape)) {
+        const vector even = sum[2 * i], odd = 2 * i + 1 < words ? sum[2 * i + 1] : ZERO;
+        pair block = {{{WORDS(even, 0, odd, 0) ^ WORDS(even, 1, odd, 1)}}}, turned;
+        swap(&turned, &block, 1);
+        store_block(r->limb + 2 * i, block.block[0][0] ^ turned.block[0][0]);
+    }
 }
 
 #endif

@@ -2,120 +2,195 @@
  * prime". All points have order n, so x is never 0. */
 #include "kernels/fast/binary/lambda.h"
 
-#include "kernels/fast/binary/routines.h"
 #include "kernels/numbers/secret.h"
 
+typedef struct {
+    gc_number x, l, z;
+} lambda_point;
+
+void gc_lambda_load(gc_lambda_pair *r, const gc_point *first, const gc_point *second,
+                    const gc_field *f)
+{
+    gc_pair_load(&r->z, &first->x, &second->x, f);
+    gc_pair_load(&r->l, &first->y, &second->y, f);
+    gc_pair_sqr(&r->x, &r->z, 1, f);
+    gc_pair_add(&r->l, &r->l, &r->x, f);
+}
+
+void gc_lambda_mix(gc_lambda_pair *r, const gc_lambda_pair *p, size_t i, const gc_lambda_pair *q,
+                   size_t j, const gc_field *f)
+{
+    gc_pair_mix(&r->x, &p->x, i, &q->x, j, f);
+    gc_pair_mix(&r->l, &p->l, i, &q->l, j, f);
+    gc_pair_mix(&r->z, &p->z, i, &q->z, j, f);
+}
+
+void gc_lambda_negate(gc_lambda_pair *p, bool first, bool second, const gc_field *f)
+{
+    gc_pair negated;
+    gc_pair_add(&negated, &p->l, &p->z, f);
+    gc_pair_mix(&p->l, first ? &negated : &p->l, 0, second ? &negated : &p->l, 1, f);
+}
+
 /* With T = L^2 + L Z + a Z^2: X' = T^2, Z' = T Z^2 and L' = (X Z)^2 + X' + T L Z + Z'. */
-static void double_point(gc_lambda_point *r, const gc_lambda_point *p, const gc_curve *curve)
+void gc_lambda_double(gc_lambda_pair *r, const gc_lambda_pair *p, const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
-    gc_number lz, zz, xz, t, term;
-    gc_sqr(&zz, &p->z, f);
-    gc_mul(&lz, &p->l, &p->z, f);
-    gc_mul(&xz, &p->x, &p->z, f);
-    gc_sqr(&t, &p->l, f);
-    gc_mul(&term, &curve->a, &zz, f);
-    gc_add(&t, &t, &lz, f);
-    gc_add(&t, &t, &term, f);
+    gc_pair lz, zz, xz, t, term;
+    gc_pair_load(&term, &curve->a, &curve->a, f);
+    gc_pair_sqr(&zz, &p->z, 1, f);
+    gc_pair_mul(&lz, &p->l, &p->z, f);
+    gc_pair_mul(&xz, &p->x, &p->z, f);
+    gc_pair_sqr(&t, &p->l, 1, f);
+    gc_pair_mul(&term, &term, &zz, f);
+    gc_pair_add(&t, &t, &lz, f);
+    gc_pair_add(&t, &t, &term, f);
 
-    gc_sqr(&r->l, &xz, f);
-    gc_sqr(&r->x, &t, f);
-    gc_mul(&r->z, &t, &zz, f);
-    gc_mul(&term, &t, &lz, f);
-    gc_add(&r->l, &r->l, &r->x, f);
-    gc_add(&r->l, &r->l, &r->z, f);
-    gc_add(&r->l, &r->l, &term, f);
+    gc_pair_sqr(&r->l, &xz, 1, f);
+    gc_pair_sqr(&r->x, &t, 1, f);
+    gc_pair_mul(&r->z, &t, &zz, f);
+    gc_pair_mul(&term, &t, &lz, f);
+    gc_pair_add(&r->l, &r->l, &r->x, f);
+    gc_pair_add(&r->l, &r->l, &r->z, f);
+    gc_pair_add(&r->l, &r->l, &term, f);
 }
 
 /* With A = Lp Zq + Lq Zp and B = (Xp Zq + Xq Zp)^2: X' = (A Xp Zq) (A Xq Zp), Z' = A B Zq Zp and
- * L' = (A Xq Zp + B)^2 + A B Zq (Lp + Zp). Q is not -P. If it is P, all three are 0. */
-static void add_points(gc_lambda_point *r, const gc_lambda_point *p, const gc_lambda_point *q,
+ * L' = (A Xq Zp + B)^2 + A B Zq (Lp + Zp). If Q is P, all three are 0.
+ *
+ * `zq` is null for 1. It overwrites xq and lq. */
+static inline void add(gc_lambda_pair *p, gc_pair *xq, gc_pair *lq, const gc_pair *zq,
                        const gc_field *f)
 {
-    gc_number a, b, xp, xq, abz, term;
-    gc_mul(&xp, &p->x, &q->z, f);
-    gc_mul(&xq, &q->x, &p->z, f);
-    gc_mul(&a, &p->l, &q->z, f);
-    gc_mul(&term, &q->l, &p->z, f);
-    gc_add(&b, &xp, &xq, f);
-    gc_sqr(&b, &b, f);
-    gc_add(&a, &a, &term, f);
-    gc_add(&term, &p->l, &p->z, f);
+    gc_pair *a = lq, b, ab, scaled;
+    gc_pair_mul(xq, xq, &p->z, f);
+    gc_pair_mul(lq, lq, &p->z, f);
+    if (zq) {
+        gc_pair_mul(&p->x, &p->x, zq, f);
+        gc_pair_mul(&scaled, &p->l, zq, f);
+    }
+    gc_pair_add(&b, xq, &p->x, f);
+    gc_pair_sqr(&b, &b, 1, f);
+    gc_pair_add(a, lq, zq ? &scaled : &p->l, f);
+    gc_pair_add(&p->l, &p->l, &p->z, f);
 
-    gc_mul(&abz, &a, &q->z, f);
-    gc_mul(&xq, &a, &xq, f);
-    gc_mul(&xp, &a, &xp, f);
-    gc_mul(&abz, &abz, &b, f);
-    gc_add(&b, &b, &xq, f);
-    gc_sqr(&b, &b, f);
-    gc_mul(&r->x, &xp, &xq, f);
-    gc_mul(&r->z, &abz, &p->z, f);
-    gc_mul(&term, &abz, &term, f);
-    gc_add(&r->l, &b, &term, f);
+    gc_pair_mul(xq, xq, a, f);
+    gc_pair_mul(&ab, a, &b, f);
+    gc_pair_mul(&p->x, &p->x, a, f);
+    if (zq) {
+        gc_pair_mul(&ab, &ab, zq, f);
+    }
+    gc_pair_add(&b, &b, xq, f);
+    gc_pair_sqr(&b, &b, 1, f);
+    gc_pair_mul(&p->z, &p->z, &ab, f);
+    gc_pair_mul(&p->l, &p->l, &ab, f);
+    gc_pair_mul(&p->x, &p->x, xq, f);
+    gc_pair_add(&p->l, &p->l, &b, f);
 }
 
-void gc_lambda_multiply_base(gc_point *r, const gc_number *k, const gc_curve *curve)
+void gc_lambda_add(gc_lambda_pair *r, const gc_lambda_pair *p, const gc_lambda_pair *q,
+                   const gc_field *f)
 {
-    const gc_field *f = &curve->field;
-    gc_comb_digits digits;
-    gc_lambda_point halves[2], sum, twice;
-    gc_comb_recode(&digits, k, curve);
-    f->fast.routines->comb(halves, &digits, curve);
-    gc_wipe(&digits, sizeof digits);
+    gc_lambda_pair term = *q;
+    if (r != p) {
+        *r = *p;
+    }
+    add(r, &term.x, &term.l, &term.z, f);
+}
 
-    add_points(&sum, &halves[0], &halves[1], f);
-    double_point(&twice, &halves[0], curve);
-    /* A Z that a fault has cleared must not pass for that case. It leads off the curve instead. */
-    const gc_limb is_double =
-        gc_is_zero(&sum.z, f) & gc_is_zero(&sum.l, f) & ~gc_is_zero(&halves[1].z, f);
-    gc_limbs_copy_if(sum.x.limb, twice.x.limb, is_double, f->limbs);
-    gc_limbs_copy_if(sum.l.limb, twice.l.limb, is_double, f->limbs);
-    gc_limbs_copy_if(sum.z.limb, twice.z.limb, is_double, f->limbs);
+void gc_lambda_add_lanes(gc_lambda_pair *r, const gc_lambda_pair *p, const gc_field *f)
+{
+    gc_lambda_pair swapped;
+    gc_lambda_mix(&swapped, p, 1, p, 0, f);
+    gc_lambda_add(r, p, &swapped, f);
+}
 
-    gc_invert(&sum.z, &sum.z, f);
-    gc_add(&sum.l, &sum.l, &sum.x, f);
-    gc_mul(&r->x, &sum.x, &sum.z, f);
-    gc_mul(&sum.l, &sum.l, &sum.z, f);
-    gc_mul(&r->y, &sum.l, &r->x, f);
+void gc_lambda_add_affine(gc_lambda_pair *sum, gc_pair *x, gc_pair *l, const gc_field *f)
+{
+    add(sum, x, l, NULL, f);
+}
+
+/* Montgomery's trick: along each lane, and then across the two. */
+void gc_lambda_normalize(gc_lambda_pair *points, size_t count, const gc_field *f)
+{
+    gc_pair running[GC_COMB_ENTRIES], rest, other;
+    gc_number all;
+    running[0] = points[0].z;
+    for (size_t i = 1; i < count; i++) {
+        gc_pair_mul(&running[i], &running[i - 1], &points[i].z, f);
+    }
+    gc_pair_mix(&other, &running[count - 1], 1, &running[count - 1], 0, f);
+    gc_pair_mul(&rest, &running[count - 1], &other, f);
+    gc_pair_store(&all, &rest, f);
+    gc_invert(&all, &all, f);
+    gc_pair_load(&rest, &all, &all, f);
+    gc_pair_mul(&rest, &rest, &other, f);
+    for (size_t i = count; i-- > 0;) {
+        const gc_pair *inverse = &rest;
+        if (i > 0) {
+            gc_pair_mul(&other, &rest, &running[i - 1], f);
+            gc_pair_mul(&rest, &rest, &points[i].z, f);
+            inverse = &other;
+        }
+        gc_pair_mul(&points[i].x, &points[i].x, inverse, f);
+        gc_pair_mul(&points[i].l, &points[i].l, inverse, f);
+    }
+}
+
+void gc_lambda_write_entry(gc_limb *row, size_t entry, const gc_lambda_pair *p, const gc_field *f)
+{
+    const size_t limbs = 4 * gc_pair_blocks(f);
+    gc_copy(row + 2 * entry * limbs, &p->x, limbs * sizeof *row);
+    gc_copy(row + (2 * entry + 1) * limbs, &p->l, limbs * sizeof *row);
+}
+
+static void store(lambda_point *r, const gc_lambda_pair *p, const gc_field *f)
+{
+    gc_pair_store(&r->x, &p->x, f);
+    gc_pair_store(&r->l, &p->l, f);
+    gc_pair_store(&r->z, &p->z, f);
+}
+
+/* A Z of 0 gives (0, 0), which is on no curve. */
+static void to_affine(gc_point *r, lambda_point *p, const gc_field *f)
+{
+    gc_invert(&p->z, &p->z, f);
+    gc_add(&p->l, &p->l, &p->x, f);
+    gc_mul(&r->x, &p->x, &p->z, f);
+    gc_mul(&p->l, &p->l, &p->z, f);
+    gc_mul(&r->y, &p->l, &r->x, f);
     r->at_infinity = 0;
 }
 
-/* Writes a / z into one lane of `blocks` blocks. */
-static void store_quotient(gc_limb *lane, const gc_number *a, const gc_number *inverse_z,
-                           size_t blocks, const gc_field *f)
-{
-    gc_number quotient;
-    gc_mul(&quotient, a, inverse_z, f);
-    for (size_t i = 0; i < 2 * blocks; i++) {
-        lane[i / 2 * 4 + i % 2] = i < f->limbs ? quotient.limb[i] : 0;
-    }
-}
-
-void gc_lambda_fill_var(gc_limb *table, const gc_curve *curve)
+void gc_lambda_join(gc_point *r, const gc_lambda_pair *p, const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
-    const size_t rows = gc_comb_digit_count(curve) / 2;
-    const size_t blocks = (size_t)gc_blocks_of(f->fast.routines->shape);
-    gc_lambda_point multiple[GC_COMB_ENTRIES], twice;
-    gc_number inverse[GC_COMB_ENTRIES];
+    gc_lambda_pair both;
+    lambda_point sum, twice;
+    gc_number second_z;
+    gc_lambda_add_lanes(&both, p, f);
+    store(&sum, &both, f);
+    gc_lambda_double(&both, p, curve);
+    store(&twice, &both, f);
+    gc_pair_mix(&both.z, &p->z, 1, &p->z, 1, f);
+    gc_pair_store(&second_z, &both.z, f);
 
-    multiple[0].z = curve->base.x;
-    gc_sqr(&multiple[0].x, &curve->base.x, f);
-    gc_add(&multiple[0].l, &multiple[0].x, &curve->base.y, f);
-    for (size_t digit = 0; digit < 2 * rows; digit++) {
-        double_point(&twice, &multiple[0], curve);
-        inverse[0] = multiple[0].z;
-        for (size_t i = 1; i < GC_COMB_ENTRIES; i++) {
-            add_points(&multiple[i], &multiple[i - 1], &twice, f);
-            inverse[i] = multiple[i].z;
-        }
-        gc_comb_invert_row(inverse, f);
+    /* A Z that a fault has cleared must not pass for equal lanes. It leads off the curve. */
+    const gc_limb is_double =
+        gc_is_zero(&sum.z, f) & gc_is_zero(&sum.l, f) & ~gc_is_zero(&second_z, f);
+    gc_limbs_copy_if(sum.x.limb, twice.x.limb, is_double, f->limbs);
+    gc_limbs_copy_if(sum.l.limb, twice.l.limb, is_double, f->limbs);
+    gc_limbs_copy_if(sum.z.limb, twice.z.limb, is_double, f->limbs);
+    to_affine(r, &sum, f);
+}
 
-        gc_limb *entry = table + digit % rows * GC_COMB_ENTRIES * 8 * blocks + digit / rows * 2;
-        for (size_t i = 0; i < GC_COMB_ENTRIES; i++, entry += 8 * blocks) {
-            store_quotient(entry, &multiple[i].x, &inverse[i], blocks, f);
-            store_quotient(entry + 4 * blocks, &multiple[i].l, &inverse[i], blocks, f);
-        }
-        add_points(&multiple[0], &multiple[0], &multiple[GC_COMB_ENTRIES - 1], f);
+bool gc_lambda_store_var(gc_point *r, const gc_lambda_pair *p, const gc_field *f)
+{
+    lambda_point first;
+    store(&first, p, f);
+    if (gc_is_zero(&first.z, f)) {
+        return false;
     }
+    to_affine(r, &first, f);
+    return true;
 }

@@ -1,21 +1,48 @@
-/* Multiples of the base point of a binary curve, from a table, with additions alone.
+/* Pairs of points of order n on a binary curve, in lambda coordinates.
  *
- * One lane sums the lower half of the digits of comb.h, and the other the upper half. So the table
- * has two rows in one: row i has, for each entry, the blocks of x and then those of x + y / x, and
- * each block has 128 bits for digit i and then 128 for digit i + count / 2.
- *
- * No addition within a lane is exceptional. Apart from the lane's power of two, a partial sum plus
- * or minus the next term is odd, so not 0, and has about half the bits of n, so is no other
- * multiple of n. But on about half of all curves, some k makes the two lanes' sums equal.
+ * The additions are not complete. Where the two points of a lane are equal or opposite, that lane's
+ * Z becomes 0, and stays 0 through all that follows.
  */
 #ifndef GC_KERNELS_FAST_BINARY_LAMBDA_H
 #define GC_KERNELS_FAST_BINARY_LAMBDA_H
 
-#include "kernels/curves/curve.h"
+#include "kernels/fast/binary/pairs.h"
 
-void gc_lambda_fill_var(gc_limb *table, const gc_curve *curve);
+/* x = X / Z and x + y / x = L / Z */
+typedef struct {
+    gc_pair x, l, z;
+} gc_lambda_pair;
 
-/* The group's `multiply_base`. */
-void gc_lambda_multiply_base(gc_point *r, const gc_number *k, const gc_curve *curve);
+void gc_lambda_load(gc_lambda_pair *r, const gc_point *first, const gc_point *second,
+                    const gc_field *f);
+
+/* r = (lane i of p | lane j of q) */
+void gc_lambda_mix(gc_lambda_pair *r, const gc_lambda_pair *p, size_t i, const gc_lambda_pair *q,
+                   size_t j, const gc_field *f);
+
+/* Negates the lanes whose flag is set, which is public. */
+void gc_lambda_negate(gc_lambda_pair *p, bool first, bool second, const gc_field *f);
+
+void gc_lambda_double(gc_lambda_pair *r, const gc_lambda_pair *p, const gc_curve *curve);
+void gc_lambda_add(gc_lambda_pair *r, const gc_lambda_pair *p, const gc_lambda_pair *q,
+                   const gc_field *f);
+
+/* Both lanes of r become the sum of the lanes of p. */
+void gc_lambda_add_lanes(gc_lambda_pair *r, const gc_lambda_pair *p, const gc_field *f);
+
+/* Adds points whose Z is 1. It overwrites their x and l. */
+void gc_lambda_add_affine(gc_lambda_pair *sum, gc_pair *x, gc_pair *l, const gc_field *f);
+
+/* Divides X and L by Z in up to GC_COMB_ENTRIES pairs, with one inversion. Z is left as it was. */
+void gc_lambda_normalize(gc_lambda_pair *points, size_t count, const gc_field *f);
+
+/* Writes such a pair as an entry of a row: see routines.h. */
+void gc_lambda_write_entry(gc_limb *row, size_t entry, const gc_lambda_pair *p, const gc_field *f);
+
+/* The sum of two secret lanes, which may be equal but are not opposite. */
+void gc_lambda_join(gc_point *r, const gc_lambda_pair *p, const gc_curve *curve);
+
+/* The first lane. Returns false, and leaves r alone, if its Z is 0. */
+bool gc_lambda_store_var(gc_point *r, const gc_lambda_pair *p, const gc_field *f);
 
 #endif

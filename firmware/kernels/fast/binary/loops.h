@@ -1,4 +1,4 @@
-/* The loops of scalar multiplication. See vector.h, and routines.h for their contracts. */
+/* The ladder, and the reading of tables. See vector.h, and routines.h for their contracts. */
 #ifndef GC_KERNELS_FAST_BINARY_LOOPS_H
 #define GC_KERNELS_FAST_BINARY_LOOPS_H
 
@@ -17,7 +17,7 @@ INLINE void ladder_multiply(pair *r, const pair *a, const pair *b, variant v, co
 
 INLINE void ladder_square(pair *r, const pair *a, variant v, const gc_field *field)
 {
-    stays_in_registers(v) ? square(r, a, v, field) : v.square(r, a, field);
+    stays_in_registers(v) ? square(r, a, 1, PARTS, v, field) : v.square(r, a, 1, field);
 }
 
 /* A mask in the first word: the first of the pair has no bit set. */
@@ -108,22 +108,20 @@ INLINE gc_limb climb(gc_ladder *ladder, const gc_number *k, size_t bits, const g
     return collapsed[0];
 }
 
-/* Reads all of row i, and keeps in each lane the x and lambda of that lane's digit. */
-INLINE void look_up(pair *x, pair *lambda, const gc_limb *table, const gc_comb_digits *digits,
-                    size_t i, ptrdiff_t blocks)
+/* Reads the whole row. -(x, l) is (x, l + 1). */
+INLINE void look_up(pair *x, pair *lambda, const gc_limb *row, size_t entries, gc_digit first,
+                    gc_digit second, ptrdiff_t blocks)
 {
-    const size_t upper = i + digits->count / 2;
-    const gc_limb *row = table + i * GC_COMB_ENTRIES * 8 * (size_t)blocks;
     signed_vector wanted[PARTS], negative[PARTS];
-    spread(wanted, digits->entry[i], digits->entry[upper]);
-    spread(negative, -digits->negative[i], -digits->negative[upper]);
+    spread(wanted, first.entry, second.entry);
+    spread(negative, -first.negative, -second.negative);
     UNROLLED_FOR (part, PARTS) {
         vector found[2 * MAX_BLOCKS];
         UNROLLED_FOR (j, 2 * blocks) {
             found[j] = ZERO;
         }
-        found[blocks] = low_word((vector)negative[part] & 1); /* -(x, l) is (x, l + 1) */
-        for (ptrdiff_t entry = 0; entry < GC_COMB_ENTRIES; entry++, wanted[part] -= 1) {
+        found[blocks] = low_word((vector)negative[part] & 1);
+        for (ptrdiff_t entry = 0; entry < (ptrdiff_t)entries; entry++, wanted[part] -= 1) {
             const vector mask = (vector)(wanted[part] == 0);
             UNROLLED_FOR (j, 2 * blocks) {
                 found[j] ^= mask & load_vector(row + 4 * (2 * blocks * entry + j) + 2 * part);
@@ -136,37 +134,24 @@ INLINE void look_up(pair *x, pair *lambda, const gc_limb *table, const gc_comb_d
     }
 }
 
-/* Each step is the addition of lambda.c, with Z = 1 in the second point. */
-INLINE void comb(gc_lambda_point sums[2], const gc_comb_digits *digits, variant v,
-                 const gc_curve *curve)
+INLINE void look_up_var(pair *x, pair *lambda, const gc_limb *row, gc_digit first, gc_digit second,
+                        ptrdiff_t blocks)
 {
-    const gc_field *f = &curve->field;
-    const ptrdiff_t n = gc_blocks_of(v.shape);
-    pair x, l, z, a, b, xz, ab;
-    look_up(&x, &l, curve->fast.base_table, digits, 0, n);
-    load(&z, &f->one, &f->one, v.shape, f);
-    for (size_t i = 1; i < digits->count / 2; i++) {
-        look_up(&xz, &a, curve->fast.base_table, digits, i, n);
-        v.multiply(&xz, &xz, &z, f);
-        v.multiply(&a, &a, &z, f);
-        add(&b, &xz, &x, n);
-        v.square(&b, &b, f);
-        add(&a, &a, &l, n);
-        add(&l, &l, &z, n);
-
-        v.multiply(&xz, &xz, &a, f);
-        v.multiply(&ab, &a, &b, f);
-        v.multiply(&x, &x, &a, f);
-        add(&b, &b, &xz, n);
-        v.square(&b, &b, f);
-        v.multiply(&z, &z, &ab, f);
-        v.multiply(&l, &l, &ab, f);
-        v.multiply(&x, &x, &xz, f);
-        add(&l, &l, &b, n);
+    signed_vector negative[PARTS];
+    spread(negative, -first.negative, -second.negative);
+    pair xs[2], lambdas[2];
+    UNROLLED_FOR (i, 2) {
+        const gc_limb *entry = row + 8 * blocks * (i ? second : first).entry;
+        UNROLLED_FOR (part, PARTS) {
+            UNROLLED_FOR (j, blocks) {
+                xs[i].block[j][part] = load_vector(entry + 4 * j + 2 * part);
+                lambdas[i].block[j][part] = load_vector(entry + 4 * (blocks + j) + 2 * part);
+            }
+            lambdas[i].block[0][part] ^= low_word((vector)negative[part] & 1);
+        }
     }
-    store_both(&sums[0].x, &sums[1].x, &x, v, f);
-    store_both(&sums[0].l, &sums[1].l, &l, v, f);
-    store_both(&sums[0].z, &sums[1].z, &z, v, f);
+    blend(x, &xs[0], &xs[1], blocks);
+    blend(lambda, &lambdas[0], &lambdas[1], blocks);
 }
 
 #endif

@@ -180,15 +180,46 @@ INLINE void multiply_blocks(vector *r, const vector *a, const vector *b, gc_bina
     }
 }
 
+/* The squares of a block's two words. */
+INLINE void spread_bits(vector *low, vector *high, vector block)
+{
+#ifdef PICK_BYTES
+    const vector spread_nibbles =
+        load_block((const gc_limb[]){0x1514111005040100, 0x5554515045444140});
+    const vector even = PICK_BYTES(spread_nibbles, block & 0x0f0f0f0f0f0f0f0f);
+    const vector odd = PICK_BYTES(spread_nibbles, block >> 4 & 0x0f0f0f0f0f0f0f0f);
+    *low = WEAVE_LOW_BYTES(even, odd);
+    *high = WEAVE_HIGH_BYTES(even, odd);
+#else
+    *low = word_product(block, block, LOW);
+    *high = word_product(block, block, HIGH);
+#endif
+}
+
 /* Not for Barrett's reduction, beside which a square saves too little. */
 INLINE void square_blocks(vector *r, const vector *a, gc_binary_shape shape, const gc_field *field)
 {
     columns c;
     clear(&c, 0, shape.words);
-    UNROLLED_FOR (w, shape.words) {
-        c.at[2 * w] = word_product(a[w / 2], a[w / 2], w % 2 ? HIGH : LOW);
+    UNROLLED_FOR (i, shape.words / 2) {
+        spread_bits(&c.at[4 * i], &c.at[4 * i + 2], a[i]);
     }
-    fold(r, &c, shape, field);
+    if (shape.words % 2) {
+        c.at[2 * shape.words - 2] = word_product(a[shape.words / 2], a[shape.words / 2], LOW);
+    }
+    if (shape.fold == GC_FOLD_WORD && shape.words % 2) {
+        /* No column of a square overlaps another, so a word is folded from where it stands. */
+        const vector tail = load_block(field->fast.tail.limb);
+        c.at[shape.words - 1] ^= CLMUL(c.at[2 * shape.words - 2], 1, tail, 0);
+        const columns square = c;
+        UNROLLED_FOR (i, shape.words - 1) {
+            const vector from = square.at[(shape.words + i) / 2 * 2];
+            c.at[i] ^= i % 2 ? CLMUL(from, 0, tail, 0) : CLMUL(from, 1, tail, 0);
+        }
+        low_blocks(r, &c, shape.words);
+    } else {
+        fold(r, &c, shape, field);
+    }
 }
 
 #endif

@@ -8,7 +8,7 @@
 
 #include "kernels/curves/binary_curve.h"
 #include "kernels/fast/comb.h"
-#include "kernels/fields/basis.h"
+#include "kernels/fast/matrix.h"
 
 typedef enum {
     GC_FOLD_WORD,      /* for any f whose tail, F less its leading term, is one word */
@@ -23,10 +23,19 @@ typedef struct {
     ptrdiff_t degree, middle;
 } gc_binary_shape;
 
-/* Lambda coordinates: x = X / Z and x + y / x = L / Z. */
+enum {
+    GC_MAX_BLOCKS = 5
+};
+
+/* Two elements modulo F, in two lanes. Comments write a pair as (first | second). */
 typedef struct {
-    gc_number x, l, z;
-} gc_lambda_point;
+    _Alignas(32) gc_limb block[GC_MAX_BLOCKS][2][2];
+} gc_pair;
+
+/* A row of a table has, for each entry, the blocks of a pair of x and then those of a pair of
+ * lambda. This finds in each lane the x and lambda of that lane's digit. */
+typedef void gc_row_reader(gc_pair *x, gc_pair *lambda, const gc_limb *row, size_t entries,
+                           gc_digit first, gc_digit second);
 
 typedef struct gc_binary_routines {
     gc_binary_shape shape;
@@ -35,15 +44,22 @@ typedef struct gc_binary_routines {
     gc_field_binary *add, *multiply;
     void (*square)(gc_number *r, const gc_number *a, size_t count, const gc_field *field);
 
-    /* As gc_basis_convert. */
-    void (*convert)(gc_number *r, const gc_number *a, const gc_matrix *matrix, size_t degree);
+    /* The image of a, which may be secret. */
+    void (*convert)(gc_number *r, const gc_number *a, const gc_fast_matrix *matrix, size_t degree);
 
     /* As gc_ladder_climb. Returns a mask: after k's first set bit, some X0 Z1 X1 Z0 was 0. */
     gc_limb (*climb)(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
                      const gc_curve *curve);
 
-    /* The sums over the lower and the upper half of the digits, from the table of lambda.h. */
-    void (*comb)(gc_lambda_point sums[2], const gc_comb_digits *digits, const gc_curve *curve);
+    struct {
+        void (*load)(gc_pair *r, const gc_number *first, const gc_number *second,
+                     const gc_field *field);
+        void (*store)(gc_number *first, const gc_pair *a, const gc_field *field);
+        void (*add)(gc_pair *r, const gc_pair *a, const gc_pair *b);
+        void (*multiply)(gc_pair *r, const gc_pair *a, const gc_pair *b, const gc_field *field);
+        void (*square)(gc_pair *r, const gc_pair *a, size_t count, const gc_field *field);
+        gc_row_reader *look_up, *look_up_var;
+    } pairs;
 } gc_binary_routines;
 
 /* Each list is in order of preference, and its last shape takes any field. */

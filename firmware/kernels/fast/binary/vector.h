@@ -12,7 +12,7 @@
 #include "kernels/fast/unroll.h"
 
 enum {
-    MAX_BLOCKS = 5,
+    MAX_BLOCKS = GC_MAX_BLOCKS,
     MAX_WORDS = 2 * MAX_BLOCKS,
     VECTOR_WORDS = 2 * VECTOR_LANES,
     PARTS = VECTOR_LANES == 1 ? 2 : 1, /* the registers that a block of a pair takes */
@@ -24,22 +24,18 @@ typedef uint64_t vector __attribute__((vector_size(8 * VECTOR_WORDS)));
 typedef int32_t signed_vector __attribute__((vector_size(8 * VECTOR_WORDS)));
 typedef uint64_t lane __attribute__((vector_size(16)));
 
-/* Block i has words 2i and 2i + 1 of each element. Comments write a pair as (first | second). */
-typedef struct {
+/* A gc_pair as registers. Block i has words 2i and 2i + 1 of each element. */
+typedef struct __attribute__((may_alias)) {
     vector block[MAX_BLOCKS][PARTS];
 } pair;
 
-#ifdef __clang__
-#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
-#else
-#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (vector){__VA_ARGS__})
-#endif
+_Static_assert(sizeof(pair) == sizeof(gc_pair), "a pair is a gc_pair");
 
 /* In each lane, word i of a and then word j of b. */
 #if VECTOR_LANES == 2
-#define WORDS(a, i, b, j) SHUFFLE(a, b, i, 4 + (j), 2 + (i), 6 + (j))
+#define WORDS(a, i, b, j) SHUFFLE(vector, a, b, i, 4 + (j), 2 + (i), 6 + (j))
 #else
-#define WORDS(a, i, b, j) SHUFFLE(a, b, i, 2 + (j))
+#define WORDS(a, i, b, j) SHUFFLE(vector, a, b, i, 2 + (j))
 #endif
 
 static const vector ZERO;
@@ -71,7 +67,11 @@ INLINE void store_block(gc_limb *words, vector block)
 /* The low word of each lane. */
 INLINE vector low_word(vector block)
 {
-    return WORDS(block, 0, ZERO, 1);
+#if VECTOR_LANES == 2
+    return block & (vector){~0ULL, 0, ~0ULL, 0};
+#else
+    return block & (vector){~0ULL, 0};
+#endif
 }
 
 /* A block with `first` all through one lane, and `second` all through the other. */
@@ -110,7 +110,7 @@ INLINE void blend(pair *r, const pair *a, const pair *b, ptrdiff_t blocks)
 {
     UNROLLED_FOR (i, blocks) {
 #if VECTOR_LANES == 2
-        r->block[i][0] = SHUFFLE(a->block[i][0], b->block[i][0], 0, 1, 6, 7);
+        r->block[i][0] = SHUFFLE(vector, a->block[i][0], b->block[i][0], 0, 1, 6, 7);
 #else
         r->block[i][0] = a->block[i][0];
         r->block[i][1] = b->block[i][1];
@@ -124,7 +124,7 @@ INLINE void swap(pair *r, const pair *a, ptrdiff_t blocks)
     UNROLLED_FOR (i, blocks) {
         const vector first = a->block[i][0];
 #if VECTOR_LANES == 2
-        r->block[i][0] = SHUFFLE(first, first, 2, 3, 0, 1);
+        r->block[i][0] = SHUFFLE(vector, first, first, 2, 3, 0, 1);
 #else
         r->block[i][0] = a->block[i][1];
         r->block[i][1] = first;

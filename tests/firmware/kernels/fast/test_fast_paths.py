@@ -1,48 +1,15 @@
 """What only the desktop's arithmetic can get wrong, beside the portable kernels."""
 
 import dataclasses
-import functools
 import itertools
 import random
 
 import pytest
 
 from support.domains import NAMED, SOUND, UNNAMED, Domain, Kind, binary_polynomial
-from support.kernels import BEST, CLMUL, PORTABLE, Kernels, Status
+from support.kernels import Status
 
 DIGIT_BITS = 5
-TARGETS = {
-    "clmul": ("release", CLMUL),
-    "best": ("release", BEST),
-    "best-sanitized": ("sanitize", BEST),
-    "aarch64": ("aarch64", BEST),
-}
-
-
-@pytest.fixture(scope="module", params=TARGETS)
-def fast(request):
-    with Kernels(*TARGETS[request.param]) as driver:
-        yield driver
-    assert driver.process.returncode == 0
-
-
-@pytest.fixture(scope="module")
-def expected():
-    """The portable kernels' answer to a request on a domain."""
-    with Kernels("release", PORTABLE) as portable:
-
-        @functools.cache
-        def answer(domain, *request):
-            portable.use(domain)
-            return portable(*request)
-
-        yield answer
-
-
-def compare(fast, expected, domain, requests):
-    assert fast.load(domain, tables=True) == Status.OK
-    for request in requests:
-        assert fast(*request) == expected(domain, *request), (domain, request)
 
 
 def quick_curves(*kinds):
@@ -64,19 +31,19 @@ def doubling_scalar(domain):
 
 
 @pytest.mark.parametrize("kind", [Kind.POLYNOMIAL, Kind.NORMAL, Kind.PRIME], ids=lambda k: k.name)
-def test_the_last_addition_from_the_table_may_be_a_doubling(fast, expected, kind):
+def test_the_last_addition_from_the_table_may_be_a_doubling(compare, kind):
     cases = [(domain, k) for domain in quick_curves(kind) if (k := doubling_scalar(domain))]
     assert cases
     for domain, k in cases:
-        compare(fast, expected, domain, [("public", k), ("public", domain.n - k)])
+        compare(domain, [("public", k), ("public", domain.n - k)])
 
 
-def test_scalars_with_extreme_digits(fast, expected):
+def test_scalars_with_extreme_digits(compare):
     for domain in quick_curves(Kind.POLYNOMIAL, Kind.NORMAL, Kind.PRIME)[::3]:
         n, top = domain.n, 2 ** (domain.n.bit_length() - 1)
         scalars = [1, n - 1, n - 2, n // 2, top, top - 1, top // 31, 2**64]
         requests = [("public", k) for k in scalars] + [("ecdh", k, domain.base) for k in scalars]
-        compare(fast, expected, domain, requests)
+        compare(domain, requests)
 
 
 def torsion_points(expected, domain):
@@ -103,12 +70,12 @@ def test_points_of_small_order_and_their_cosets_are_refused(fast, expected):
                         assert fast("validate", point) == Status.WRONG_SUBGROUP
 
 
-def test_explicit_domains_with_tables(fast, expected):
+def test_explicit_domains_with_tables(compare):
     """Dense polynomials, an even degree, and a normal basis that no named curve has."""
     for domain in UNNAMED.values():
         key = domain.n // 3
         requests = [("public", key), ("ecdh", key, domain.base), ("sign", key, b"digest", 3)]
-        compare(fast, expected, domain, requests)
+        compare(domain, requests)
 
 
 def test_a_ladder_that_doubles_to_infinity_releases_nothing(fast):
@@ -127,7 +94,27 @@ def field_requests(domain):
 
 def test_every_shape_at_the_limits_of_its_words(fast, expected):
     """A reducible polynomial exercises the arithmetic as well, but has no trace."""
-    for m in (2, 63, 64, 65, 128, 129, 190, 192, 193, 255, 256, 257, 320, 384, 385, 513, 571):
+    for m in (
+        2,
+        63,
+        64,
+        65,
+        128,
+        129,
+        190,
+        192,
+        193,
+        255,
+        256,
+        257,
+        320,
+        321,
+        384,
+        385,
+        448,
+        513,
+        571,
+    ):
         widest_word = min(m, 64 - -m % 64)
         for bits in {m, widest_word, min(m, widest_word + 1)}:
             domain = Domain(Kind.POLYNOMIAL, m, polynomial=2**bits - 1)
@@ -136,11 +123,11 @@ def test_every_shape_at_the_limits_of_its_words(fast, expected):
                 assert fast(*request)[:5] == expected(domain, *request)[:5], (m, bits)
 
 
-def test_traces_and_solutions_from_tables(fast, expected):
+def test_traces_and_solutions_from_tables(compare):
     irreducible = [(2, 1), (64, 4, 3, 1), (127, 126), (233, 159), (571, 569, 566, 561)]
     for m, *terms in irreducible:
         domain = Domain(Kind.POLYNOMIAL, m, polynomial=binary_polynomial(0, *terms))
-        compare(fast, expected, domain, field_requests(domain))
+        compare(domain, field_requests(domain))
 
 
 @pytest.mark.parametrize(("m", "type"), [(2, 1), (7, 4), (20, 3), (95, 2), (162, 1)])

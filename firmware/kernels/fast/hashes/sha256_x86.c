@@ -1,5 +1,5 @@
 /* One block of SHA-256, four rounds to a register. */
-#include "kernels/fast/sha256_x86.h"
+#include "kernels/fast/hashes/sha256_x86.h"
 
 #include <immintrin.h>
 

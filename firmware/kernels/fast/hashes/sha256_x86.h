@@ -1,6 +1,6 @@
 /* SHA-256's compression function with the x86 SHA extensions. */
-#ifndef GC_KERNELS_FAST_SHA256_X86_H
-#define GC_KERNELS_FAST_SHA256_X86_H
+#ifndef GC_KERNELS_FAST_HASHES_SHA256_X86_H
+#define GC_KERNELS_FAST_HASHES_SHA256_X86_H
 
 #include "kernels/symmetric/hash.h"
 
