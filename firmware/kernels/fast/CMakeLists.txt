@@ -17,7 +17,11 @@ endfunction()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
   add_with_instructions(binary/pclmul.c -mpclmul -msse4.1)
-  add_with_instructions(binary/vpclmul.c -mvpclmulqdq -mpclmul -mavx2)
+  # On Windows, GCC assumes that its stack is aligned for AVX, and does not align it.
+  if(WIN32 AND CMAKE_C_COMPILER_ID STREQUAL "GNU")
+    set(unaligned -Wa,-muse-unaligned-vector-move)
+  endif()
+  add_with_instructions(binary/vpclmul.c -mvpclmulqdq -mpclmul -mavx2 ${unaligned})
   foreach(name four_limbs p256 p521 rows)
     add_with_instructions(prime/${name}_x86.c -mbmi2 -madx)
   endforeach()
