@@ -3,8 +3,10 @@
 import contextlib
 import zlib
 
+from gausscard._encoding.der import Kind, parsing
 from gausscard._errors import Error, InputError, TokenError, TokenFull
 from gausscard._files import MEBIBYTE
+from gausscard._keys.loading import subject_key
 from gausscard._tokens.piv.link import CONTENTS, Link
 from gausscard._tokens.piv.makes import Quirk
 from gausscard._transports.tlv import each_tlv, tlv
@@ -59,6 +61,11 @@ def read_certificate(link: Link, object: int) -> bytes | None:
             if inflater.eof:
                 return der
     raise InputError("it is compressed in an unknown way, damaged, or over 1 MiB")
+
+
+def key_info_of(der: bytes) -> bytes:
+    with parsing("certificate"):
+        return subject_key(Kind.CERTIFICATE, der)
 
 
 def replace(link: Link, object: int, members: Members) -> None:

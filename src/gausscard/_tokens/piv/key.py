@@ -4,17 +4,15 @@ import contextlib
 import warnings
 from collections.abc import Callable, Iterator
 
-from gausscard._encoding.der import Kind
 from gausscard._encoding.pem import armor
 from gausscard._encoding.signatures import decode_signature
 from gausscard._errors import InputError, InvalidSignature, KeyNotFound, NotSupported, TokenError
-from gausscard._keys.loading import subject_key
 from gausscard._keys.public import PublicKey
 from gausscard._tokens.key import Key, Usage, certificate_of
 from gausscard._tokens.piv import inventory, issuers
 from gausscard._tokens.piv import link as piv
 from gausscard._tokens.piv.card import Card
-from gausscard._tokens.piv.containers import SLOTS, read_certificate
+from gausscard._tokens.piv.containers import SLOTS, key_info_of, read_certificate
 from gausscard._tokens.piv.link import DENIED, Auth, Instruction, Touch
 from gausscard._tokens.piv.slots import Occupant, PinRule, algorithm_of
 from gausscard._transports.apdu import OK
@@ -44,7 +42,7 @@ class PivKey(Key):
             try:
                 if not (der := read_certificate(self._link, SLOTS[self._slot])):
                     return None
-                subject_key(Kind.CERTIFICATE, der)
+                key_info_of(der)
             except InputError as error:
                 message = f"the certificate in slot {self.label} cannot be read: {error}"
                 warnings.warn(message, stacklevel=2)

@@ -11,12 +11,16 @@ from dataclasses import dataclass
 
 from gausscard._curves.curve import Curve
 from gausscard._curves.registry import get_curve
-from gausscard._encoding.der import Kind
 from gausscard._errors import Error, InputError, NotSupported, PinError
-from gausscard._keys.loading import subject_key
 from gausscard._keys.public import PublicKey, decode_public_key
 from gausscard._tokens.key import ANY_USAGE, RESTRICTIONS, Origin, Usage
-from gausscard._tokens.piv.containers import SLOTS, Members, members_of, read_certificate
+from gausscard._tokens.piv.containers import (
+    SLOTS,
+    Members,
+    key_info_of,
+    members_of,
+    read_certificate,
+)
 from gausscard._tokens.piv.link import Link, Metadata, Touch, Undescribed
 from gausscard._tokens.piv.makes import Quirk
 from gausscard._tokens.piv.notes import POINT, USAGE, Notes
@@ -162,7 +166,7 @@ class Slots:
     def _certified_point(self, slot: int) -> bytes | None:
         try:
             der = read_certificate(self._link, SLOTS[slot])
-            key_info = der and subject_key(Kind.CERTIFICATE, der)
+            key_info = der and key_info_of(der)
         except (InputError, PinError) as error:
             raise InputError(f"has a certificate that cannot be read: {error}") from error
         if not key_info:

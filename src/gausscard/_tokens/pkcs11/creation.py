@@ -131,8 +131,8 @@ def _import(
     private: Attributes,
     undo: contextlib.ExitStack,
 ) -> Pair:
-    if Usage.SIGN not in usage and key.curve.name != _COMMON_CURVE:
-        # SoftHSM2 crashes if it derives on a curve that it lacks, so ask in another way.
+    if Usage.SIGN not in usage and Quirk.CRASHES_ON_CURVES in slot.quirks:
+        # It cannot be tried by signing, so the curve is asked about in another way.
         objects.destroy(*session_pair(slot, key.curve, usage).handles)
     secret = {Attribute.EC_PARAMS: public[Attribute.EC_PARAMS], Attribute.VALUE: key.to_scalar()}
     handle = offer(slot.session.create, private | secret)

@@ -12,7 +12,7 @@ from gausscard._tokens.pkcs11 import agreement, certificates, objects
 from gausscard._tokens.pkcs11.constants import Attribute, ObjectClass, User
 from gausscard._tokens.pkcs11.errors import NOT_LOGGED_IN, STALE_HANDLE, ignoring
 from gausscard._tokens.pkcs11.link import Link
-from gausscard._tokens.pkcs11.makes import Quirk
+from gausscard._tokens.pkcs11.makes import PLACEHOLDER, Quirk
 from gausscard._tokens.pkcs11.objects import Object
 from gausscard._tokens.pkcs11.pairs import Pair, find_pairs
 from gausscard._tokens.pkcs11.session import Attributes
@@ -33,7 +33,7 @@ class Pkcs11Key(Key):
             pair.name(slot.quirks),
             public_key,
             id=main.id,
-            usage=main.usage,
+            usage=pair.usage(slot.quirks),
             origin=pair.origin(slot.quirks),
             may_back_up=bool(main.attributes.get(Attribute.EXTRACTABLE)),
         )
@@ -58,6 +58,8 @@ class Pkcs11Key(Key):
             found = self._certificates(slot)
             if not found:
                 self._find_again(slot)
+            if Quirk.PIV_SLOTS in slot.quirks:
+                found = [one for one in found if PLACEHOLDER.encode() not in one.value]
         return found[0].value if found else None
 
     def start_mqv(self) -> MqvExchange:
@@ -159,7 +161,7 @@ class Pkcs11Key(Key):
             with contextlib.suppress(InputError):
                 is_same = pair.public_key(session) == self.public_key
                 if is_same and any(half.label in labels for half in pair.halves):
-                    self._pair, self.usage = pair, pair.main.usage
+                    self._pair, self.usage = pair, pair.usage(slot.quirks)
                     return
         raise KeyNotFound("the key is no longer on the token")
 

@@ -8,7 +8,7 @@ from gausscard._errors import InputError, NotSupported, PinError
 from gausscard._tokens.base import check_pin_length, encode_pin, pin_error
 from gausscard._tokens.pkcs11.codes import Code
 from gausscard._tokens.pkcs11.constants import Attribute, ObjectClass, TokenFlag
-from gausscard._tokens.pkcs11.errors import ignoring
+from gausscard._tokens.pkcs11.errors import Refusal, ignoring
 from gausscard._tokens.pkcs11.makes import Quirk
 from gausscard._tokens.pkcs11.objects import destroy
 from gausscard._tokens.pkcs11.slot import Slot
@@ -66,7 +66,15 @@ def erase(slot: Slot, admin_pin: str, label: str) -> None:
     elif slot.has(TokenFlag.TOKEN_INITIALIZED):
         with slot.as_admin(admin_pin):
             pass
-    slot.erase(admin_pin, label)
+    try:
+        slot.erase(admin_pin, label)
+    except Refusal as refusal:
+        if refusal.is_plain:
+            raise
+        cause = f"C_InitToken gave {refusal}"
+        raise NotSupported(
+            f"this token will not be erased ({cause}): use its maker's tool"
+        ) from None
 
 
 def initialize(slot: Slot, label: str, pin: str, admin_pin: str, at_reset: str | None) -> None:
@@ -78,7 +86,8 @@ def initialize(slot: Slot, label: str, pin: str, admin_pin: str, at_reset: str |
     if Quirk.NO_OFFICER in slot.quirks:
         return slot.set_user_pin("", pin)
     present = admin_pin if at_reset is None else at_reset
-    erase(slot, present, label)
+    if not slot.has(TokenFlag.TOKEN_INITIALIZED) or slot.token().label != label:
+        erase(slot, present, label)
     if present != admin_pin:
         slot.change_pin(present, admin_pin, admin=True)
     return slot.set_user_pin(admin_pin, pin)

@@ -8,17 +8,20 @@ from gausscard._tokens.pkcs11.library import Description
 class Quirk(enum.Flag):
     #: A public key states the origin and the usage of its private half.
     PUBLIC_TELLS = enum.auto()
+    #: It imports a key on any curve, and crashes if it then derives on one that it lacks.
+    CRASHES_ON_CURVES = enum.auto()
     #: There is no admin PIN and no label to set, and C_InitToken erases without a check.
     NO_OFFICER = enum.auto()
     #: A PIV card's: IDs are slots, labels are fixed, and the officer makes changes, whose PIN is
     #: the management key. Destroying a key removes only its certificate. There is no C_InitPIN.
+    #: Every key derives, whatever its attributes say.
     PIV_SLOTS = enum.auto()
 
 
 # By how the token's manufacturer and model begin, which a proxy leaves alone. All were run.
 _MAKES = (
     ("gausscard", "", Quirk.PUBLIC_TELLS),
-    ("SoftHSM project", "", Quirk.PUBLIC_TELLS),  # 2.6.1
+    ("SoftHSM project", "", Quirk.PUBLIC_TELLS | Quirk.CRASHES_ON_CURVES),  # 2.6.1
     ("Mozilla Foundation", "NSS", Quirk.NO_OFFICER),  # 3.87.1
     ("Yubico", "YubiKey", Quirk.PIV_SLOTS),  # ykcs11 2.2.0
 )
@@ -28,6 +31,8 @@ PIV_NAMES = {
     bytes([id]): f"{slot:02x}"
     for id, slot in enumerate((0x9A, 0x9C, 0x9D, 0x9E, *range(0x82, 0x96), 0xF9), 1)
 }
+#: How the subject begins of a certificate that only tells such a module a slot's public key.
+PLACEHOLDER = "YubiKey PIV Slot"
 
 
 def quirks_of(token: Description) -> Quirk:

@@ -1,6 +1,5 @@
 """Keys and certificates as PKCS #11 objects."""
 
-import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -106,9 +105,12 @@ def certified_keys(
 ) -> Iterator[tuple[PublicKey, Object]]:
     """The certificates that are linked to a key, each after the key that it certifies."""
     for certificate in find(session, ObjectClass.CERTIFICATE, link):
-        with contextlib.suppress(InputError):
-            der = subject_key(Kind.CERTIFICATE, certificate.value)
-            yield decode_public_key(der, curve), certificate
+        try:
+            with parsing("certificate"):
+                key = decode_public_key(subject_key(Kind.CERTIFICATE, certificate.value), curve)
+        except InputError:
+            continue
+        yield key, certificate
 
 
 def wrap_point(point: bytes) -> bytes:

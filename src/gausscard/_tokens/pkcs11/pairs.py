@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from gausscard._encoding.parameters import decode_parameters
 from gausscard._errors import InputError
 from gausscard._keys.public import PublicKey
-from gausscard._tokens.key import Origin
+from gausscard._tokens.key import ANY_USAGE, Origin, Usage
 from gausscard._tokens.pkcs11.constants import Attribute, ObjectClass
 from gausscard._tokens.pkcs11.makes import PIV_NAMES, Quirk
 from gausscard._tokens.pkcs11.objects import Object, certified_keys, find, public_key_of
@@ -45,6 +45,9 @@ class Pair:
         """All that it answers to, by rank. A listing with no login shows the public half's."""
         labels = {_typed_label(half) for half in self.halves}
         return [{self.name(quirks)}, labels | {label.strip() for label in labels}, {self._number}]
+
+    def usage(self, quirks: Quirk) -> Usage:
+        return ANY_USAGE if Quirk.PIV_SLOTS in quirks else self.main.usage
 
     def origin(self, quirks: Quirk) -> Origin:
         """Many modules leave CKA_LOCAL false. But a key from outside was once in the clear."""
@@ -100,7 +103,7 @@ def find_named(session: Session, name: str, quirks: Quirk, *, logged_in: bool) -
     for rank, spelling in ((0, name), (1, name), (2, name.lower())):
         if found := [pair for pair, names in everyone if spelling in names[rank]]:
             return found
-    return []
+    return likely  # such as by its certificate's label, which is all that NSS's tools set
 
 
 def _partner(private: Object, publics: list[Object], privates: list[Object]) -> Object | None:

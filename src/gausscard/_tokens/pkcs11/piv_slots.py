@@ -16,13 +16,11 @@ from gausscard._tokens.pkcs11 import certificates
 from gausscard._tokens.pkcs11.constants import Attribute, ObjectClass
 from gausscard._tokens.pkcs11.key import Pkcs11Key
 from gausscard._tokens.pkcs11.link import Link
-from gausscard._tokens.pkcs11.makes import PIV_NAMES
+from gausscard._tokens.pkcs11.makes import PIV_NAMES, PLACEHOLDER
 from gausscard._tokens.pkcs11.pairs import find_pairs
 from gausscard._tokens.pkcs11.session import Attributes
 from gausscard._tokens.pkcs11.slot import Slot
 from gausscard._tokens.pkcs11.templates import offer
-
-DIRECTLY = "reach the card directly, as pcsc:"
 
 _IDS = {name: id for id, slot in PIV_NAMES.items() for name in (slot, id.hex()) if slot != "f9"}
 
@@ -32,7 +30,7 @@ def check(source: Curve | PrivateKey, usage: Usage, may_back_up: bool) -> None:
     if curve.name not in ("secp256r1", "secp384r1"):
         raise NotSupported(f"PIV has only secp256r1 and secp384r1, not {curve}: use another token")
     if usage != ANY_USAGE:
-        raise NotSupported(f"this module cannot keep a usage: leave it out, or {DIRECTLY}")
+        raise NotSupported("this module cannot keep a usage: leave it out, or use pcsc:")
     if may_back_up:
         raise NotSupported("PIV cannot back keys up")
 
@@ -58,7 +56,7 @@ def create(
             offer(slot.session.generate, public | named, private | named)
         else:
             # The module learns the public key from a certificate, as it does after generating.
-            certificate = x509.self_sign(source, f"CN=PIV slot {name}").to_der()
+            certificate = x509.self_sign(source, f"CN={PLACEHOLDER} {name}").to_der()
             secret = {Attribute.EC_PARAMS: public[Attribute.EC_PARAMS]}
             secret[Attribute.VALUE] = source.to_scalar()
             offer(slot.session.create, private | named | secret)

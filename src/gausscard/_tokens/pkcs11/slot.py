@@ -132,8 +132,8 @@ class Slot:
             try:
                 self.present(admin_pin, User.OFFICER)
             except Refusal as refusal:
-                if refusal.code in _NO_SUCH_USER:
-                    raise NotSupported(f"this token has no admin PIN ({refusal})") from None
+                if refusal.code in (*_NO_SUCH_USER, Code.GENERAL_ERROR):  # the last is OpenSC's
+                    raise NotSupported(f"this module offers no admin PIN ({refusal})") from None
                 raise
             yield
         finally:
