@@ -10,14 +10,14 @@ from gausscard._transports.base import SHORT_APDU_BYTES, Transport
 from gausscard._transports.parts import command_data, is_selection, is_wrapped, succeeded
 
 _NO_SERVICE = "there is no PC/SC service: install and start pcscd"
-_NO_READER = "there is no card reader: plug one in, or see `gausscard sim serve --help`"
+NO_READER = "there is no card reader: plug one in, or see `gausscard sim serve --help`"
 _NO_CARD = "there is no card in the reader: insert one"
 _UNPLUGGED = "the reader was unplugged: plug it in and connect again"
 _NO_ANSWER = "the card stopped answering, and may or may not have run the command: insert it again"
 _PROBLEMS = {
     "E_NO_SERVICE": _NO_SERVICE,
     "E_SERVICE_STOPPED": _NO_SERVICE,
-    "E_NO_READERS_AVAILABLE": _NO_READER,
+    "E_NO_READERS_AVAILABLE": NO_READER,
     "E_NO_SMARTCARD": _NO_CARD,
     "E_READER_UNAVAILABLE": _UNPLUGGED,
     "E_UNKNOWN_READER": _UNPLUGGED,
@@ -77,7 +77,7 @@ class Service:
 def choose_reader(readers: dict[str, bool], wanted: str) -> str:
     """The reader of that name, or else the only one with a card that has `wanted` in its name."""
     if not readers:
-        raise TokenError(_NO_READER)
+        raise TokenError(NO_READER)
     named = [name for name in readers if wanted.casefold() in name.casefold()]
     named = [wanted] if wanted in readers else named
     if not named:

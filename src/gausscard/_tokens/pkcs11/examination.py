@@ -1,0 +1,43 @@
+"""What `gausscard doctor` says of a PKCS #11 token."""
+
+from collections.abc import Iterator
+
+from gausscard._tokens.findings import Remark, abilities
+from gausscard._tokens.pkcs11.constants import Mechanism, TokenFlag
+from gausscard._tokens.pkcs11.makes import Quirk
+from gausscard._tokens.pkcs11.token import Pkcs11Token
+
+_FLAGS = {
+    TokenFlag.WRITE_PROTECTED: "it is write-protected: make its keys with its maker's tool",
+    TokenFlag.PROTECTED_AUTHENTICATION_PATH: "it has a PIN pad: leave GAUSSCARD_PIN unset",
+}
+_QUIRKS = {
+    Quirk.NO_OFFICER: "it has no admin PIN, so a forgotten PIN cannot be replaced",
+    Quirk.PIV_SLOTS: "this module cannot delete keys, limit them or set PINs: for that, use pcsc:",
+}
+
+
+def examine(token: Pkcs11Token) -> Iterator[Remark]:
+    """By what the module lists. Only trying shows which curves it has, and whether it imports."""
+    with token._link.slot() as slot:
+        flags, has, quirks, is_open = (
+            slot.token().flags,
+            slot.mechanisms,
+            slot.quirks,
+            slot.is_open(),
+        )
+    yield from abilities(
+        {
+            "generate": Mechanism.EC_KEY_PAIR_GEN in has and TokenFlag.WRITE_PROTECTED not in flags,
+            "sign": Mechanism.ECDSA in has,
+            "derive": Mechanism.ECDH1_DERIVE in has,
+            "do ECMQV": Mechanism.ECMQV_DERIVE in has,
+        }
+    )
+    if Mechanism.ECDSA not in has and Mechanism.ECDH1_DERIVE not in has:
+        yield "note", "it is not for elliptic-curve keys: use another token"
+        return
+    yield from (("note", text) for flag, text in _FLAGS.items() if flag in flags)
+    yield from (("note", text) for quirk, text in _QUIRKS.items() if quirk in quirks)
+    if is_open and TokenFlag.WRITE_PROTECTED not in flags:
+        yield "note", "it has no PIN: set one with `gausscard pin change`"
