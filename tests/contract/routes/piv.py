@@ -6,6 +6,7 @@ from contract.routes.simulator import in_a_reader
 from support import pcscd
 from support.cli import ADMIN_PIN, PIN
 from support.piv import PIV, OtherCard
+from support.piv_makes import CanoKey
 
 OF_PIV = Ability.RESTRICTED_USAGE | Ability.LOCK_OUT
 OF_OUR_CARD = Ability.RESET | Ability.PIN_POLICY
@@ -24,6 +25,15 @@ def another_makers(_folder):
         yield reader.uri
 
 
+@contextlib.contextmanager
+def modelled(_folder):
+    """A card that takes no object of ours, and logs out at each SELECT."""
+    card = CanoKey()
+    card.limits = dict.fromkeys(card.limits, 5)
+    with pcscd.service().holding(card) as reader:
+        yield reader.uri
+
+
 def renew(uri):
     next(reader for reader in pcscd.service().readers if reader.uri == uri).card.renew()
     with gausscard.connect(uri) as token:
@@ -33,4 +43,5 @@ def renew(uri):
 ROUTES = [
     Route("piv", ours, ~(OF_PIV | OF_OUR_CARD), **SLOTS),
     Route("piv-other", another_makers, ~OF_PIV, renew, **SLOTS),
+    Route("piv-canokey", modelled, ~OF_PIV, renew, **SLOTS),
 ]

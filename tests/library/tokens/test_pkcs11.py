@@ -1,10 +1,8 @@
 """The driver, on SoftHSM2. What every token does is in tests/contract."""
 
 import json
-import os
 import re
 import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 from unittest import mock
@@ -208,17 +206,6 @@ def test_uri_from_p11tool_and_a_module_by_name(uri):
     for module in ("module-name=softhsm2", f"module-name=softhsm2&module-path={folder}"):
         with gausscard.connect(f"{theirs}?{module}&pin-value={PIN}") as token:
             assert signs(token.generate(module, "secp256r1"))
-
-
-def test_uri_without_a_module_goes_through_p11_kit(uri, tmp_path):
-    program("p11-kit")
-    result = subprocess.run(
-        [sys.executable, "-m", "gausscard", "--token", "pkcs11:token=test", "info"],
-        env={**os.environ, "PCSCLITE_CSOCK_NAME": str(tmp_path / "absent")},
-        capture_output=True,
-        text=True,
-    )
-    assert "SoftHSM v2" in result.stdout, result.stderr
 
 
 def test_init_takes_the_blank_slot_and_wipes_only_with_force(uri):

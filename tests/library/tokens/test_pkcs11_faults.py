@@ -9,7 +9,6 @@ from support import pcscd
 
 URI = "pkcs11:?module-name=gausscard"
 
-# python-pkcs11 complains from a finaliser about an operation that it could not begin.
 pytestmark = pytest.mark.filterwarnings("error")
 
 

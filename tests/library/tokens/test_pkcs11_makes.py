@@ -1,0 +1,321 @@
+"""The driver on tokens that we could not run: SoftHSM2, with one call made to act as theirs."""
+
+import dataclasses
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import gausscard
+from gausscard import InputError, NotSupported, PinError, PrivateKey, TokenError, x509
+from gausscard._tokens.pkcs11.codes import Code
+from gausscard._tokens.pkcs11.constants import Attribute, ObjectClass, TokenFlag
+from gausscard._tokens.pkcs11.errors import Refusal, code_name
+from gausscard._tokens.pkcs11.library import Library
+from gausscard._tokens.pkcs11.session import Handle, Session
+from support import softhsm
+from support.cli import ADMIN_PIN, PIN, attempt, cli
+
+
+@pytest.fixture(autouse=True)
+def uri(folder, monkeypatch):
+    with softhsm.configured(folder, "test"):
+        monkeypatch.setenv("GAUSSCARD_TOKEN", softhsm.uri())
+        yield
+
+
+@pytest.fixture
+def token():
+    with gausscard.connect(pin=PIN) as token:
+        yield token
+
+
+@pytest.fixture
+def instead_of(monkeypatch):
+    """The decorated function gets the real method, and then its arguments."""
+
+    def patch(owner, name):
+        real = getattr(owner, name)
+        return lambda act: monkeypatch.setattr(
+            owner, name, lambda self, *arguments: act(real.__get__(self), *arguments)
+        )
+
+    return patch
+
+
+@pytest.fixture
+def describe(instead_of):
+    def change(add=0, remove=0, **fields):
+        @instead_of(Library, "token")
+        def _(real, slot):
+            token = real(slot)
+            return dataclasses.replace(token, flags=token.flags & ~remove | add, **fields)
+
+    return change
+
+
+def signs(key):
+    key.public_key.verify(key.sign(b"message"), b"message")
+    return True
+
+
+def test_every_code_of_the_standard_has_its_name():
+    header = Path("/usr/include/p11-kit-1/p11-kit/pkcs11.h")
+    if not header.exists():
+        pytest.skip("libp11-kit-dev is not installed (see .ci/packages.txt)")
+    codes = re.findall(r"#define (CKR_\w+)\s+\((0x[0-9a-f]+|\d+)UL\)", header.read_text())
+    # p11-kit 0.24 has five numbers there that the standard puts at 0x1B5 to 0x1B9.
+    codes = [(name, value) for name, value in codes if not value.startswith("0x1c")]
+    assert len(codes) > 80
+    assert [code_name(int(value, 0)) for _, value in codes] == [name for name, _ in codes]
+    assert code_name(0x80000017) == "CKR_VENDOR_DEFINED+0x17"
+
+
+def test_token_that_refuses_a_list_of_mechanisms(token, instead_of):
+    """As YubiHSM's source does. With no ECMQV, a key that derives is one for ECDH."""
+
+    @instead_of(Session, "generate")
+    def _(real, public, private):
+        if Attribute.ALLOWED_MECHANISMS in public | private:
+            raise Refusal("C_GenerateKeyPair", Code.ATTRIBUTE_TYPE_INVALID)
+        assert private[Attribute.EXTRACTABLE] is False
+        return real(public, private)
+
+    key, peer = token.generate("key", "P-256", usage="ecdh"), PrivateKey.generate("P-256")
+    assert key.derive(peer.public_key) == peer.derive(key.public_key)
+    assert str(key.usage) == "derive"
+
+
+@pytest.mark.parametrize(
+    ("forced", "options", "cause"),
+    [
+        ({Attribute.DERIVE: True}, {"usage": "sign"}, "the usage sign: it gave sign,derive"),
+        ({Attribute.DERIVE: False}, {"usage": "derive"}, "the usage derive: it gave none"),
+        ({Attribute.EXTRACTABLE: True}, {}, "be taken out"),
+        ({Attribute.SENSITIVE: False}, {}, "be taken out"),
+        ({Attribute.EXTRACTABLE: False}, {"may_back_up": True}, "cannot back keys up"),
+    ],
+)
+def test_key_that_did_not_get_what_it_asked_for_is_removed(
+    forced, options, cause, token, instead_of
+):
+    instead_of(Session, "generate")(lambda real, public, private: real(public, private | forced))
+    with pytest.raises(NotSupported, match=cause):
+        token.generate("key", "P-256", **options)
+    assert token.objects() == []
+
+
+def test_token_that_needs_an_id_and_keeps_it(token, instead_of):
+    @instead_of(Session, "generate")
+    def _(real, public, private):
+        if Attribute.ID not in private:
+            raise Refusal("C_GenerateKeyPair", Code.TEMPLATE_INCOMPLETE)
+        return real(public, private)
+
+    @instead_of(Handle, "__setitem__")
+    def _(*arguments):
+        raise Refusal("C_SetAttributeValue", Code.FUNCTION_NOT_SUPPORTED)
+
+    key = token.generate("key", "P-256")
+    assert [one.id for one in token.objects()] == 2 * [key.id]
+    assert signs(token.key(key.id.hex()))
+
+
+@pytest.mark.parametrize("curve", ["P-256", "P-384"])
+def test_curve_is_not_blamed_for_another_refusal(curve, token, instead_of):
+    @instead_of(Session, "generate")
+    def _(real, public, private):
+        if private[Attribute.TOKEN]:
+            raise Refusal("C_GenerateKeyPair", Code.ACTION_PROHIBITED)
+        return real(public, private)
+
+    with pytest.raises(NotSupported, match=r"will not generate the key: .* CKR_ACTION_PROHIBITED"):
+        token.generate("key", curve)
+
+
+@pytest.mark.parametrize("how", ["refuses", "overrides"])
+def test_secret_that_is_withheld(how, token, instead_of):
+    @instead_of(Handle, "derive_key")
+    def _(real, mechanism, parameters, template):
+        if how == "refuses" and Attribute.SENSITIVE in template:
+            raise Refusal("C_DeriveKey", Code.TEMPLATE_INCONSISTENT)
+        return real(mechanism, parameters, template | {Attribute.SENSITIVE: True})
+
+    key = token.import_key("key", PrivateKey.generate("P-256"), usage="ecdh")
+    with pytest.raises(NotSupported, match="will not release a derived secret"):
+        key.derive(key.public_key)
+    with token._link.slot() as slot:
+        assert slot.session.search({Attribute.CLASS: ObjectClass.SECRET_KEY}) == []
+
+
+def test_certificates_that_may_not_share_an_id(token, instead_of):
+    key = token.generate("key", "P-256")
+    first, second, refused = (x509.self_sign(key, f"CN={name}").to_der() for name in "abc")
+
+    @instead_of(Session, "create")
+    def _(real, template):
+        same = {name: template[name] for name in (Attribute.CLASS, Attribute.ID)}
+        if real.__self__.search(same) or template[Attribute.VALUE] == refused:
+            raise Refusal("C_CreateObject", Code.ATTRIBUTE_VALUE_INVALID)
+        return real(template)
+
+    for der in (first, second, second):
+        key.store_certificate(der)
+        assert key.certificate() == der
+    with pytest.raises(TokenError, match="C_CreateObject with CKR_ATTRIBUTE_VALUE_INVALID"):
+        key.store_certificate(refused)
+    assert [one.detail for one in token.objects() if one.kind == "certificate"] == ["CN=b"]
+
+
+def test_pin_pad(describe, instead_of):
+    """The user types the right PINs there, and they never pass through us."""
+    typed = {0: ADMIN_PIN.encode(), 1: PIN.encode(), 2: PIN.encode()}
+
+    @instead_of(Library, "call")
+    def _(real, name, *arguments):
+        if name == "C_Login":
+            assert arguments[2:] == (None, 0)
+            arguments = *arguments[:2], typed[arguments[1]], len(typed[arguments[1]])
+        elif name in ("C_SetPIN", "C_InitPIN") and arguments[0]:
+            assert set(arguments[1:]) == {None, 0}
+            old = (typed[1], len(typed[1])) if name == "C_SetPIN" else ()
+            typed[1] = typed[2] = typed[1] + b"7"
+            arguments = arguments[0], *old, typed[1], len(typed[1])
+        return real(name, *arguments)
+
+    @instead_of(Session, "generate")
+    def _(real, public, private):
+        return real(public, private | {Attribute.ALWAYS_AUTHENTICATE: True})
+
+    describe(add=TokenFlag.PROTECTED_AUTHENTICATION_PATH)
+    unset = {"pin": "", "admin_pin": ""}
+    assert "pin-pad" in cli("info").text
+    cli("key", "generate", "key", "--curve", "P-256", **unset)
+    cli("pin", "change", **unset)
+    cli("pin", "unblock", **unset)
+    signing = cli("sign", "key", "-", "-o", "-", stdin=b"message", **unset)
+    assert (signing.errors, typed[1]) == (2 * "enter the PIN at the PIN pad\n", b"12345677")
+
+
+def test_empty_pin_is_sent_only_to_a_token_that_allows_one(describe, instead_of):
+    @instead_of(Library, "call")
+    def _(real, name, *arguments):
+        if name == "C_Login" and arguments[2:] == (b"", 0):
+            arguments = *arguments[:2], PIN.encode(), len(PIN)
+        return real(name, *arguments)
+
+    with pytest.raises(InputError, match="cannot be empty"):
+        gausscard.connect(pin="")
+    describe(min_pin=0)
+    cli(
+        "--token",
+        f"{softhsm.uri()}&pin-value=",
+        "key",
+        "generate",
+        "key",
+        "--curve",
+        "P-256",
+        pin="",
+    )
+
+
+def test_token_that_erases_without_checking_the_admin_pin(token, instead_of):
+    @instead_of(Library, "call")
+    def _(real, name, *arguments):
+        if name == "C_InitToken":
+            arguments = arguments[0], ADMIN_PIN.encode(), len(ADMIN_PIN), arguments[3]
+        return real(name, *arguments)
+
+    key = token.generate("key", "P-256")
+    with pytest.raises(PinError, match="wrong admin PIN"):
+        token.reset("87654321")
+    assert signs(key)
+
+
+@pytest.mark.parametrize("is_listed", [True, False])
+def test_token_that_shows_no_user_pin_is_not_taken_for_blank(is_listed, describe):
+    with gausscard.connect(pin=PIN) as token:
+        token.generate("key", "P-256")
+        if not is_listed:
+            token.objects()[1].delete()
+    describe(remove=TokenFlag.USER_PIN_INITIALIZED)
+    attempt("init", "--label", "new").assert_error(2, "in use" if is_listed else "has a PIN")
+    assert "private-key" in cli("object", "list").text
+
+
+def test_new_pin_that_the_token_would_refuse_is_found_before_it_is_erased(describe):
+    cli("key", "generate", "key", "--curve", "P-256")
+    describe(min_pin=8)
+    attempt("init", "--force", "--label", "new").assert_error(2, "PINs have 8 to")
+    assert "secp256r1" in cli("key", "list").text
+
+
+@pytest.mark.parametrize(
+    ("public", "private"),
+    [
+        ("public half", "private half"),
+        ("", "private half"),
+        ("cle\u0301", "cle\u0301"),
+        ("C string\0", "C string\0"),
+        ("Latin-1 \udce9", "Latin-1 \udce9"),
+        ("padded  ", "padded  "),
+        (200 * "x", 200 * "x"),
+        ("taken", "taken"),
+    ],
+)
+def test_every_listed_label_works_in_every_command(public, private, instead_of):
+    cli("key", "generate", "taken", "--curve", "P-256")
+
+    @instead_of(Session, "generate")
+    def _(real, first, second):
+        return real(first | {Attribute.LABEL: public}, second | {Attribute.LABEL: private})
+
+    cli("key", "generate", "key", "--curve", "P-384")
+    rows = json.loads(cli("key", "list", "--json").text)
+    label = next(row["label"] for row in rows if row["curve"] == "secp384r1").strip()
+    cli("cert", "self-sign", label, "--subject", "CN=key", "--store")
+    certified = gausscard.load_public_key(cli("cert", "export", label).output)
+    assert gausscard.load_public_key(cli("key", "public", label).output) == certified
+    certified.verify(cli("sign", label, "-", "-o", "-", stdin=b"message").output, b"message")
+    cli("key", "delete", label)
+    assert [row["detail"] for row in json.loads(cli("object", "list", "--json").text)] == 2 * [
+        "secp256r1"
+    ]
+
+
+def test_plan_keeps_a_key_whose_public_half_does_not_tell(folder):
+    plan = '[token]\nlabel = "test"\n[[key]]\nlabel = "key"\ncurve = "P-256"\nmay_back_up = true\n'
+    (folder / "plan.toml").write_text(f'output = "out"\n{plan}')
+    cli("provision", "plan.toml")
+    manifest = (folder / "out/manifest.json").read_text()
+    cli("provision", "plan.toml", "--replace")
+    cli("provision", "plan.toml", "--audit")
+    assert (folder / "out/manifest.json").read_text() == manifest
+
+
+def test_objects_and_chain(token):
+    key, authority = token.generate("key", "P-256"), PrivateKey.generate("P-256")
+    root = x509.self_sign(authority, "CN=Root", extensions=x509.Extensions(ca=True))
+    own = x509.Issuer(authority, root).issue(key.public_key, "CN=Token 17")
+    key.store_chain(root.to_pem() + own.to_pem())
+    with token._link.slot() as slot:
+        stored = {Attribute.TOKEN: True, Attribute.LABEL: "other", Attribute.VALUE: bytes(16)}
+        slot.session.create(stored | {Attribute.CLASS: ObjectClass.DATA})
+        slot.session.create(
+            stored | {Attribute.CLASS: ObjectClass.SECRET_KEY, Attribute.KEY_TYPE: 0x1F}
+        )
+    assert key.chain() == [own.to_der(), root.to_der()]
+    key.delete()
+    found = token.objects()
+    assert [(one.kind, one.detail) for one in found] == [
+        ("certificate", "CN=Root"),
+        ("secret-key", "AES, 128 bits"),
+        ("data", "16 bytes"),
+    ]
+    token.logout()
+    token.login(PIN)
+    found[1].delete()
+    assert token.objects() == [found[0], found[2]]
+    with pytest.raises(InputError, match="no longer on the token"):
+        found[1].delete()
