@@ -26,7 +26,10 @@ def test_a_bundle_gives_its_leaf_first(making):
     assert (
         " < ".join(SUBJECTS) in cli("cert", "verify", "-", "--trust", "root.crt", stdin=data).text
     )
-    assert [(each["subject"], each["container"]) for each in inspected(data)] == [
+    shown = inspected(data)
+    if making.startswith("cms"):
+        assert shown.pop(0)["type"] == "signed message"
+    assert [(each["subject"], each["container"]) for each in shown] == [
         (subject, "PKCS #7") for subject in SUBJECTS
     ]
 
