@@ -1,4 +1,4 @@
-"""Our PKCS#11 module beside SoftHSM2, both through python-pkcs11."""
+"""Our PKCS#11 module beside SoftHSM2: through python-pkcs11, and with two threads from C."""
 
 import contextlib
 import os
@@ -11,6 +11,7 @@ from pkcs11 import Attribute, KeyType, Mechanism, ObjectClass
 from pkcs11.util.ec import encode_named_curve_parameters
 
 import gausscard
+from bench._programs import run_program
 from bench._table import table
 from bench._timing import GAUSSCARD, PIN, best_microseconds, cost
 
@@ -50,11 +51,17 @@ def run() -> None:
                 for key in (find() for find in finders)
             ]
             results = {
-                "sect283k1 signature": (*best_microseconds(*signers, calls=100), 8),
-                f"Look-up among {KEYS:,} keys": (*best_microseconds(*finders, calls=3), 10),
+                "sect283k1 signature": (*best_microseconds(*signers, calls=100), 20),
+                f"Look-up among {KEYS:,} keys": (*best_microseconds(*finders, calls=3), 100),
             }
+        scaling = []
+        for name, module in ("Ours", gausscard.module_path()), ("SoftHSM2", softhsm):
+            os.environ["GAUSSCARD_TOKEN"] = f"sim:{folder}/card.img"
+            one, two = map(int, run_program("bench_threads", module, PIN)[0])
+            scaling.append([name, f"{one:,}", f"{two:,}", f"{two / one:.2f}x"])
     rows = [
         [name, f"{we:,.0f}", f"{they:,.0f}", f"{they / we:.0f}x", f"{target}x"]
         for name, (we, they, target) in results.items()
     ]
     print(table(["Through python-pkcs11", "Ours, µs", "SoftHSM2, µs", "Speed", "Target"], rows))
+    print(table(["sect283k1 signatures a second, from C", "One thread", "Two", "Gain"], scaling))

@@ -1,6 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS api/*.c model/*.c link/*.c)
 add_library(gc_host OBJECT ${sources})
-target_compile_definitions(gc_host PRIVATE _POSIX_C_SOURCE=200809L)
 target_link_libraries(gc_host PUBLIC gc_sim)
 
 add_library(gausscard-pkcs11 MODULE)

@@ -32,6 +32,7 @@ static void adopt_handles(void)
             gc_lock_init(&sim->lock);
             sim->interrupted = true;
         }
+        sim->asides = 0;
         gc_image_drop_file(&sim->hardware.image);
         sim->tether.is_inherited = true;
         if (!sim->hardware.entropy.seeded) {
@@ -53,9 +54,18 @@ void gc_sim_restart_card(gc_sim *sim)
     gc_card_power_up(&sim->card, &sim->hardware.port);
 }
 
+/* None lasts longer than a signature, and none begins while the lock is held. */
+static void await_asides(const gc_sim *sim)
+{
+    while (sim->asides > 0) {
+        gc_yield();
+    }
+}
+
 void gc_sim_enter(gc_sim *sim)
 {
     gc_lock_take(&sim->lock);
+    await_asides(sim);
     if (sim->interrupted) {
         sim->interrupted = false;
         sim->hardware.image.stale = true;
@@ -128,6 +138,7 @@ gc_sim *gc_sim_new(void)
 void gc_sim_free(gc_sim *sim)
 {
     int error = errno;
+    await_asides(sim);
     lock_handles();
     *sim->place = sim->next;
     if (sim->next != NULL) {

@@ -2,13 +2,16 @@
 #ifndef GC_SIM_HANDLE_H
 #define GC_SIM_HANDLE_H
 
+#include <stdatomic.h>
+
 #include "card/core/state.h"
 #include "sim/hardware.h"
 #include "sim/tether.h"
 
 struct gc_sim {
     gc_lock lock;
-    bool interrupted; /* fork() caught another thread in the middle of a call */
+    bool interrupted;   /* fork() caught another thread in the middle of a call */
+    atomic_uint asides; /* signatures under way in aside.h, which read the card without the lock */
     gc_hardware hardware;
     gc_tether tether;
     gc_card card;

@@ -130,15 +130,20 @@ static bool draw_random(void *context, uint8_t *out, size_t size)
     return true;
 }
 
-static gc_status prepare_curve(void *context, const gc_curve **curve, const gc_domain *domain,
-                               unsigned id)
+gc_status gc_hardware_curve(gc_curve *scratch, const gc_curve **curve, const gc_domain *domain,
+                            unsigned id)
 {
-    gc_hardware *hardware = context;
     const gc_named_curve *named =
         id != 0 ? gc_named_curve_by_id(id) : gc_named_curve_by_domain(domain);
     named = named ? named : gc_dstu_curve_by_domain(domain);
-    *curve = gc_desktop_curve(&hardware->curve, named, domain);
+    *curve = gc_desktop_curve(scratch, named, domain);
     return *curve != NULL ? GC_OK : GC_BAD_DOMAIN;
+}
+
+static gc_status prepare_curve(void *context, const gc_curve **curve, const gc_domain *domain,
+                               unsigned id)
+{
+    return gc_hardware_curve(&((gc_hardware *)context)->curve, curve, domain, id);
 }
 
 bool gc_hardware_start(gc_hardware *hardware)

@@ -32,6 +32,10 @@ bool gc_hardware_start(gc_hardware *hardware);
 /* Frees the port's RAM and closes the image. */
 void gc_hardware_stop(gc_hardware *hardware);
 
+/* The port's `curve`, which may use `scratch`. */
+gc_status gc_hardware_curve(gc_curve *scratch, const gc_curve **curve, const gc_domain *domain,
+                            unsigned id);
+
 /* `seed` is NULL for the system's entropy. */
 void gc_entropy_seed(gc_entropy *entropy, const char *seed);
 

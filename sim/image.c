@@ -165,6 +165,15 @@ static gc_sim_status read_header(gc_image_header *header, gc_file file)
     return status == GC_SIM_OK ? judge(header, size) : status;
 }
 
+bool gc_is_image_file(const char *path)
+{
+    gc_file file = GC_NO_FILE;
+    gc_image_header header;
+    bool is_image = gc_file_open(&file, path) && read_header(&header, file) != GC_SIM_FOREIGN;
+    gc_file_close(&file);
+    return is_image;
+}
+
 gc_sim_status gc_image_open(gc_image *image, const char *path)
 {
     image->file = GC_NO_FILE;

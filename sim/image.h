@@ -41,6 +41,9 @@ gc_sim_status gc_image_open(gc_image *image, const char *path);
 gc_sim_status gc_image_parse(gc_image *image, gc_bytes snapshot);
 void gc_image_close(gc_image *image);
 
+/* Whether a file begins as a card's does. It may yet be damaged. */
+bool gc_is_image_file(const char *path);
+
 /* Gives an image that has no file a new one. */
 gc_sim_status gc_image_create_file(gc_image *image, const char *path);
 

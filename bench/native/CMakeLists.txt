@@ -5,6 +5,9 @@ target_compile_definitions(bench_subject PUBLIC _DEFAULT_SOURCE)
 add_executable(bench_leakage leakage.c)
 target_link_libraries(bench_leakage bench_subject)
 
+add_executable(bench_threads threads.c)
+target_link_libraries(bench_threads gc_sim)
+
 if(NOT CMAKE_CROSSCOMPILING)
   find_package(OpenSSL 3 QUIET COMPONENTS Crypto)
 endif()

@@ -1,17 +1,34 @@
 /* Initialisation, the lock and fork(). */
 #include "host/api/entry.h"
 
+#include "host/model/objects.h"
 #include "host/model/slots.h"
 #include "host/pkcs11/functions.h"
 #include "sim/os/os.h"
 
+enum {
+    TRIES_BEFORE_SLEEPING = 1000
+};
+
 static gc_lock lock = GC_LOCK_INITIALIZER;
 static bool is_initialized;
 static bool is_inherited; /* the slots are the parent process's */
+static bool is_forked;
+
+/* While threads sign, each holds the lock for less time than it would take to fall asleep. */
+static void take_lock(void)
+{
+    for (unsigned tries = 0; tries < TRIES_BEFORE_SLEEPING; tries++) {
+        if (gc_lock_try(&lock)) {
+            return;
+        }
+    }
+    gc_lock_take(&lock);
+}
 
 CK_RV gc_enter(void)
 {
-    gc_lock_take(&lock);
+    take_lock();
     return is_initialized ? CKR_OK : CKR_CRYPTOKI_NOT_INITIALIZED;
 }
 
@@ -41,6 +58,14 @@ CK_RV gc_enter_session(gc_session **session, CK_SESSION_HANDLE handle)
     return rv ? rv : *session ? CKR_OK : CKR_SESSION_HANDLE_INVALID;
 }
 
+CK_RV gc_enter_object(gc_session **session, gc_slot_object **object,
+                      CK_SESSION_HANDLE session_handle, CK_OBJECT_HANDLE object_handle)
+{
+    const CK_RV rv = gc_enter_session(session, session_handle);
+    *object = rv ? NULL : gc_objects_find((*session)->slot, object_handle);
+    return rv ? rv : *object ? CKR_OK : CKR_OBJECT_HANDLE_INVALID;
+}
+
 CK_RV gc_leave(CK_RV rv)
 {
     if (is_initialized) {
@@ -64,7 +89,7 @@ static void in_parent(void)
 static void in_child(void)
 {
     is_initialized = false;
-    is_inherited = true;
+    is_inherited = is_forked = true;
     gc_lock_release(&lock);
 }
 
@@ -80,17 +105,17 @@ static CK_RV check_arguments(const CK_C_INITIALIZE_ARGS *arguments)
     }
     const int callbacks = !!arguments->CreateMutex + !!arguments->DestroyMutex +
                           !!arguments->LockMutex + !!arguments->UnlockMutex;
-    if (arguments->pReserved || (callbacks != 0 && callbacks != 4)) {
+    if (callbacks != 0 && callbacks != 4) {
         return CKR_ARGUMENTS_BAD;
     }
     return callbacks && !(arguments->flags & CKF_OS_LOCKING_OK) ? CKR_CANT_LOCK : CKR_OK;
 }
 
-static CK_RV initialize(void)
+static CK_RV initialize(const CK_C_INITIALIZE_ARGS *arguments)
 {
     gc_slots_release(is_inherited);
     is_inherited = false;
-    const CK_RV rv = gc_slots_configure();
+    const CK_RV rv = gc_slots_configure(arguments ? arguments->pReserved : NULL, is_forked);
     is_initialized = rv == CKR_OK;
     return rv;
 }
@@ -103,7 +128,7 @@ CK_RV C_Initialize(void *arguments)
         return gc_leave(CKR_CRYPTOKI_ALREADY_INITIALIZED);
     }
     const CK_RV rv = check_arguments(arguments);
-    return gc_leave(rv ? rv : initialize());
+    return gc_leave(rv ? rv : initialize(arguments));
 }
 
 CK_RV C_Finalize(void *reserved)

@@ -11,6 +11,8 @@
 CK_RV gc_enter(void);
 CK_RV gc_enter_slot(gc_slot **slot, CK_SLOT_ID id);
 CK_RV gc_enter_session(gc_session **session, CK_SESSION_HANDLE handle);
+CK_RV gc_enter_object(gc_session **session, gc_slot_object **object,
+                      CK_SESSION_HANDLE session_handle, CK_OBJECT_HANDLE object_handle);
 
 /* The same as gc_enter_slot, and connects to the slot's card. */
 CK_RV gc_enter_token(gc_slot **slot, CK_SLOT_ID id);

@@ -5,12 +5,18 @@
 #include "host/model/conventions.h"
 #include "host/pkcs11/functions.h"
 
+static CK_RV refuse(CK_RV reason)
+{
+    const CK_RV rv = gc_enter();
+    return gc_leave(rv ? rv : reason);
+}
+
 #define ENTRY(name, ...) name,
 #define NOTHING(...)
 #define STUB(name, ...)                                                                            \
     CK_RV name(__VA_ARGS__)                                                                        \
     {                                                                                              \
-        return CKR_FUNCTION_NOT_SUPPORTED;                                                         \
+        return refuse(CKR_FUNCTION_NOT_SUPPORTED);                                                 \
     }
 
 /* clang-format off */
@@ -95,7 +101,7 @@ CK_RV C_GetInterface(CK_BYTE *name, CK_VERSION *version, CK_INTERFACE **interfac
 CK_RV C_GetFunctionStatus(CK_SESSION_HANDLE session)
 {
     (void)session;
-    return CKR_FUNCTION_NOT_PARALLEL;
+    return refuse(CKR_FUNCTION_NOT_PARALLEL);
 }
 
 CK_RV C_CancelFunction(CK_SESSION_HANDLE session)

@@ -1,11 +1,11 @@
-/* Making and destroying objects. */
-#include "host/model/objects.h"
+/* The functions about objects. */
 #include "host/api/entry.h"
 #include "host/model/attributes.h"
+#include "host/model/buffer.h"
+#include "host/model/change.h"
 #include "host/model/create.h"
-#include "host/model/derive.h"
-#include "host/model/mechanisms.h"
 #include "host/model/pairs.h"
+#include "host/model/search.h"
 #include "host/model/templates.h"
 #include "host/pkcs11/functions.h"
 
@@ -15,67 +15,90 @@ CK_RV C_CreateObject(CK_SESSION_HANDLE session, CK_ATTRIBUTE *attributes, CK_ULO
     gc_session *found = NULL;
     gc_attributes set = {0};
     CK_RV rv = gc_enter_session(&found, session);
-    if (rv == CKR_OK && !object) {
-        rv = CKR_ARGUMENTS_BAD;
-    }
+    rv = rv || object ? rv : CKR_ARGUMENTS_BAD;
     rv = rv ? rv
             : gc_template_read(&set, (gc_template){attributes, count}, CK_UNAVAILABLE_INFORMATION);
-    rv = rv ? rv : gc_slot_object_create(object, found, &set);
-    gc_attributes_clear(&set);
+    if (rv == CKR_OK) {
+        rv = gc_get_number(&set, CKA_CLASS, 0) == CKO_PRIVATE_KEY
+                 ? gc_private_key_import(object, found, &set)
+                 : gc_create(object, found, &set, NULL);
+    }
+    gc_buffer_clear(&set);
     return gc_leave(rv);
+}
+
+CK_RV C_CopyObject(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object, CK_ATTRIBUTE *attributes,
+                   CK_ULONG count, CK_OBJECT_HANDLE *copy)
+{
+    gc_session *caller = NULL;
+    gc_slot_object *found = NULL;
+    const CK_RV rv = gc_enter_object(&caller, &found, session, object);
+    if (rv != CKR_OK || !copy) {
+        return gc_leave(rv ? rv : CKR_ARGUMENTS_BAD);
+    }
+    return gc_leave(gc_copy_of(copy, caller, found, (gc_template){attributes, count}));
 }
 
 CK_RV C_DestroyObject(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object)
 {
+    gc_session *caller = NULL;
+    gc_slot_object *found = NULL;
+    const CK_RV rv = gc_enter_object(&caller, &found, session, object);
+    return gc_leave(rv ? rv : gc_destroy(caller, found));
+}
+
+CK_RV C_GetObjectSize(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object, CK_ULONG *size)
+{
+    gc_session *caller = NULL;
+    gc_slot_object *found = NULL;
+    const CK_RV rv = gc_enter_object(&caller, &found, session, object);
+    if (rv != CKR_OK || !size) {
+        return gc_leave(rv ? rv : CKR_ARGUMENTS_BAD);
+    }
+    *size = (CK_ULONG)found->attributes.size;
+    return gc_leave(CKR_OK);
+}
+
+CK_RV C_GetAttributeValue(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object,
+                          CK_ATTRIBUTE *attributes, CK_ULONG count)
+{
+    gc_session *caller = NULL;
+    gc_slot_object *found = NULL;
+    const CK_RV rv = gc_enter_object(&caller, &found, session, object);
+    return gc_leave(rv ? rv : gc_read_attributes((gc_template){attributes, count}, found));
+}
+
+CK_RV C_SetAttributeValue(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object,
+                          CK_ATTRIBUTE *attributes, CK_ULONG count)
+{
+    gc_session *caller = NULL;
+    gc_slot_object *found = NULL;
+    const CK_RV rv = gc_enter_object(&caller, &found, session, object);
+    return gc_leave(rv ? rv : gc_change(caller, found, (gc_template){attributes, count}));
+}
+
+CK_RV C_FindObjectsInit(CK_SESSION_HANDLE session, CK_ATTRIBUTE *attributes, CK_ULONG count)
+{
     gc_session *found = NULL;
     const CK_RV rv = gc_enter_session(&found, session);
-    return gc_leave(rv ? rv
-                       : gc_slot_object_destroy(found, gc_slot_object_find(found->slot, object)));
+    return gc_leave(rv ? rv : gc_search_start(found, (gc_template){attributes, count}));
 }
 
-CK_RV C_GenerateKeyPair(CK_SESSION_HANDLE session, CK_MECHANISM *mechanism,
-                        CK_ATTRIBUTE *public_attributes, CK_ULONG public_count,
-                        CK_ATTRIBUTE *private_attributes, CK_ULONG private_count,
-                        CK_OBJECT_HANDLE *public_key, CK_OBJECT_HANDLE *private_key)
+CK_RV C_FindObjects(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE *objects, CK_ULONG room,
+                    CK_ULONG *count)
 {
     gc_session *found = NULL;
-    const gc_mechanism *generation = NULL;
-    gc_attributes public = {0}, private = {0};
-    CK_RV rv = gc_enter_session(&found, session);
-    if (rv == CKR_OK && (!public_key || !private_key)) {
-        rv = CKR_ARGUMENTS_BAD;
-    }
-    rv = rv ? rv : gc_mechanism_find(&generation, mechanism, CKF_GENERATE_KEY_PAIR);
-    rv = rv ? rv
-            : gc_template_read(&public, (gc_template){public_attributes, public_count},
-                               CKO_PUBLIC_KEY);
-    rv = rv ? rv
-            : gc_template_read(&private, (gc_template){private_attributes, private_count},
-                               CKO_PRIVATE_KEY);
-    if (rv == CKR_OK && (gc_get(&private, CKA_VALUE).data || gc_get(&public, CKA_EC_POINT).data)) {
-        rv = CKR_TEMPLATE_INCONSISTENT;
-    }
-    rv = rv ? rv : gc_pair_create(private_key, public_key, found, &private, &public);
-    gc_attributes_clear(&public);
-    gc_attributes_clear(&private);
-    return gc_leave(rv);
+    const CK_RV rv = gc_enter_session(&found, session);
+    return gc_leave(rv ? rv : gc_search_continue(objects, count, room, found));
 }
 
-CK_RV C_DeriveKey(CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE key,
-                  CK_ATTRIBUTE *attributes, CK_ULONG count, CK_OBJECT_HANDLE *object)
+CK_RV C_FindObjectsFinal(CK_SESSION_HANDLE session)
 {
     gc_session *found = NULL;
-    const gc_mechanism *agreement = NULL;
-    gc_slot_object *base = NULL;
-    gc_attributes set = {0};
-    CK_RV rv = gc_enter_session(&found, session);
-    if (rv == CKR_OK && !object) {
-        rv = CKR_ARGUMENTS_BAD;
+    const CK_RV rv = gc_enter_session(&found, session);
+    if (rv != CKR_OK || !found->found) {
+        return gc_leave(rv ? rv : CKR_OPERATION_NOT_INITIALIZED);
     }
-    rv = rv ? rv : gc_mechanism_find(&agreement, mechanism, CKF_DERIVE);
-    rv = rv ? rv : gc_key_find(&base, found->slot, key, CKO_PRIVATE_KEY, CKA_DERIVE);
-    rv = rv ? rv : gc_template_read(&set, (gc_template){attributes, count}, CKO_SECRET_KEY);
-    rv = rv ? rv : gc_derive(object, &set, found, mechanism, base);
-    gc_attributes_clear(&set);
-    return gc_leave(rv);
+    gc_search_end(found);
+    return gc_leave(CKR_OK);
 }

@@ -1,149 +1,35 @@
-/* What callers can ask of slots and tokens, and the token's generator. */
-#include "host/model/slots.h"
-#include "card/wire/tlv.h"
+/* The functions about slots and tokens, and the token's generator. */
 #include "host/api/entry.h"
-#include "host/link/link.h"
-#include "host/link/pcsc.h"
-#include "host/model/calls.h"
 #include "host/model/conventions.h"
+#include "host/model/random.h"
+#include "host/model/tokens.h"
 #include "host/pkcs11/functions.h"
-
-static CK_RV list_slots(CK_SLOT_ID *list, CK_ULONG *count, bool token_present)
-{
-    if (!count) {
-        return CKR_ARGUMENTS_BAD;
-    }
-    CK_ULONG found = 0;
-    for (gc_slot *slot = gc_slots(); slot; slot = slot->next) {
-        if (slot->is_attached && (!token_present || gc_slot_connect(slot) == CKR_OK)) {
-            if (list && found < *count) {
-                list[found] = slot->id;
-            }
-            found++;
-        }
-    }
-    return gc_check_room(list, count, found);
-}
 
 CK_RV C_GetSlotList(CK_BBOOL token_present, CK_SLOT_ID *list, CK_ULONG *count)
 {
     const CK_RV rv = gc_enter();
-    return gc_leave(rv ? rv : list_slots(list, count, token_present));
-}
-
-static CK_RV describe_slot(CK_SLOT_INFO *info, gc_slot *slot)
-{
-    if (!info) {
-        return CKR_ARGUMENTS_BAD;
-    }
-    const bool is_reader = slot->link.reader == &gc_pcsc_reader;
-    *info = (CK_SLOT_INFO){.flags = CKF_REMOVABLE_DEVICE | (is_reader ? CKF_HW_SLOT : 0)};
-    info->flags |= gc_slot_connect(slot) == CKR_OK ? CKF_TOKEN_PRESENT : 0;
-    gc_pad(info->slotDescription, sizeof info->slotDescription,
-           gc_text(is_reader ? slot->name : "gausscard simulator"));
-    gc_pad(info->manufacturerID, sizeof info->manufacturerID, gc_text(GC_MANUFACTURER));
-    return CKR_OK;
+    return gc_leave(rv ? rv : gc_slots_list(list, count, token_present));
 }
 
 CK_RV C_GetSlotInfo(CK_SLOT_ID slot, CK_SLOT_INFO *info)
 {
     gc_slot *found = NULL;
     const CK_RV rv = gc_enter_slot(&found, slot);
-    return gc_leave(rv ? rv : describe_slot(info, found));
-}
-
-/* The user's three flags. The security officer's are the same, four bits up. */
-static CK_FLAGS tries_flags(uint32_t left, uint32_t most)
-{
-    return (left < most ? CKF_USER_PIN_COUNT_LOW : 0) | (left == 1 ? CKF_USER_PIN_FINAL_TRY : 0) |
-           (left == 0 ? CKF_USER_PIN_LOCKED : 0);
-}
-
-static CK_FLAGS token_flags(gc_bytes card)
-{
-    const uint32_t state = gc_reply_number(card, GC_TAG_STATE);
-    CK_FLAGS flags = CKF_RNG | CKF_LOGIN_REQUIRED;
-    if (state & GC_STATE_INITIALISED) {
-        flags |= CKF_TOKEN_INITIALIZED | tries_flags(gc_reply_number(card, GC_TAG_ADMIN_TRIES),
-                                                     gc_reply_number(card, GC_TAG_ADMIN_TRIES_MAX))
-                                             << 4;
-    }
-    if (state & GC_STATE_USER_PIN_SET) {
-        flags |=
-            CKF_USER_PIN_INITIALIZED | tries_flags(gc_reply_number(card, GC_TAG_USER_TRIES),
-                                                   gc_reply_number(card, GC_TAG_USER_TRIES_MAX));
-    }
-    return flags;
-}
-
-static CK_RV describe_token(CK_TOKEN_INFO *info, gc_slot *slot)
-{
-    gc_bytes card;
-    const CK_RV rv = info ? gc_slot_info(&card, slot) : CKR_ARGUMENTS_BAD;
-    if (rv != CKR_OK) {
-        return rv;
-    }
-    const gc_bytes serial = gc_tlv_find(card, GC_TAG_SERIAL);
-    const gc_bytes firmware = gc_tlv_find(card, GC_TAG_FIRMWARE);
-    if (serial.size != GC_SERIAL_BYTES || firmware.size < 2) {
-        return CKR_DEVICE_ERROR;
-    }
-    const uint32_t least_pin = gc_reply_number(card, GC_TAG_MIN_PIN_LENGTH);
-    *info = (CK_TOKEN_INFO){
-        .flags = token_flags(card),
-        .ulMaxPinLen = GC_MAX_PIN_BYTES,
-        .ulMinPinLen = least_pin ? least_pin : GC_MIN_PIN_BYTES,
-        .firmwareVersion = {firmware.data[0], firmware.data[1]},
-    };
-    info->ulTotalPublicMemory = info->ulTotalPrivateMemory =
-        gc_reply_number(card, GC_TAG_TOTAL_BYTES);
-    info->ulFreePublicMemory = info->ulFreePrivateMemory = gc_reply_number(card, GC_TAG_FREE_BYTES);
-    for (const gc_session *session = slot->sessions; session; session = session->next) {
-        info->ulSessionCount++;
-        info->ulRwSessionCount += session->is_writable;
-    }
-    gc_pad(info->label, sizeof info->label, gc_tlv_find(card, GC_TAG_LABEL));
-    gc_pad(info->manufacturerID, sizeof info->manufacturerID, gc_text(GC_MANUFACTURER));
-    gc_pad(info->model, sizeof info->model, gc_text("gausscard"));
-    gc_pad(info->utcTime, sizeof info->utcTime, gc_text(""));
-    for (size_t i = 0; i < sizeof info->serialNumber; i++) {
-        info->serialNumber[i] =
-            (CK_BYTE) "0123456789abcdef"[serial.data[i / 2] >> (i % 2 ? 0 : 4) & 0xF];
-    }
-    return CKR_OK;
+    return gc_leave(rv ? rv : gc_slot_describe(info, found));
 }
 
 CK_RV C_GetTokenInfo(CK_SLOT_ID slot, CK_TOKEN_INFO *info)
 {
     gc_slot *found = NULL;
     const CK_RV rv = gc_enter_token(&found, slot);
-    return gc_leave(rv ? rv : describe_token(info, found));
-}
-
-static CK_RV draw(CK_BYTE *output, CK_ULONG size, gc_slot *slot)
-{
-    if (!gc_is_buffer(output, size)) {
-        return CKR_ARGUMENTS_BAD;
-    }
-    for (size_t done = 0; done < size;) {
-        const gc_writer data = gc_link_start(&slot->link);
-        gc_bytes reply;
-        const CK_RV rv = gc_slot_call(&reply, slot, (gc_instruction){GC_INS_RANDOM, 0, 0}, &data);
-        if (rv != CKR_OK || reply.size == 0) {
-            return rv ? rv : CKR_DEVICE_ERROR;
-        }
-        const size_t taken = reply.size < size - done ? reply.size : size - done;
-        gc_move(output + done, reply.data, taken);
-        done += taken;
-    }
-    return CKR_OK;
+    return gc_leave(rv ? rv : gc_token_describe(info, found));
 }
 
 CK_RV C_GenerateRandom(CK_SESSION_HANDLE session, CK_BYTE *output, CK_ULONG size)
 {
     gc_session *found = NULL;
     const CK_RV rv = gc_enter_session(&found, session);
-    return gc_leave(rv ? rv : draw(output, size, found->slot));
+    return gc_leave(rv ? rv : gc_slot_random(output, size, found->slot));
 }
 
 CK_RV C_SeedRandom(CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size)

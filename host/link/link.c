@@ -95,6 +95,29 @@ gc_writer gc_link_start(gc_link *link)
     return (gc_writer){.data = link->message, .capacity = GC_LINK_MESSAGE_BYTES};
 }
 
+CK_RV gc_link_hold(gc_link *link)
+{
+    CK_RV rv = link->connection ? link->reader->begin(link->connection) : CKR_DEVICE_REMOVED;
+    link->is_held = rv == CKR_OK;
+    /* Another program may have selected another application. Inside the secure channel that shows
+     * by itself, and our own SELECT would close the channel. */
+    if (link->is_held && !link->is_secure && link->reader->is_shared) {
+        rv = select_application(link);
+    }
+    if (rv != CKR_OK) {
+        gc_link_close(link, false);
+    }
+    return rv;
+}
+
+void gc_link_release(gc_link *link)
+{
+    if (link->is_held) {
+        link->reader->end(link->connection);
+    }
+    link->is_held = false;
+}
+
 CK_RV gc_link_send(gc_bytes *reply, uint16_t *status, gc_link *link, gc_instruction command,
                    const gc_writer *data)
 {
@@ -106,17 +129,17 @@ CK_RV gc_link_send(gc_bytes *reply, uint16_t *status, gc_link *link, gc_instruct
         *status = GC_SW_WRONG_LENGTH;
         return CKR_OK;
     }
-    CK_RV rv = link->connection ? link->reader->begin(link->connection) : CKR_DEVICE_REMOVED;
+    CK_RV rv = link->connection ? CKR_OK : CKR_DEVICE_REMOVED;
+    const bool is_alone = !link->is_held;
+    rv = rv || !is_alone ? rv : gc_link_hold(link);
     if (rv == CKR_OK) {
-        /* Another program may have selected another application. Inside the secure channel that
-         * shows by itself, and our own SELECT would close the channel. */
         if (link->is_secure) {
             gc_scp03_wrap_command(&link->channel, header, link->message, &size);
-        } else if (link->reader->is_shared) {
-            rv = select_application(link);
         }
-        rv = rv ? rv : converse(&size, status, link, header);
-        link->reader->end(link->connection);
+        rv = converse(&size, status, link, header);
+    }
+    if (is_alone) {
+        gc_link_release(link);
     }
     if (rv == CKR_OK && link->is_secure &&
         (*status == GC_SW_CHANNEL_BROKEN ||
@@ -197,6 +220,7 @@ CK_RV gc_link_open(gc_link *link, const char *name, const uint8_t *master_key)
 
 void gc_link_close(gc_link *link, bool inherited)
 {
+    gc_link_release(link);
     if (link->connection) {
         link->reader->disconnect(link->connection, inherited);
     }

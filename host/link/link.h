@@ -13,7 +13,7 @@ enum {
 typedef struct {
     const gc_reader_methods *reader;
     void *connection; /* null while there is none */
-    bool is_secure;
+    bool is_secure, is_held;
     gc_scp03 channel;
     uint8_t message[GC_LINK_MESSAGE_BYTES + GC_SCP03_OVERHEAD_BYTES];
     size_t used; /* how much of the message may hold secrets */
@@ -26,6 +26,10 @@ typedef struct {
 /* Connects, and selects our application. With a master key, or null, opens the secure channel. */
 CK_RV gc_link_open(gc_link *link, const char *name, const uint8_t *master_key);
 void gc_link_close(gc_link *link, bool inherited);
+
+/* Keeps other programs off the card for several commands. Release it whatever the answer. */
+CK_RV gc_link_hold(gc_link *link);
+void gc_link_release(gc_link *link);
 
 /* Wipes the last exchange, and gives a writer for the next command's data. */
 gc_writer gc_link_start(gc_link *link);

@@ -3,6 +3,7 @@
 #include "host/link/pcsc.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/pkcs11/constants.h"
 #include "sim/os/os.h"
@@ -15,6 +16,7 @@ enum {
     LEAVE_CARD = 0,
     MAX_NAMES_BYTES = 16384,
     HEADER_BYTES = 5,
+    MAX_ATR_BYTES = 36,
 };
 
 typedef struct {
@@ -27,6 +29,8 @@ static struct {
     long (*list)(long context, const char *groups, char *names, unsigned long *size);
     long (*connect)(long context, const char *name, unsigned long share, unsigned long protocols,
                     long *card, unsigned long *protocol);
+    long (*status)(long card, char *name, unsigned long *name_size, unsigned long *state,
+                   unsigned long *protocol, uint8_t *atr, unsigned long *atr_size);
     long (*disconnect)(long card, unsigned long disposition);
     long (*begin)(long card);
     long (*end)(long card, unsigned long disposition);
@@ -47,6 +51,7 @@ static bool establish(long *context)
         if (!library || !gc_library_find((void *)&pcsc.release, library, "SCardReleaseContext") ||
             !gc_library_find((void *)&pcsc.list, library, "SCardListReaders") ||
             !gc_library_find((void *)&pcsc.connect, library, "SCardConnect") ||
+            !gc_library_find((void *)&pcsc.status, library, "SCardStatus") ||
             !gc_library_find((void *)&pcsc.disconnect, library, "SCardDisconnect") ||
             !gc_library_find((void *)&pcsc.begin, library, "SCardBeginTransaction") ||
             !gc_library_find((void *)&pcsc.end, library, "SCardEndTransaction") ||
@@ -74,6 +79,34 @@ char *gc_pcsc_readers(void)
     return names;
 }
 
+static void close_card(void *connection, bool inherited)
+{
+    connection_state *state = connection;
+    if (!inherited) {
+        pcsc.disconnect(state->card, LEAVE_CARD);
+        pcsc.release(state->context);
+    }
+    free(state);
+}
+
+/* A SELECT would end the login on many another maker's card, so we send none unless the answer to
+ * reset has our name. */
+static bool is_our_card(const connection_state *state)
+{
+    static const uint8_t NAME[] = {'g', 'a', 'u', 's', 's', 'c', 'a', 'r', 'd'};
+    uint8_t atr[MAX_ATR_BYTES];
+    unsigned long size = sizeof atr, name_size = 0, card_state = 0, protocol = 0;
+    if (pcsc.status(state->card, NULL, &name_size, &card_state, &protocol, atr, &size) != 0) {
+        return false;
+    }
+    for (size_t at = 0; at + sizeof NAME <= size && size <= sizeof atr; at++) {
+        if (memcmp(atr + at, NAME, sizeof NAME) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static CK_RV open_card(void **connection, const char *name)
 {
     connection_state *state = calloc(1, sizeof *state);
@@ -83,6 +116,10 @@ static CK_RV open_card(void **connection, const char *name)
     if (establish(&state->context)) {
         if (pcsc.connect(state->context, name, SHARE_SHARED, PROTOCOL_T0 | PROTOCOL_T1,
                          &state->card, &state->protocol) == 0) {
+            if (!is_our_card(state)) {
+                close_card(state, false);
+                return CKR_TOKEN_NOT_RECOGNIZED;
+            }
             *connection = state;
             return CKR_OK;
         }
@@ -90,16 +127,6 @@ static CK_RV open_card(void **connection, const char *name)
     }
     free(state);
     return CKR_TOKEN_NOT_PRESENT;
-}
-
-static void close_card(void *connection, bool inherited)
-{
-    connection_state *state = connection;
-    if (!inherited) {
-        pcsc.disconnect(state->card, LEAVE_CARD);
-        pcsc.release(state->context);
-    }
-    free(state);
 }
 
 static CK_RV begin(void *connection)

@@ -1,20 +1,17 @@
 /* A set of attributes is one allocation: each has a header, and then its value. */
 #include "host/model/attributes.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "card/wire/tlv.h"
-#include "kernels/numbers/secret.h"
 
 typedef struct {
     CK_ATTRIBUTE_TYPE type;
     size_t size;
 } header;
 
-/* Reads the attribute at `*position`, and moves past it. */
-static bool next(CK_ATTRIBUTE_TYPE *type, gc_bytes *value, size_t *position,
-                 const gc_attributes *set)
+bool gc_attributes_next(CK_ATTRIBUTE_TYPE *type, gc_bytes *value, size_t *position,
+                        const gc_attributes *set)
 {
     header found;
     if (*position >= set->size) {
@@ -31,7 +28,7 @@ gc_bytes gc_get(const gc_attributes *set, CK_ATTRIBUTE_TYPE type)
 {
     CK_ATTRIBUTE_TYPE found = 0;
     gc_bytes value;
-    for (size_t position = 0; next(&found, &value, &position, set);) {
+    for (size_t position = 0; gc_attributes_next(&found, &value, &position, set);) {
         if (found == type) {
             return value;
         }
@@ -54,39 +51,26 @@ CK_ULONG gc_get_number(const gc_attributes *set, CK_ATTRIBUTE_TYPE type, CK_ULON
     return if_absent;
 }
 
-/* Not realloc, which could leave a copy of a secret behind. */
-static bool make_room(gc_attributes *set, size_t size)
+void gc_unset(gc_attributes *set, CK_ATTRIBUTE_TYPE type)
 {
-    if (set->data && size <= set->capacity) {
-        return true;
+    const gc_bytes old = gc_get(set, type);
+    if (old.data) {
+        const size_t end = (size_t)(old.data - set->data) + old.size;
+        const size_t gap = sizeof(header) + old.size;
+        memmove(set->data + end - gap, set->data + end, set->size - end);
+        set->size -= gap;
     }
-    gc_attributes larger = {malloc(2 * size), set->size, 2 * size, set->failed};
-    if (!larger.data) {
-        set->failed = true;
-        return false;
-    }
-    gc_move(larger.data, set->data, set->size);
-    gc_attributes_clear(set);
-    *set = larger;
-    return true;
 }
 
 void gc_set(gc_attributes *set, CK_ATTRIBUTE_TYPE type, gc_bytes value)
 {
     const header added = {type, value.size};
-    if (!make_room(set, set->size + sizeof added + value.size)) {
-        return;
+    gc_unset(set, type);
+    uint8_t *space = gc_buffer_extend(set, sizeof added + value.size);
+    if (space) {
+        memcpy(space, &added, sizeof added);
+        gc_move(space + sizeof added, value.data, value.size);
     }
-    const gc_bytes old = gc_get(set, type);
-    if (old.data) {
-        const size_t end = (size_t)(old.data - set->data) + old.size;
-        const size_t gap = sizeof added + old.size;
-        memmove(set->data + end - gap, set->data + end, set->size - end);
-        set->size -= gap;
-    }
-    memcpy(set->data + set->size, &added, sizeof added);
-    gc_move(set->data + set->size + sizeof added, value.data, value.size);
-    set->size += sizeof added + value.size;
 }
 
 void gc_set_flag(gc_attributes *set, CK_ATTRIBUTE_TYPE type, bool flag)
@@ -99,21 +83,21 @@ void gc_set_number(gc_attributes *set, CK_ATTRIBUTE_TYPE type, CK_ULONG number)
     gc_set(set, type, (gc_bytes){(const uint8_t *)&number, sizeof number});
 }
 
+void gc_default_flag(gc_attributes *set, CK_ATTRIBUTE_TYPE type, bool flag)
+{
+    if (!gc_get(set, type).data) {
+        gc_set_flag(set, type, flag);
+    }
+}
+
 void gc_fill_from(gc_attributes *set, const gc_attributes *from)
 {
     CK_ATTRIBUTE_TYPE type = 0;
     gc_bytes value;
-    for (size_t position = 0; next(&type, &value, &position, from);) {
+    for (size_t position = 0; gc_attributes_next(&type, &value, &position, from);) {
         if (!gc_get(set, type).data) {
             gc_set(set, type, value);
         }
     }
     set->failed |= from->failed;
-}
-
-void gc_attributes_clear(gc_attributes *set)
-{
-    gc_wipe(set->data, set->capacity);
-    free(set->data);
-    *set = (gc_attributes){0};
 }

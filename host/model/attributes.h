@@ -2,15 +2,11 @@
 #ifndef GC_HOST_MODEL_ATTRIBUTES_H
 #define GC_HOST_MODEL_ATTRIBUTES_H
 
+#include "host/model/buffer.h"
 #include "host/pkcs11/types.h"
-#include "kernels/numbers/bytes.h"
 
-/* Zero is an empty set. If memory runs out, `failed` is set, so that callers check once. */
-typedef struct {
-    uint8_t *data;
-    size_t size, capacity;
-    bool failed;
-} gc_attributes;
+/* Zero is an empty set, and gc_buffer_clear() ends one. */
+typedef gc_buffer gc_attributes;
 
 /* Adds or replaces. The value must not lie in the same set. */
 void gc_set(gc_attributes *set, CK_ATTRIBUTE_TYPE type, gc_bytes value);
@@ -25,7 +21,13 @@ CK_ULONG gc_get_number(const gc_attributes *set, CK_ATTRIBUTE_TYPE type, CK_ULON
 /* Adds what `from` has and `set` lacks. */
 void gc_fill_from(gc_attributes *set, const gc_attributes *from);
 
-/* Wipes and frees. */
-void gc_attributes_clear(gc_attributes *set);
+/* Sets a flag only if the set lacks it. */
+void gc_default_flag(gc_attributes *set, CK_ATTRIBUTE_TYPE type, bool flag);
+
+void gc_unset(gc_attributes *set, CK_ATTRIBUTE_TYPE type);
+
+/* Reads the attribute at `*position`, which starts as 0, and moves past it. */
+bool gc_attributes_next(CK_ATTRIBUTE_TYPE *type, gc_bytes *value, size_t *position,
+                        const gc_attributes *set);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "card/wire/protocol.h"
 #include "host/pkcs11/constants.h"
 
 CK_RV gc_status_meaning(uint16_t status)
@@ -18,6 +19,7 @@ CK_RV gc_status_meaning(uint16_t status)
         return CKR_OK;
     case GC_SW_USER_LOGIN_NEEDED:
     case GC_SW_ADMIN_LOGIN_NEEDED:
+    case GC_SW_PIN_NEEDED_AGAIN:
         return CKR_USER_NOT_LOGGED_IN;
     case GC_SW_PIN_LOCKED:
         return CKR_PIN_LOCKED;
@@ -29,6 +31,7 @@ CK_RV gc_status_meaning(uint16_t status)
     case GC_SW_STORE_FULL:
     case GC_SW_SESSION_FULL:
     case GC_SW_CERTIFICATE_TOO_LARGE:
+    case GC_SW_OBJECT_TOO_LARGE:
     case GC_SW_WRONG_LENGTH:
         return CKR_DEVICE_MEMORY;
     case GC_SW_KEY_NOT_FOUND:
@@ -38,6 +41,20 @@ CK_RV gc_status_meaning(uint16_t status)
     case GC_SW_BAD_ID:
     case GC_SW_BAD_PRIVATE_KEY:
         return CKR_ATTRIBUTE_VALUE_INVALID;
+    case GC_SW_PROHIBITED:
+        return CKR_ACTION_PROHIBITED;
+    case GC_SW_BAD_PROPERTIES:
+    case GC_SW_BAD_SECRET:
+        return CKR_TEMPLATE_INCONSISTENT;
+    case GC_SW_SENSITIVE:
+        return CKR_KEY_NOT_WRAPPABLE;
+    case GC_SW_NOT_AUTHENTIC:
+        return CKR_SIGNATURE_INVALID;
+    case GC_SW_UNKNOWN_INSTRUCTION:
+    case GC_SW_UNKNOWN_KEY_TYPE:
+        (void)fputs("gausscard: the card's firmware is too old for this, or was built without it\n",
+                    stderr);
+        return CKR_FUNCTION_REJECTED;
     case GC_SW_WRONG_USAGE:
         return CKR_KEY_FUNCTION_NOT_PERMITTED;
     case GC_SW_BAD_EPHEMERAL:
@@ -71,11 +88,25 @@ CK_RV gc_slot_call(gc_bytes *reply, gc_slot *slot, gc_instruction command, const
     if (rv != CKR_OK) {
         return rv;
     }
-    rv = gc_status_meaning(status);
-    if (rv == CKR_USER_NOT_LOGGED_IN) { /* another program ended the login */
-        slot->login = GC_NOBODY;
+    if (status ==
+        (slot->login == GC_OFFICER ? GC_SW_ADMIN_LOGIN_NEEDED : GC_SW_USER_LOGIN_NEEDED)) {
+        slot->login = GC_NOBODY; /* another program ended the login */
+        slot->has_listing = false;
     }
-    return rv;
+    return gc_status_meaning(status);
+}
+
+gc_writer gc_command_about(gc_slot *slot, uint32_t handle)
+{
+    gc_writer data = gc_link_start(&slot->link);
+    gc_write_number(&data, GC_TAG_HANDLE, handle, sizeof handle);
+    return data;
+}
+
+CK_RV gc_slot_ask(gc_bytes *reply, gc_slot *slot, uint8_t instruction, uint32_t handle)
+{
+    const gc_writer data = gc_command_about(slot, handle);
+    return gc_slot_call(reply, slot, (gc_instruction){instruction, 0, 0}, &data);
 }
 
 CK_RV gc_slot_info(gc_bytes *info, gc_slot *slot)

@@ -10,6 +10,10 @@ CK_RV gc_status_meaning(uint16_t status);
  */
 CK_RV gc_slot_call(gc_bytes *reply, gc_slot *slot, gc_instruction command, const gc_writer *data);
 
+/* Starts a command with the card's handle for an object; and sends one that has nothing else. */
+gc_writer gc_command_about(gc_slot *slot, uint32_t handle);
+CK_RV gc_slot_ask(gc_bytes *reply, gc_slot *slot, uint8_t instruction, uint32_t handle);
+
 /* The reply to GET INFO, and one number of such a reply: 0 if it is absent. */
 CK_RV gc_slot_info(gc_bytes *info, gc_slot *slot);
 uint32_t gc_reply_number(gc_bytes reply, uint32_t tag);

@@ -1,207 +1,181 @@
-/* Creates objects from their values, and destroys them. */
+/* Checks a new object's attributes, and puts it where it is to live. */
 #include "host/model/create.h"
 
+#include "host/model/calls.h"
 #include "host/model/der.h"
+#include "host/model/descriptions.h"
+#include "host/model/mirror.h"
 #include "host/model/objects.h"
-#include "host/model/pairs.h"
-#include "host/model/records.h"
+#include "host/model/pair_types.h"
 #include "host/pkcs11/constants.h"
-#include "kernels/curves/check.h"
-#include "kernels/curves/curve.h"
+#include "kernels/numbers/secret.h"
 
-/* Whether an encoded point, compressed or not, is a private key object's. */
-static bool is_point_of(const gc_slot_object *key, gc_bytes point)
+CK_RV gc_check_rights(const gc_session *session, gc_attributes *set)
 {
-    const gc_bytes own = gc_bare_point(gc_get(&key->attributes, CKA_EC_POINT), key->field_size);
-    gc_parameters parameters;
-    gc_point decoded;
-    uint8_t plain[GC_MAX_POINT_BYTES];
-    if (point.size != 1 + key->field_size || point.size > own.size) {
-        return gc_bytes_equal_var(point, own);
+    const gc_role login = session->slot->login;
+    gc_default_flag(set, CKA_TOKEN, false);
+    gc_default_flag(set, CKA_PRIVATE, gc_get_number(set, CKA_CLASS, 0) >= CKO_PRIVATE_KEY);
+    if (gc_get_flag(set, CKA_TOKEN, false) && !session->is_writable) {
+        return CKR_SESSION_READ_ONLY;
     }
-    return gc_bytes_equal_var((gc_bytes){point.data + 1, key->field_size},
-                              (gc_bytes){own.data + 1, key->field_size}) &&
-           gc_parameters_read(&parameters, gc_get(&key->attributes, CKA_EC_PARAMS)) == CKR_OK &&
-           gc_point_decode_var(&decoded, point, parameters.curve) == GC_OK &&
-           gc_bytes_equal_var(
-               (gc_bytes){plain, gc_point_encode_var(plain, &decoded, false, parameters.curve)},
-               own);
+    if (gc_get_flag(set, CKA_PRIVATE, false) && login != GC_USER) {
+        return CKR_USER_NOT_LOGGED_IN;
+    }
+    return gc_get_flag(set, CKA_TRUSTED, false) && login != GC_OFFICER ? CKR_ATTRIBUTE_READ_ONLY
+                                                                       : CKR_OK;
 }
 
-/* On the token, a public key or a certificate is part of a private key's record. Where one key was
- * imported twice, the record with the template's ID or label is meant. */
-static CK_RV find_record(uint32_t *key, const gc_session *session, gc_bytes point,
-                         const gc_attributes *asked)
+/* The card finds a key's certificates by their points. */
+static CK_RV read_certificate(gc_object *object, const gc_attributes *set)
+{
+    gc_certificate certificate;
+    if (!object->value.data || !gc_get(set, CKA_CERTIFICATE_TYPE).data) {
+        return CKR_TEMPLATE_INCOMPLETE;
+    }
+    if (gc_certificate_read(&certificate, object->value) &&
+        certificate.point.size <= GC_MAX_POINT_BYTES) {
+        object->point = certificate.point;
+    }
+    return gc_get_number(set, CKA_CERTIFICATE_TYPE, 0) == CKC_X_509 ? CKR_OK
+                                                                    : CKR_ATTRIBUTE_VALUE_INVALID;
+}
+
+static CK_RV read_public_key(gc_card_form *form, gc_attributes *set)
+{
+    const gc_pair_type *type = gc_pair_type_of(gc_get_number(set, CKA_KEY_TYPE, CKK_EC));
+    if (!type) {
+        return CKR_ATTRIBUTE_VALUE_INVALID;
+    }
+    form->object.type = type->card_type;
+    const CK_RV rv = type->read(form, set);
+    return rv == CKR_OK && form->object.point.size == 0 ? CKR_TEMPLATE_INCOMPLETE : rv;
+}
+
+static CK_RV read_secret(gc_object *object, const gc_attributes *set,
+                         const gc_secret_source *source)
+{
+    const CK_KEY_TYPE type = gc_get_number(set, CKA_KEY_TYPE, 0);
+    const size_t size = source ? source->size : object->value.size;
+    const bool fits = type == CKK_AES ? size == 16 || size == 24 || size == 32
+                                      : size > 0 && size <= GC_MAX_SECRET_BYTES;
+    object->type = type == CKK_AES ? GC_TYPE_AES : GC_TYPE_GENERIC_SECRET;
+    if (!source && !object->value.data) {
+        return CKR_TEMPLATE_INCOMPLETE;
+    }
+    if ((type != CKK_AES && type != CKK_GENERIC_SECRET) ||
+        (!fits && !(source && source->wrapped.data && size == 0))) {
+        return CKR_ATTRIBUTE_VALUE_INVALID;
+    }
+    return gc_get_number(set, CKA_VALUE_LEN, (CK_ULONG)size) == size ? CKR_OK
+                                                                     : CKR_TEMPLATE_INCONSISTENT;
+}
+
+void gc_write_key_kind(gc_writer *data, const gc_object *key)
+{
+    gc_write_number(data, GC_TAG_KEY_TYPE, key->type, 1);
+    if (key->curve.id != 0) {
+        gc_write_number(data, GC_TAG_CURVE, key->curve.id, 1);
+    } else if (key->curve.domain.data) {
+        gc_write_tlv(data, GC_TAG_DOMAIN, key->curve.domain);
+    }
+}
+
+CK_RV gc_send_creation(gc_slot_object **made, const gc_session *session, uint8_t instruction,
+                       gc_writer *data, const gc_attributes *set, const gc_object *object)
 {
     gc_slot *slot = session->slot;
-    if (!session->is_writable || slot->login != GC_USER) {
-        return session->is_writable ? CKR_USER_NOT_LOGGED_IN : CKR_SESSION_READ_ONLY;
+    gc_bytes reply;
+    CK_RV rv = gc_write_attributes(data, set, object);
+    if (rv != CKR_OK) {
+        gc_wipe(data->data, data->size);
+        return rv;
     }
-    const CK_RV rv = gc_objects_refresh(slot);
-    unsigned best = 0;
-    for (size_t i = 0; i < slot->object_count; i++) {
-        const gc_slot_object *object = slot->objects[i];
-        if (object->class == CKO_PRIVATE_KEY && !object->owner && is_point_of(object, point)) {
-            const gc_attributes *own = &object->attributes;
-            const unsigned fit =
-                1U + gc_bytes_equal_var(gc_get(own, CKA_ID), gc_get(asked, CKA_ID)) +
-                gc_bytes_equal_var(gc_get(own, CKA_LABEL), gc_get(asked, CKA_LABEL));
-            *key = fit > best ? object->key : *key;
-            best = fit > best ? fit : best;
-        }
-    }
-    return rv ? rv : best ? CKR_OK : CKR_TEMPLATE_INCONSISTENT;
-}
-
-static CK_RV reveal_part(CK_OBJECT_HANDLE *handle, gc_slot *slot, uint32_t key,
-                         CK_OBJECT_CLASS class)
-{
-    const CK_RV rv = gc_objects_refresh(slot);
-    gc_slot_object *object = gc_key_part(slot, key, class);
-    if (rv != CKR_OK || !object) {
-        return rv ? rv : CKR_DEVICE_ERROR;
-    }
-    object->is_hidden = false;
-    *handle = object->handle;
-    return CKR_OK;
-}
-
-static CK_RV add_public_key(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_attributes *set)
-{
-    const gc_bytes curve = gc_get(set, CKA_EC_PARAMS), given = gc_get(set, CKA_EC_POINT);
-    gc_parameters parameters;
-    CK_RV rv =
-        curve.data && given.data ? gc_parameters_read(&parameters, curve) : CKR_TEMPLATE_INCOMPLETE;
+    rv = gc_slot_call(&reply, slot, (gc_instruction){instruction, 0, 0}, data);
     if (rv != CKR_OK) {
         return rv;
     }
-    if (!parameters.named && !gc_verdict_is_sound(gc_curve_check_var(parameters.curve))) {
-        return CKR_DOMAIN_PARAMS_INVALID;
-    }
-    const gc_bytes point = gc_bare_point(given, parameters.curve->field.size);
-    gc_point decoded;
-    if (gc_point_validate_var(&decoded, point, parameters.curve) != GC_OK) {
-        return CKR_ATTRIBUTE_VALUE_INVALID;
-    }
-    if (gc_get_flag(set, CKA_TOKEN, false)) {
-        uint32_t key = 0;
-        rv = find_record(&key, session, point, set);
-        return rv ? rv : reveal_part(handle, session->slot, key, CKO_PUBLIC_KEY);
-    }
-    uint8_t der[GC_MAX_POINT_BYTES + 3];
-    gc_writer wrapped = {.data = der, .capacity = sizeof der};
-    gc_write_tlv(&wrapped, GC_DER_OCTET_STRING, point);
-    gc_set(set, CKA_EC_POINT, (gc_bytes){der, wrapped.size});
-    return gc_session_object_add(handle, session, set);
-}
-
-static CK_RV add_certificate(CK_OBJECT_HANDLE *handle, const gc_session *session,
-                             gc_attributes *set)
-{
-    const gc_bytes der = gc_get(set, CKA_VALUE);
-    gc_certificate certificate;
-    if (!der.data || !gc_get(set, CKA_CERTIFICATE_TYPE).data) {
-        return CKR_TEMPLATE_INCOMPLETE;
-    }
-    if (gc_get_number(set, CKA_CERTIFICATE_TYPE, 0) != CKC_X_509 ||
-        !gc_certificate_read(&certificate, der)) {
-        return CKR_ATTRIBUTE_VALUE_INVALID;
-    }
-    if (!gc_get_flag(set, CKA_TOKEN, false)) {
-        gc_attributes names = {0};
-        gc_certificate_describe(&names, der);
-        gc_fill_from(set, &names);
-        gc_attributes_clear(&names);
-        return gc_session_object_add(handle, session, set);
-    }
-    uint32_t key = 0;
-    CK_RV rv = find_record(&key, session, certificate.point, set);
-    rv = rv ? rv : gc_key_store_certificate(session->slot, key, der);
-    return rv ? rv : reveal_part(handle, session->slot, key, CKO_CERTIFICATE);
-}
-
-CK_RV gc_secret_add(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_attributes *attributes)
-{
-    const gc_bytes value = gc_get(attributes, CKA_VALUE);
-    const CK_ULONG type = gc_get_number(attributes, CKA_KEY_TYPE, CKK_GENERIC_SECRET);
-    const bool fits_aes = value.size == 16 || value.size == 24 || value.size == 32;
-    if (!value.data) {
-        return CKR_TEMPLATE_INCOMPLETE;
-    }
-    if (type == CKK_AES ? !fits_aes : type != CKK_GENERIC_SECRET || value.size == 0) {
-        return CKR_ATTRIBUTE_VALUE_INVALID;
-    }
-    if (gc_get_number(attributes, CKA_VALUE_LEN, value.size) != value.size) {
-        return CKR_TEMPLATE_INCONSISTENT;
-    }
-    gc_set_number(attributes, CKA_VALUE_LEN, value.size);
-    gc_set_number(attributes, CKA_KEY_TYPE, type);
-    return gc_session_object_add(handle, session, attributes);
-}
-
-CK_RV gc_slot_object_create(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_attributes *set)
-{
-    const CK_OBJECT_CLASS class = gc_get_number(set, CKA_CLASS, 0);
-    if (class >= CKO_PUBLIC_KEY && !gc_get(set, CKA_KEY_TYPE).data) {
-        return CKR_TEMPLATE_INCOMPLETE;
-    }
-    if (class != CKO_SECRET_KEY && gc_get_number(set, CKA_KEY_TYPE, CKK_EC) != CKK_EC) {
-        return CKR_ATTRIBUTE_VALUE_INVALID;
-    }
-    switch (class) {
-    case CKO_CERTIFICATE:
-        return add_certificate(handle, session, set);
-    case CKO_PUBLIC_KEY:
-        return add_public_key(handle, session, set);
-    case CKO_PRIVATE_KEY:
-        return gc_private_key_add(handle, session, set);
-    case CKO_SECRET_KEY:
-        return gc_secret_add(handle, session, set);
-    default:
-        return gc_session_object_add(handle, session, set);
-    }
-}
-
-/* The record goes. Its other objects stay in this process, for the caller to destroy in turn. */
-static CK_RV destroy_private_key(gc_slot *slot, const gc_slot_object *object)
-{
-    const uint32_t key = object->key;
-    const CK_RV rv = gc_key_delete(slot, key);
-    for (CK_OBJECT_CLASS class = CKO_CERTIFICATE; rv == CKR_OK && class <= CKO_PUBLIC_KEY;
-         class++) {
-        gc_slot_object *part = gc_key_part(slot, key, class);
-        if (part && part->is_hidden) {
-            gc_slot_object_remove(slot, part);
-        } else if (part) {
-            part->key = 0;
-        }
+    const gc_bytes key = gc_tlv_find(reply, GC_TAG_KEY);
+    const uint32_t on_card = gc_reply_number(key.data ? key : reply, GC_TAG_HANDLE);
+    *made = NULL;
+    rv = gc_adopt(made, slot, gc_get_flag(set, CKA_TOKEN, false) ? NULL : session, on_card);
+    if (rv != CKR_OK) {
+        gc_slot_ask(NULL, slot, GC_INS_DELETE_OBJECT, on_card);
     }
     return rv;
 }
 
-CK_RV gc_slot_object_destroy(const gc_session *session, gc_slot_object *object)
+static CK_RV store(gc_slot_object **made, const gc_session *session, const gc_attributes *set,
+                   const gc_object *object, const gc_secret_source *source)
 {
-    gc_slot *slot = session->slot;
-    if (!object) {
-        return CKR_OBJECT_HANDLE_INVALID;
+    gc_writer data = gc_link_start(&session->slot->link);
+    gc_write_number(&data, GC_TAG_CLASS, object->class, 1);
+    if (object->class >= CKO_PUBLIC_KEY) {
+        gc_write_key_kind(&data, object);
     }
-    if (!object->owner && (!session->is_writable || slot->login != GC_USER)) {
-        return session->is_writable ? CKR_USER_NOT_LOGGED_IN : CKR_SESSION_READ_ONLY;
+    if (object->point.size > 0) {
+        gc_write_tlv(&data, GC_TAG_POINT, object->point);
     }
-    if (!gc_get_flag(&object->attributes, CKA_DESTROYABLE, true)) {
-        return CKR_ACTION_PROHIBITED;
+    if (source) {
+        gc_write_number(&data, GC_TAG_VALUE_SIZE, (uint32_t)source->size, 2);
     }
-    CK_RV rv = CKR_OK;
-    if (object->class == CKO_PRIVATE_KEY) {
-        rv = destroy_private_key(slot, object);
-    } else if (object->key && object->class == CKO_CERTIFICATE) {
-        rv = gc_key_store_certificate(slot, object->key, (gc_bytes){0});
-    } else if (object->key && !object->owner) {
-        object->is_hidden = true;
-        return CKR_OK;
+    if (source && source->wrapped.data) {
+        gc_write_tlv(&data, GC_TAG_VALUE, source->wrapped);
+        gc_write_number(&data, GC_TAG_WRAPPING_HANDLE, source->wrapping_key, 4);
+        gc_write_number(&data, GC_TAG_MODE, source->mode, 1);
+    } else if (!source) {
+        gc_write_tlv(&data, GC_TAG_VALUE, object->value);
     }
-    if (rv == CKR_OK) {
-        gc_slot_object_remove(slot, object);
+    return gc_send_creation(made, session, GC_INS_CREATE_OBJECT, &data, set, object);
+}
+
+/* `whole` gets the attributes that the object is to have. */
+static CK_RV complete(gc_attributes *whole, const gc_attributes *set, const gc_object *object)
+{
+    gc_attributes implied = {0};
+    gc_fill_implied(&implied, &(gc_key_sizes){0}, object);
+    const gc_bytes claimed = gc_get(set, CKA_CHECK_VALUE);
+    const bool agrees =
+        claimed.size == 0 || gc_bytes_equal_var(claimed, gc_get(&implied, CKA_CHECK_VALUE));
+    gc_fill_from(whole, set);
+    if (object->class == CKO_SECRET_KEY) {
+        gc_default_flag(whole, CKA_EXTRACTABLE, !gc_get_flag(set, CKA_TOKEN, false));
+        gc_set_number(whole, CKA_VALUE_LEN, (CK_ULONG)object->value.size);
     }
-    return rv;
+    gc_fill_from(whole, &implied);
+    gc_buffer_clear(&implied);
+    return agrees ? CKR_OK : CKR_ATTRIBUTE_VALUE_INVALID;
+}
+
+CK_RV gc_create(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_attributes *set,
+                const gc_secret_source *source)
+{
+    CK_RV rv = gc_check_rights(session, set);
+    gc_card_form form = {.object = {.class = (uint8_t)gc_get_number(set, CKA_CLASS, 0)}};
+    gc_object *object = &form.object;
+    if (rv == CKR_OK && object->class >= CKO_PUBLIC_KEY && !gc_get(set, CKA_KEY_TYPE).data) {
+        rv = CKR_TEMPLATE_INCOMPLETE;
+    }
+    if (rv == CKR_OK && object->class == CKO_PUBLIC_KEY) {
+        rv = read_public_key(&form, set);
+    }
+    object->value = gc_get(set, CKA_VALUE);
+    if (rv == CKR_OK && object->class == CKO_CERTIFICATE) {
+        rv = read_certificate(object, set);
+    } else if (rv == CKR_OK && object->class == CKO_SECRET_KEY) {
+        rv = read_secret(object, set, source);
+    }
+    gc_attributes whole = {0};
+    gc_slot_object *made = NULL;
+    rv = rv ? rv : complete(&whole, set, object);
+    if (rv == CKR_OK && gc_get_flag(set, CKA_TOKEN, false)) {
+        rv = store(&made, session, &whole, object, source);
+    } else if (rv == CKR_OK) {
+        made = gc_objects_add(session->slot, session, &whole);
+    }
+    gc_buffer_clear(&whole);
+    if (rv != CKR_OK || !made) {
+        return rv ? rv : CKR_HOST_MEMORY;
+    }
+    *handle = made->handle;
+    return CKR_OK;
 }

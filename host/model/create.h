@@ -1,14 +1,33 @@
-/* Creating and destroying objects. */
+/* Making objects, in this process or on the card. */
 #ifndef GC_HOST_MODEL_CREATE_H
 #define GC_HOST_MODEL_CREATE_H
 
+#include "card/core/records.h"
 #include "host/model/state.h"
 
-/* Checks a secret's type against its length, and adds it as a session object. */
-CK_RV gc_secret_add(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_attributes *attributes);
+/* Where the value of a new secret comes from, if it is not CKA_VALUE. */
+typedef struct {
+    size_t size;      /* 0 if it is not known yet */
+    gc_bytes wrapped; /* without it, the card draws the value */
+    uint32_t wrapping_key;
+    unsigned mode;
+} gc_secret_source;
 
-CK_RV gc_slot_object_create(CK_OBJECT_HANDLE *handle, const gc_session *session,
-                            gc_attributes *set);
-CK_RV gc_slot_object_destroy(const gc_session *session, gc_slot_object *object);
+/* Whether the session may make an object with these attributes, which get their defaults for that.
+ */
+CK_RV gc_check_rights(const gc_session *session, gc_attributes *set);
+
+/* Checks the attributes of any class but a private key, and makes the object. `source` is null
+ * unless the card is to make the value of a token's secret. */
+CK_RV gc_create(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_attributes *set,
+                const gc_secret_source *source);
+
+/* Sends a command that makes an object, and gives the caller a handle for that. `data` has all but
+ * the attributes. If the object cannot be read back, it is deleted again. */
+CK_RV gc_send_creation(gc_slot_object **made, const gc_session *session, uint8_t instruction,
+                       gc_writer *data, const gc_attributes *set, const gc_object *object);
+
+/* Writes CURVE or DOMAIN, and KEY_TYPE. */
+void gc_write_key_kind(gc_writer *data, const gc_object *key);
 
 #endif

@@ -336,3 +336,13 @@ bool gc_certificate_read(gc_certificate *certificate, gc_bytes der)
     certificate->point = (gc_bytes){bits.data + 1, bits.size - 1};
     return true;
 }
+
+bool gc_private_key_info_read(gc_bytes *parameters, gc_bytes *scalar, gc_bytes der)
+{
+    gc_bytes whole, type, wrapped, key, version;
+    return take(&whole, &der, SEQUENCE) && take(&version, &whole, INTEGER) &&
+           take(parameters, &whole, SEQUENCE) && take(&type, parameters, OID) &&
+           gc_bytes_equal_var(type, EC_PUBLIC_KEY) && take(&wrapped, &whole, OCTET_STRING) &&
+           take(&key, &wrapped, SEQUENCE) && take(&version, &key, INTEGER) &&
+           take(scalar, &key, OCTET_STRING);
+}

@@ -41,4 +41,7 @@ typedef struct {
 
 bool gc_certificate_read(gc_certificate *certificate, gc_bytes der);
 
+/* Reads PKCS #8 for an elliptic-curve key. `parameters` is a whole object. */
+bool gc_private_key_info_read(gc_bytes *parameters, gc_bytes *scalar, gc_bytes der);
+
 #endif

@@ -8,12 +8,11 @@
 #include "host/model/create.h"
 #include "host/model/der.h"
 #include "host/model/objects.h"
-#include "host/model/records.h"
 #include "host/pkcs11/constants.h"
 #include "kernels/numbers/secret.h"
 
 enum {
-    MAX_DERIVED_BYTES = 1024,
+    MAX_DERIVED_BYTES = GC_MAX_SECRET_BYTES,
     MAX_WRAPPED_POINT_BYTES = GC_MAX_POINT_BYTES + 3,
 };
 
@@ -66,13 +65,13 @@ static void apply_kdf(uint8_t *output, size_t size, const gc_hash_algorithm *alg
 
 static void write_point(gc_writer *data, uint32_t tag, gc_bytes point, const gc_slot_object *key)
 {
-    gc_write_tlv(data, tag, gc_bare_point(point, key->field_size));
+    gc_write_tlv(data, tag, gc_bare_point(point, key->sizes.field));
 }
 
 static CK_RV ecdh(gc_bytes *secret, gc_slot *slot, const gc_slot_object *key,
                   const CK_ECMQV_DERIVE_PARAMS *given, bool cofactor)
 {
-    gc_writer data = gc_key_command(slot, key->key);
+    gc_writer data = gc_command_about(slot, key->on_card);
     write_point(&data, GC_TAG_POINT, (gc_bytes){given->pPublicData, given->ulPublicDataLen}, key);
     gc_write_number(&data, GC_TAG_OPTIONS, cofactor ? GC_OPTION_COFACTOR : 0, 1);
     return gc_slot_call(secret, slot, (gc_instruction){GC_INS_ECDH, 0, 0}, &data);
@@ -85,23 +84,24 @@ static CK_RV ecmqv(gc_bytes *secret, gc_slot *slot, const gc_slot_object *key,
 {
     gc_slot_object *ephemeral = NULL;
     if (given->hPrivateData != 0 && given->hPrivateData != key->handle) {
-        if (gc_key_find(&ephemeral, slot, given->hPrivateData, CKO_PRIVATE_KEY, CKA_DERIVE) !=
-                CKR_OK ||
+        if (gc_objects_find_key(&ephemeral, slot, given->hPrivateData,
+                                gc_mechanism_of(CKM_ECMQV_DERIVE), CKA_DERIVE) != CKR_OK ||
             !ephemeral->owner) {
             return CKR_MECHANISM_PARAM_INVALID;
         }
     } else if (given->ulPublicDataLen2 == 0) {
         return CKR_MECHANISM_PARAM_INVALID;
     }
-    gc_writer data = gc_key_command(slot, key->key);
+    gc_writer data = gc_command_about(slot, key->on_card);
     write_point(&data, GC_TAG_POINT, (gc_bytes){given->pPublicData, given->ulPublicDataLen}, key);
     if (given->ulPublicDataLen2 > 0) {
         write_point(&data, GC_TAG_EPHEMERAL_POINT,
                     (gc_bytes){given->pPublicData2, given->ulPublicDataLen2}, key);
     }
     if (ephemeral) {
-        gc_write_number(&data, GC_TAG_EPHEMERAL_HANDLE, ephemeral->key, sizeof ephemeral->key);
-        gc_slot_object_remove(slot, ephemeral);
+        gc_write_number(&data, GC_TAG_EPHEMERAL_HANDLE, ephemeral->on_card,
+                        sizeof ephemeral->on_card);
+        gc_objects_remove(slot, ephemeral);
     }
     return gc_slot_call(secret, slot, (gc_instruction){GC_INS_ECMQV, 0, 0}, &data);
 }
@@ -117,15 +117,18 @@ static CK_RV derive_value(gc_attributes *set, gc_slot *slot, const gc_slot_objec
         return rv;
     }
     const CK_ULONG asked = gc_get_number(set, CKA_VALUE_LEN, 0);
-    const size_t size = asked ? asked : hash ? hash->digest_size : key->field_size;
-    if (size > (hash ? MAX_DERIVED_BYTES : key->field_size)) {
+    size_t size = asked ? asked : hash ? hash->digest_size : key->sizes.field;
+    if (!asked && gc_get_number(set, CKA_KEY_TYPE, 0) == CKK_AES) { /* the longest that fits */
+        size = size < 32 ? size / 8 * 8 : 32;
+    }
+    if (size > (hash ? MAX_DERIVED_BYTES : key->sizes.field)) {
         return CKR_KEY_SIZE_RANGE;
     }
     gc_bytes secret;
     rv = mechanism->mechanism == CKM_ECMQV_DERIVE
              ? ecmqv(&secret, slot, key, &given)
              : ecdh(&secret, slot, key, &given, mechanism->mechanism == CKM_ECDH1_COFACTOR_DERIVE);
-    if (rv != CKR_OK || secret.size != key->field_size) {
+    if (rv != CKR_OK || secret.size != key->sizes.field) {
         return rv ? rv : CKR_DEVICE_ERROR;
     }
     uint8_t derived[MAX_DERIVED_BYTES + GC_MAX_DIGEST_BYTES];
@@ -136,18 +139,21 @@ static CK_RV derive_value(gc_attributes *set, gc_slot *slot, const gc_slot_objec
         gc_move(derived, secret.data + secret.size - size, size);
     }
     gc_set(set, CKA_VALUE, (gc_bytes){derived, size});
-    gc_set_number(set, CKA_VALUE_LEN, size);
+    gc_set_number(set, CKA_VALUE_LEN, (CK_ULONG)size);
     gc_wipe(derived, sizeof derived);
     return CKR_OK;
 }
 
-CK_RV gc_derive(CK_OBJECT_HANDLE *handle, gc_attributes *set, const gc_session *session,
+CK_RV gc_derive(CK_OBJECT_HANDLE *handle, gc_attributes *set, gc_session *session,
                 const CK_MECHANISM *mechanism, const gc_slot_object *key)
 {
     if (gc_get(set, CKA_VALUE).data) {
         return CKR_TEMPLATE_INCONSISTENT;
     }
-    const CK_RV rv = derive_value(set, session->slot, key, mechanism);
+    gc_set_number(set, CKA_KEY_TYPE, gc_get_number(set, CKA_KEY_TYPE, CKK_GENERIC_SECRET));
+    CK_RV rv = gc_check_rights(session, set);
+    rv = rv ? rv : derive_value(set, session->slot, key, mechanism);
+    session->awaits_pin = rv == CKR_USER_NOT_LOGGED_IN && gc_has_flag(key, CKA_ALWAYS_AUTHENTICATE);
     if (rv != CKR_OK) {
         return rv;
     }
@@ -157,6 +163,6 @@ CK_RV gc_derive(CK_OBJECT_HANDLE *handle, gc_attributes *set, const gc_session *
                     gc_get_flag(set, CKA_SENSITIVE, false));
     gc_set_flag(set, CKA_NEVER_EXTRACTABLE,
                 gc_get_flag(base, CKA_NEVER_EXTRACTABLE, false) &&
-                    !gc_get_flag(set, CKA_EXTRACTABLE, true));
-    return gc_secret_add(handle, session, set);
+                    !gc_get_flag(set, CKA_EXTRACTABLE, !gc_get_flag(set, CKA_TOKEN, false)));
+    return gc_create(handle, session, set, NULL);
 }

@@ -4,29 +4,51 @@
 #include "card/wire/protocol.h"
 #include "card/wire/tlv.h"
 #include "host/pkcs11/constants.h"
-#include "kernels/symmetric/hash.h"
+#include "kernels/numbers/sizes.h"
+#include "kernels/symmetric/keyed.h"
 
 #define CURVES                                                                                     \
     (CKF_EC_F_P | CKF_EC_F_2M | CKF_EC_ECPARAMETERS | CKF_EC_NAMEDCURVE | CKF_EC_UNCOMPRESS |      \
      CKF_EC_COMPRESS)
-#define ECDSA (CURVES | CKF_SIGN | CKF_VERIFY)
+#define SIGNS (CKF_SIGN | CKF_VERIFY)
+#define ENCRYPTS (CKF_ENCRYPT | CKF_DECRYPT)
+#define WRAPS (CKF_WRAP | CKF_UNWRAP)
+
+enum {
+    LEAST_FIELD_BITS = 160
+};
 
 const gc_mechanism gc_mechanisms[] = {
-    {.type = CKM_EC_KEY_PAIR_GEN, .flags = CURVES | CKF_GENERATE_KEY_PAIR},
-    {.type = CKM_ECDSA, .flags = ECDSA, .usage = GC_USAGE_SIGN},
-    {CKM_ECDSA_SHA1, ECDSA, GC_SHA1, GC_USAGE_SIGN},
-    {CKM_ECDSA_SHA224, ECDSA, GC_SHA224, GC_USAGE_SIGN},
-    {CKM_ECDSA_SHA256, ECDSA, GC_SHA256, GC_USAGE_SIGN},
-    {CKM_ECDSA_SHA384, ECDSA, GC_SHA384, GC_USAGE_SIGN},
-    {CKM_ECDSA_SHA512, ECDSA, GC_SHA512, GC_USAGE_SIGN},
-    {.type = CKM_ECDH1_DERIVE, .flags = CURVES | CKF_DERIVE, .usage = GC_USAGE_ECDH},
-    {.type = CKM_ECDH1_COFACTOR_DERIVE, .flags = CURVES | CKF_DERIVE, .usage = GC_USAGE_ECDH},
-    {.type = CKM_ECMQV_DERIVE, .flags = CURVES | CKF_DERIVE, .usage = GC_USAGE_ECMQV},
-    {CKM_SHA_1, CKF_DIGEST, GC_SHA1, 0},
-    {CKM_SHA224, CKF_DIGEST, GC_SHA224, 0},
-    {CKM_SHA256, CKF_DIGEST, GC_SHA256, 0},
-    {CKM_SHA384, CKF_DIGEST, GC_SHA384, 0},
-    {CKM_SHA512, CKF_DIGEST, GC_SHA512, 0},
+    {CKM_EC_KEY_PAIR_GEN, CURVES | CKF_GENERATE_KEY_PAIR, .key_type = CKK_EC},
+    {CKM_ECDSA, CURVES | SIGNS, CKK_EC, .usage = GC_USAGE_SIGN},
+    {CKM_ECDSA_SHA1, CURVES | SIGNS, CKK_EC, GC_SHA1, .usage = GC_USAGE_SIGN},
+    {CKM_ECDSA_SHA224, CURVES | SIGNS, CKK_EC, GC_SHA224, .usage = GC_USAGE_SIGN},
+    {CKM_ECDSA_SHA256, CURVES | SIGNS, CKK_EC, GC_SHA256, .usage = GC_USAGE_SIGN},
+    {CKM_ECDSA_SHA384, CURVES | SIGNS, CKK_EC, GC_SHA384, .usage = GC_USAGE_SIGN},
+    {CKM_ECDSA_SHA512, CURVES | SIGNS, CKK_EC, GC_SHA512, .usage = GC_USAGE_SIGN},
+    {CKM_ECDH1_DERIVE, CURVES | CKF_DERIVE, CKK_EC, .usage = GC_USAGE_ECDH},
+    {CKM_ECDH1_COFACTOR_DERIVE, CURVES | CKF_DERIVE, CKK_EC, .usage = GC_USAGE_ECDH},
+    {CKM_ECMQV_DERIVE, CURVES | CKF_DERIVE, CKK_EC, .usage = GC_USAGE_ECMQV},
+    {CKM_SHA_1, CKF_DIGEST, .hash_id = GC_SHA1},
+    {CKM_SHA224, CKF_DIGEST, .hash_id = GC_SHA224},
+    {CKM_SHA256, CKF_DIGEST, .hash_id = GC_SHA256},
+    {CKM_SHA384, CKF_DIGEST, .hash_id = GC_SHA384},
+    {CKM_SHA512, CKF_DIGEST, .hash_id = GC_SHA512},
+    {CKM_GENERIC_SECRET_KEY_GEN, CKF_GENERATE, .key_type = CKK_GENERIC_SECRET},
+    {CKM_SHA_1_HMAC, SIGNS, CKK_GENERIC_SECRET, GC_SHA1, .mode = GC_MODE_HMAC},
+    {CKM_SHA224_HMAC, SIGNS, CKK_GENERIC_SECRET, GC_SHA224, .mode = GC_MODE_HMAC},
+    {CKM_SHA256_HMAC, SIGNS, CKK_GENERIC_SECRET, GC_SHA256, .mode = GC_MODE_HMAC},
+    {CKM_SHA384_HMAC, SIGNS, CKK_GENERIC_SECRET, GC_SHA384, .mode = GC_MODE_HMAC},
+    {CKM_SHA512_HMAC, SIGNS, CKK_GENERIC_SECRET, GC_SHA512, .mode = GC_MODE_HMAC},
+    {CKM_AES_KEY_GEN, CKF_GENERATE, .key_type = CKK_AES},
+    {CKM_AES_ECB, ENCRYPTS, CKK_AES, .mode = GC_MODE_ECB},
+    {CKM_AES_CBC, ENCRYPTS, CKK_AES, .mode = GC_MODE_CBC},
+    {CKM_AES_CBC_PAD, ENCRYPTS, CKK_AES, .mode = GC_MODE_CBC},
+    {CKM_AES_GCM, ENCRYPTS, CKK_AES, .mode = GC_MODE_GCM},
+    {CKM_AES_CMAC, SIGNS, CKK_AES, .mode = GC_MODE_CMAC},
+    {CKM_AES_KEY_WRAP, WRAPS, CKK_AES, .mode = GC_MODE_KW},
+    {CKM_AES_KEY_WRAP_PAD, WRAPS, CKK_AES, .mode = GC_MODE_KWP},
+    {CKM_AES_KEY_WRAP_KWP, WRAPS, CKK_AES, .mode = GC_MODE_KWP},
 };
 
 enum {
@@ -44,30 +66,20 @@ const gc_mechanism *gc_mechanism_of(CK_MECHANISM_TYPE type)
     return NULL;
 }
 
-void gc_set_allowed_mechanisms(gc_attributes *set, uint32_t usage)
+/* The standard counts the sizes of AES and HMAC keys in bytes, and the others in bits. */
+void gc_mechanism_describe(CK_MECHANISM_INFO *info, const gc_mechanism *mechanism)
 {
-    CK_MECHANISM_TYPE allowed[MECHANISM_COUNT];
-    size_t count = 0;
-    for (size_t i = 0; i < MECHANISM_COUNT; i++) {
-        if (gc_mechanisms[i].usage & usage) {
-            allowed[count++] = gc_mechanisms[i].type;
-        }
+    const CK_FLAGS flags = mechanism->flags;
+    const CK_ULONG unit = flags & CKF_GENERATE ? 8 : 1;
+    if (flags & CKF_DIGEST) {
+        *info = (CK_MECHANISM_INFO){0, 0, flags};
+    } else if (mechanism->key_type == CKK_AES) {
+        *info = (CK_MECHANISM_INFO){16, 32, flags};
+    } else if (mechanism->key_type == CKK_GENERIC_SECRET) {
+        *info = (CK_MECHANISM_INFO){unit, unit * GC_MAX_SECRET_BYTES, flags};
+    } else {
+        *info = (CK_MECHANISM_INFO){LEAST_FIELD_BITS, GC_MAX_FIELD_BITS, flags};
     }
-    gc_set(set, CKA_ALLOWED_MECHANISMS,
-           (gc_bytes){(const uint8_t *)allowed, count * sizeof *allowed});
-}
-
-uint32_t gc_allowed_usage(const gc_attributes *set)
-{
-    const gc_bytes list = gc_get(set, CKA_ALLOWED_MECHANISMS);
-    uint32_t usage = list.size ? 0 : GC_USAGE_SIGN | GC_USAGE_DERIVE;
-    CK_MECHANISM_TYPE type = 0;
-    for (size_t at = 0; at + sizeof type <= list.size; at += sizeof type) {
-        gc_move(&type, list.data + at, sizeof type);
-        const gc_mechanism *mechanism = gc_mechanism_of(type);
-        usage |= mechanism ? mechanism->usage : 0;
-    }
-    return usage;
 }
 
 CK_RV gc_mechanism_find(const gc_mechanism **found, const CK_MECHANISM *mechanism, CK_FLAGS use)
@@ -79,7 +91,47 @@ CK_RV gc_mechanism_find(const gc_mechanism **found, const CK_MECHANISM *mechanis
     if (!*found || !((*found)->flags & use)) {
         return CKR_MECHANISM_INVALID;
     }
+    const bool takes_parameter =
+        use == CKF_DERIVE || (*found)->mode == GC_MODE_CBC || (*found)->mode == GC_MODE_GCM;
     const bool fits =
-        use == CKF_DERIVE ? mechanism->pParameter != NULL : mechanism->ulParameterLen == 0;
+        takes_parameter ? mechanism->pParameter != NULL : mechanism->ulParameterLen == 0;
     return fits ? CKR_OK : CKR_MECHANISM_PARAM_INVALID;
+}
+
+void gc_set_allowed_mechanisms(gc_attributes *set, CK_KEY_TYPE type, uint32_t usage)
+{
+    CK_MECHANISM_TYPE allowed[MECHANISM_COUNT];
+    size_t count = 0;
+    for (size_t i = 0; i < MECHANISM_COUNT; i++) {
+        if (gc_mechanisms[i].key_type == type && (gc_mechanisms[i].usage & usage)) {
+            allowed[count++] = gc_mechanisms[i].type;
+        }
+    }
+    gc_set(set, CKA_ALLOWED_MECHANISMS,
+           (gc_bytes){(const uint8_t *)allowed, count * sizeof *allowed});
+}
+
+bool gc_allows_mechanism(const gc_attributes *set, const gc_mechanism *mechanism)
+{
+    const gc_bytes list = gc_get(set, CKA_ALLOWED_MECHANISMS);
+    CK_MECHANISM_TYPE type = 0;
+    for (size_t at = 0; at + sizeof type <= list.size; at += sizeof type) {
+        gc_move(&type, list.data + at, sizeof type);
+        if (type == mechanism->type) {
+            return true;
+        }
+    }
+    return list.size == 0;
+}
+
+uint32_t gc_allowed_usage(const gc_attributes *set)
+{
+    const CK_KEY_TYPE type = gc_get_number(set, CKA_KEY_TYPE, CKK_EC);
+    uint32_t usage = 0;
+    for (size_t i = 0; i < MECHANISM_COUNT; i++) {
+        if (gc_mechanisms[i].key_type == type && gc_allows_mechanism(set, &gc_mechanisms[i])) {
+            usage |= gc_mechanisms[i].usage;
+        }
+    }
+    return usage;
 }

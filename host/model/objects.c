@@ -3,7 +3,6 @@
 
 #include <stdlib.h>
 
-#include "host/model/templates.h"
 #include "host/pkcs11/constants.h"
 
 static CK_ULONG last_handle;
@@ -43,72 +42,63 @@ static bool make_room(gc_slot *slot)
     return objects;
 }
 
-gc_slot_object *gc_slot_object_add(gc_slot *slot, const gc_session *owner, CK_OBJECT_CLASS class,
-                                   gc_attributes *attributes)
+gc_slot_object *gc_objects_add(gc_slot *slot, const gc_session *owner, gc_attributes *attributes)
 {
-    gc_fill_defaults(attributes, class);
     gc_slot_object *object = !attributes->failed && make_room(slot) ? malloc(sizeof *object) : NULL;
-    if (!object) {
-        gc_attributes_clear(attributes);
-        return NULL;
+    if (object) {
+        *object = (gc_slot_object){.handle = gc_new_handle(),
+                                   .class = gc_get_number(attributes, CKA_CLASS, 0),
+                                   .owner = owner,
+                                   .attributes = *attributes};
+        *attributes = (gc_attributes){0};
+        slot->objects[slot->object_count++] = object;
     }
-    *object = (gc_slot_object){
-        .handle = gc_new_handle(), .class = class, .owner = owner, .attributes = *attributes};
-    *attributes = (gc_attributes){0};
-    slot->objects[slot->object_count++] = object;
     return object;
 }
 
-CK_RV gc_session_object_add(CK_OBJECT_HANDLE *handle, const gc_session *session,
-                            gc_attributes *attributes)
-{
-    const CK_OBJECT_CLASS class = gc_get_number(attributes, CKA_CLASS, 0);
-    gc_fill_defaults(attributes, class);
-    if (gc_get_flag(attributes, CKA_PRIVATE, false) && session->slot->login != GC_USER) {
-        return CKR_USER_NOT_LOGGED_IN;
-    }
-    if (gc_get_flag(attributes, CKA_TOKEN, false)) {
-        return session->is_writable ? CKR_TEMPLATE_INCONSISTENT : CKR_SESSION_READ_ONLY;
-    }
-    const gc_slot_object *object = gc_slot_object_add(session->slot, session, class, attributes);
-    if (!object) {
-        return CKR_HOST_MEMORY;
-    }
-    *handle = object->handle;
-    return CKR_OK;
-}
-
-void gc_slot_object_remove(gc_slot *slot, gc_slot_object *object)
+void gc_objects_remove(gc_slot *slot, gc_slot_object *object)
 {
     const size_t at = position(slot, object->handle);
     slot->object_count--;
     gc_move((void *)&slot->objects[at], (const void *)&slot->objects[at + 1],
             (slot->object_count - at) * sizeof(gc_slot_object *));
-    gc_attributes_clear(&object->attributes);
+    gc_buffer_clear(&object->attributes);
     free(object);
 }
 
-void gc_objects_clear(gc_slot *slot)
+void gc_objects_sweep(gc_slot *slot,
+                      bool (*is_gone)(const gc_slot_object *object, const void *context),
+                      const void *context)
 {
-    for (size_t i = slot->object_count; i-- > 0;) {
-        gc_slot_object_remove(slot, slot->objects[i]);
+    size_t kept = 0;
+    for (size_t i = 0; i < slot->object_count; i++) {
+        gc_slot_object *object = slot->objects[i];
+        if (is_gone && !is_gone(object, context)) {
+            slot->objects[kept++] = object;
+        } else {
+            gc_buffer_clear(&object->attributes);
+            free(object);
+        }
     }
-    free((void *)slot->objects);
-    slot->objects = NULL;
-    slot->object_capacity = 0;
-    slot->has_listing = false;
+    slot->object_count = kept;
+    if (!is_gone) {
+        free((void *)slot->objects);
+        slot->objects = NULL;
+        slot->object_capacity = 0;
+        slot->has_listing = false;
+    }
 }
 
-bool gc_slot_object_is_visible(const gc_slot_object *object, const gc_slot *slot)
+bool gc_is_visible(const gc_slot_object *object, const gc_slot *slot)
 {
-    return !object->is_hidden &&
-           (slot->login == GC_USER || !gc_get_flag(&object->attributes, CKA_PRIVATE, false));
+    return slot->login == GC_USER || !gc_has_flag(object, CKA_PRIVATE);
 }
 
-bool gc_slot_object_is_sealed(const gc_slot_object *object)
+bool gc_is_sealed(const gc_slot_object *object)
 {
-    return gc_get_flag(&object->attributes, CKA_SENSITIVE, false) ||
-           !gc_get_flag(&object->attributes, CKA_EXTRACTABLE, true);
+    return object->class == CKO_PRIVATE_KEY ||
+           (object->class == CKO_SECRET_KEY &&
+            (gc_has_flag(object, CKA_SENSITIVE) || !gc_has_flag(object, CKA_EXTRACTABLE)));
 }
 
 static gc_slot_object *with_handle(const gc_slot *slot, CK_OBJECT_HANDLE handle)
@@ -118,25 +108,29 @@ static gc_slot_object *with_handle(const gc_slot *slot, CK_OBJECT_HANDLE handle)
                                                                           : NULL;
 }
 
-gc_slot_object *gc_slot_object_find(const gc_slot *slot, CK_OBJECT_HANDLE handle)
+gc_slot_object *gc_objects_find(const gc_slot *slot, CK_OBJECT_HANDLE handle)
 {
     gc_slot_object *object = with_handle(slot, handle);
-    return object && gc_slot_object_is_visible(object, slot) ? object : NULL;
+    return object && gc_is_visible(object, slot) ? object : NULL;
 }
 
-CK_RV gc_key_find(gc_slot_object **key, const gc_slot *slot, CK_OBJECT_HANDLE handle,
-                  CK_OBJECT_CLASS class, CK_ATTRIBUTE_TYPE permission)
+CK_RV gc_objects_find_key(gc_slot_object **key, const gc_slot *slot, CK_OBJECT_HANDLE handle,
+                          const gc_mechanism *mechanism, CK_ATTRIBUTE_TYPE use)
 {
+    const CK_OBJECT_CLASS half = use == CKA_VERIFY ? CKO_PUBLIC_KEY : CKO_PRIVATE_KEY;
     *key = with_handle(slot, handle);
-    if (!*key || (*key)->is_hidden || (*key)->class < CKO_PUBLIC_KEY) {
+    if (!*key || (*key)->class < CKO_PUBLIC_KEY) {
         return CKR_KEY_HANDLE_INVALID;
     }
-    if (!gc_slot_object_is_visible(*key, slot)) {
+    if (!gc_is_visible(*key, slot)) {
         return CKR_USER_NOT_LOGGED_IN;
     }
-    if ((*key)->class != class) {
+    if ((*key)->class != (mechanism->mode ? CKO_SECRET_KEY : half) ||
+        gc_get_number(&(*key)->attributes, CKA_KEY_TYPE, 0) != mechanism->key_type) {
         return CKR_KEY_TYPE_INCONSISTENT;
     }
-    const bool is_permitted = gc_get_flag(&(*key)->attributes, permission, false);
-    return is_permitted ? CKR_OK : CKR_KEY_FUNCTION_NOT_PERMITTED;
+    if (!gc_has_flag(*key, use)) {
+        return CKR_KEY_FUNCTION_NOT_PERMITTED;
+    }
+    return gc_allows_mechanism(&(*key)->attributes, mechanism) ? CKR_OK : CKR_MECHANISM_INVALID;
 }

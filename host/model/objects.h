@@ -1,7 +1,7 @@
-/* A slot's objects.
+/* A slot's objects, by the handles that callers know.
  *
- * The card keeps one record for a key pair and its certificate, which appears here as up to three
- * objects with one label and one ID. Every other object lives in this process, for one session.
+ * Token objects, private keys and copies of sealed secrets are on the card, and here is what it
+ * says of them. Every other session object lives in this process.
  */
 #ifndef GC_HOST_MODEL_OBJECTS_H
 #define GC_HOST_MODEL_OBJECTS_H
@@ -11,27 +11,31 @@
 /* Never 0, and never the same twice. */
 CK_ULONG gc_new_handle(void);
 
-/* Takes the attributes over, and fills in their defaults. Null if memory has run out. */
-gc_slot_object *gc_slot_object_add(gc_slot *slot, const gc_session *owner, CK_OBJECT_CLASS class,
-                                   gc_attributes *attributes);
+/* Takes the attributes over. Null if memory has run out. */
+gc_slot_object *gc_objects_add(gc_slot *slot, const gc_session *owner, gc_attributes *attributes);
 
-/* The same for an object that a caller asks for, which cannot be a token object. */
-CK_RV gc_session_object_add(CK_OBJECT_HANDLE *handle, const gc_session *session,
-                            gc_attributes *attributes);
+void gc_objects_remove(gc_slot *slot, gc_slot_object *object);
 
-void gc_slot_object_remove(gc_slot *slot, gc_slot_object *object);
-void gc_objects_clear(gc_slot *slot);
+/* Removes each object that `is_gone` accepts, or with null all of them. */
+void gc_objects_sweep(gc_slot *slot,
+                      bool (*is_gone)(const gc_slot_object *object, const void *context),
+                      const void *context);
 
-bool gc_slot_object_is_visible(const gc_slot_object *object, const gc_slot *slot);
+static inline bool gc_has_flag(const gc_slot_object *object, CK_ATTRIBUTE_TYPE type)
+{
+    return gc_get_flag(&object->attributes, type, false);
+}
+
+bool gc_is_visible(const gc_slot_object *object, const gc_slot *slot);
 
 /* Whether CKA_VALUE is withheld. */
-bool gc_slot_object_is_sealed(const gc_slot_object *object);
+bool gc_is_sealed(const gc_slot_object *object);
 
 /* Null unless it exists and is visible. */
-gc_slot_object *gc_slot_object_find(const gc_slot *slot, CK_OBJECT_HANDLE handle);
+gc_slot_object *gc_objects_find(const gc_slot *slot, CK_OBJECT_HANDLE handle);
 
-/* Finds an EC key of this class that has the flag `permission`. */
-CK_RV gc_key_find(gc_slot_object **key, const gc_slot *slot, CK_OBJECT_HANDLE handle,
-                  CK_OBJECT_CLASS class, CK_ATTRIBUTE_TYPE permission);
+/* Finds a key that fits the mechanism, and has the flag `use`. */
+CK_RV gc_objects_find_key(gc_slot_object **key, const gc_slot *slot, CK_OBJECT_HANDLE handle,
+                          const gc_mechanism *mechanism, CK_ATTRIBUTE_TYPE use);
 
 #endif

@@ -4,6 +4,12 @@
 
 #include "host/model/state.h"
 
+CK_RV gc_session_open(CK_SESSION_HANDLE *handle, gc_slot *slot, CK_FLAGS flags);
+CK_RV gc_session_describe(CK_SESSION_INFO *info, const gc_session *session);
+
+/* Ends the operations that have these flags. */
+void gc_session_cancel(gc_session *session, CK_FLAGS flags);
+
 void gc_session_close(gc_session *session);
 
 /* Forgets the login and what depends on it, where the card already has. */

@@ -1,29 +1,27 @@
-/* Finds the slots that the environment names, and connects to their cards. */
+/* Finds the slots that the configuration names, and connects to their cards. */
 #include "host/model/slots.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/link/names.h"
 #include "host/link/pcsc.h"
 #include "host/link/simulator.h"
 #include "host/model/calls.h"
+#include "host/model/configuration.h"
 #include "host/model/objects.h"
 #include "host/model/sessions.h"
 #include "host/pkcs11/constants.h"
-#include "kernels/numbers/secret.h"
+#include "sim/image.h"
 
 enum {
-    SIMULATOR_SLOT = 0,
+    NUMBERED_SLOTS = 0x10000, /* the lowest that are for files whose names are numbers */
     MAX_SLOT_ID = 0x7FFFFFFF,
 };
 
-static struct {
-    char *token; /* GAUSSCARD_TOKEN */
-    bool has_master_key;
-    uint8_t master_key[GC_SCP03_KEY_BYTES];
-    gc_slot *slots;
-} module;
+static gc_configuration configuration;
+static gc_slot *slots;
 
 static void forget_card(gc_slot *slot)
 {
@@ -31,14 +29,14 @@ static void forget_card(gc_slot *slot)
     while (slot->sessions) {
         gc_session_close(slot->sessions);
     }
-    gc_objects_clear(slot);
+    gc_objects_sweep(slot, NULL, NULL);
 }
 
 void gc_slots_release(bool inherited)
 {
-    while (module.slots) {
-        gc_slot *slot = module.slots;
-        module.slots = slot->next;
+    while (slots) {
+        gc_slot *slot = slots;
+        slots = slot->next;
         if (!inherited) {
             gc_slot_log_out(slot);
         }
@@ -47,28 +45,27 @@ void gc_slots_release(bool inherited)
         free(slot->name);
         free(slot);
     }
-    free(module.token);
-    gc_wipe(&module, sizeof module);
-}
-
-/* What follows a scheme in GAUSSCARD_TOKEN, or null. */
-static const char *after(const char *scheme)
-{
-    const size_t size = strlen(scheme);
-    return module.token && strncmp(module.token, scheme, size) == 0 ? module.token + size : NULL;
+    if (!inherited) {
+        gc_configuration_end(&configuration);
+    }
 }
 
 gc_slot *gc_slot_with_id(CK_SLOT_ID id)
 {
-    gc_slot *slot = module.slots;
+    gc_slot *slot = slots;
     while (slot && slot->id != id) {
         slot = slot->next;
     }
     return slot;
 }
 
-/* FNV-1a of the reader's name, so that a number means the same reader in every process. */
-static CK_SLOT_ID id_for_reader(const char *name)
+CK_RV gc_slots_configure(const char *reserved, bool is_forked)
+{
+    return gc_configure_module(&configuration, reserved, is_forked);
+}
+
+/* FNV-1a of a name, so that a number means the same reader or file in every process. */
+static CK_SLOT_ID id_for(const char *name, CK_SLOT_ID lowest)
 {
     uint32_t hash = 0x811C9DC5;
     for (; *name; name++) {
@@ -76,51 +73,105 @@ static CK_SLOT_ID id_for_reader(const char *name)
     }
     do {
         hash = (hash + 1) & MAX_SLOT_ID;
-    } while (hash == SIMULATOR_SLOT || gc_slot_with_id(hash));
+    } while (hash < lowest || gc_slot_with_id(hash));
     return hash;
 }
 
-static void attach(const char *name, const gc_reader_methods *reader)
+static gc_slot *slot_named(const char *name)
 {
-    gc_slot **place = &module.slots;
-    while (*place && strcmp((*place)->name, name) != 0) {
-        place = &(*place)->next;
+    gc_slot *slot = slots;
+    while (slot && strcmp(slot->name, name) != 0) {
+        slot = slot->next;
     }
-    if (!*place) {
-        gc_slot *slot = calloc(1, sizeof *slot);
-        char *copy = strdup(name);
-        if (!slot || !copy) {
-            free(slot);
+    return slot;
+}
+
+/* `id` serves if the slot is new. Readers stay in the order in which they came, and files in that
+ * of their numbers. */
+static void attach(const char *name, const gc_reader_methods *reader, CK_SLOT_ID id, bool is_spare)
+{
+    gc_slot *slot = slot_named(name);
+    if (!slot) {
+        char *copy = gc_text_join(name, "");
+        slot = copy ? calloc(1, sizeof *slot) : NULL;
+        if (!slot) {
             free(copy);
             return;
         }
+        gc_slot **place = &slots;
+        while (*place && (reader == &gc_pcsc_reader || (*place)->id < id)) {
+            place = &(*place)->next;
+        }
+        slot->next = *place;
+        slot->id = id;
         slot->name = copy;
-        slot->id = reader == &gc_simulator_reader ? SIMULATOR_SLOT : id_for_reader(name);
         slot->link.reader = reader;
         *place = slot;
     }
-    (*place)->is_attached = true;
+    slot->is_attached = true;
+    slot->is_spare = is_spare;
+}
+
+static void name_for(char name[16], unsigned long number)
+{
+    (void)snprintf(name, 16, "%lu.img", number % NUMBERED_SLOTS);
+}
+
+static void attach_file(void *context, const char *name)
+{
+    (void)context;
+    char numbered[16];
+    const unsigned long number = strtoul(name, NULL, 10);
+    name_for(numbered, number);
+    char *path = gc_text_join(configuration.name, name);
+    if (path && gc_is_image_file(path)) {
+        attach(path, &gc_simulator_reader,
+               strcmp(name, numbered) == 0 ? number : id_for(name, NUMBERED_SLOTS), false);
+    }
+    free(path);
+}
+
+/* The spare slot has the lowest number that no file has, and keeps it once it is initialised. */
+static void attach_folder(void)
+{
+    gc_folder_visit(configuration.name, attach_file, NULL);
+    bool is_taken = true;
+    for (CK_SLOT_ID id = 0; is_taken && id < NUMBERED_SLOTS; id++) {
+        char name[16];
+        name_for(name, id);
+        char *path = gc_text_join(configuration.name, name);
+        is_taken = path && gc_path_exists(path);
+        if (path && !is_taken) {
+            attach(path, &gc_simulator_reader, id, true);
+        }
+        free(path);
+    }
+}
+
+static void attach_readers(void)
+{
+    char *names = gc_pcsc_readers();
+    for (const char *name = names; name && *name; name += strlen(name) + 1) {
+        if (strstr(name, configuration.name)) {
+            attach(name, &gc_pcsc_reader, id_for(name, 1), false);
+        }
+    }
+    free(names);
 }
 
 gc_slot *gc_slots(void)
 {
-    const char *path = after("sim:");
-    if (path) {
-        attach(path, &gc_simulator_reader);
-        return module.slots;
-    }
-    for (gc_slot *slot = module.slots; slot; slot = slot->next) {
+    for (gc_slot *slot = slots; slot; slot = slot->next) {
         slot->is_attached = false;
     }
-    const char *wanted = after("pcsc:");
-    char *names = gc_pcsc_readers();
-    for (const char *name = names; name && *name; name += strlen(name) + 1) {
-        if (!wanted || strstr(name, wanted)) {
-            attach(name, &gc_pcsc_reader);
-        }
+    if (configuration.source == GC_SIMULATOR) {
+        attach(configuration.name, &gc_simulator_reader, 0, false);
+    } else if (configuration.source == GC_FOLDER) {
+        attach_folder();
+    } else {
+        attach_readers();
     }
-    free(names);
-    return module.slots;
+    return slots;
 }
 
 CK_RV gc_slot_connect(gc_slot *slot)
@@ -133,39 +184,13 @@ CK_RV gc_slot_connect(gc_slot *slot)
         return CKR_OK;
     }
     forget_card(slot);
-    return gc_link_open(&slot->link, slot->name, module.has_master_key ? module.master_key : NULL);
-}
-
-static bool read_master_key(const char *text)
-{
-    const size_t digits = 2 * sizeof module.master_key;
-    if (strlen(text) != digits || strspn(text, "0123456789abcdefABCDEF") != digits) {
-        (void)fputs("gausscard: GAUSSCARD_CHANNEL_KEY must be 32 hexadecimal digits\n", stderr);
-        return false;
-    }
-    for (size_t i = 0; i < digits; i++) {
-        const unsigned character = (uint8_t)text[i];
-        const unsigned digit = (character & 0xF) + 9 * (character >> 6);
-        module.master_key[i / 2] = (uint8_t)((unsigned)module.master_key[i / 2] << 4 | digit);
-    }
-    module.has_master_key = true;
-    return true;
-}
-
-CK_RV gc_slots_configure(void)
-{
-    const char *token = getenv("GAUSSCARD_TOKEN");
-    const char *key = getenv("GAUSSCARD_CHANNEL_KEY");
-    if (key && *key && !read_master_key(key)) {
-        return CKR_GENERAL_ERROR;
-    }
-    module.token = strdup(token ? token : "");
-    return module.token ? CKR_OK : CKR_HOST_MEMORY;
+    return gc_link_open(&slot->link, slot->name,
+                        configuration.has_master_key ? configuration.master_key : NULL);
 }
 
 gc_session *gc_session_with_handle(CK_SESSION_HANDLE handle)
 {
-    for (gc_slot *slot = module.slots; slot; slot = slot->next) {
+    for (gc_slot *slot = slots; slot; slot = slot->next) {
         for (gc_session *session = slot->sessions; session; session = session->next) {
             if (session->handle == handle) {
                 return session;
@@ -177,7 +202,7 @@ gc_session *gc_session_with_handle(CK_SESSION_HANDLE handle)
 
 void gc_slots_tidy(void)
 {
-    for (gc_slot *slot = module.slots; slot; slot = slot->next) {
+    for (gc_slot *slot = slots; slot; slot = slot->next) {
         gc_link_start(&slot->link);
         if (!slot->link.connection) {
             forget_card(slot);

@@ -4,8 +4,8 @@
 
 #include "host/model/state.h"
 
-/* Reads the environment. */
-CK_RV gc_slots_configure(void);
+/* As gc_configure_module(). */
+CK_RV gc_slots_configure(const char *reserved, bool is_forked);
 
 /* `inherited`: the cards are the parent process's, and must not be disturbed. */
 void gc_slots_release(bool inherited);

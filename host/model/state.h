@@ -2,21 +2,24 @@
 #ifndef GC_HOST_MODEL_STATE_H
 #define GC_HOST_MODEL_STATE_H
 
-#include "card/wire/protocol.h"
 #include "host/link/link.h"
-#include "host/model/attributes.h"
-#include "kernels/symmetric/hash.h"
+#include "host/model/mechanisms.h"
+#include "kernels/symmetric/keyed.h"
 
 typedef struct gc_session gc_session;
+
+typedef struct {
+    size_t field, scalar;
+} gc_key_sizes;
 
 typedef struct {
     CK_OBJECT_HANDLE handle;
     CK_OBJECT_CLASS class;
     const gc_session *owner; /* null for a token object */
-    uint32_t key;            /* the card's handle for the key that it is part of, or 0 */
-    size_t field_size, scalar_size;
-    bool is_hidden; /* a public key that was destroyed while its private key remains */
-    bool is_listed; /* during a refresh */
+    uint32_t on_card;        /* the card's handle for it, or 0 if it lives in this process */
+    uint32_t revision;       /* the card's, when it was last read */
+    bool is_listed;          /* during a refresh */
+    gc_key_sizes sizes;      /* of a private key, in bytes */
     gc_attributes attributes;
 } gc_slot_object;
 
@@ -31,13 +34,14 @@ typedef struct gc_slot {
     CK_SLOT_ID id;
     char *name;
     bool is_attached; /* its reader was there at the last look */
+    bool is_spare;    /* the slot of a folder that has no file yet */
     gc_link link;
     gc_role login;
     gc_session *sessions;
 
     gc_slot_object **objects; /* by rising handle */
     size_t object_count, object_capacity;
-    bool has_listing;
+    bool has_listing;    /* under the present login */
     uint32_t generation; /* the card's, when it was listed */
 } gc_slot;
 
@@ -45,16 +49,23 @@ typedef enum {
     GC_DIGESTING,
     GC_SIGNING,
     GC_VERIFYING,
+    GC_ENCRYPTING,
+    GC_DECRYPTING,
     GC_OPERATION_KINDS,
 } gc_operation_kind;
 
 typedef struct {
-    bool is_active, is_multipart;
+    const gc_mechanism *mechanism; /* null unless the operation is active */
     CK_OBJECT_HANDLE key;
-    unsigned hash_id; /* a gc_hash_id, or 0 for none */
-    gc_hash hash;
-    uint8_t digest[GC_MAX_SIGNED_BYTES];
-    size_t digest_size;
+    bool is_multipart;
+    bool awaits_pin;
+    union {
+        gc_hash hash;
+        gc_keyed keyed; /* a MAC under a key that lives in this process */
+    };
+    gc_buffer pending; /* input that has not been used yet */
+    gc_buffer iv, associated;
+    size_t tag_size;
 } gc_operation;
 
 struct gc_session {
@@ -62,6 +73,7 @@ struct gc_session {
     CK_SESSION_HANDLE handle;
     gc_slot *slot;
     bool is_writable;
+    bool awaits_pin; /* for a derivation that was refused without it */
     gc_operation operations[GC_OPERATION_KINDS];
     CK_OBJECT_HANDLE *found; /* not null during a search */
     size_t found_count, found_next;

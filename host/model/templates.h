@@ -1,11 +1,8 @@
-/* Callers' templates, and the rules that they are held to. */
+/* Callers' templates, held to the rules. */
 #ifndef GC_HOST_MODEL_TEMPLATES_H
 #define GC_HOST_MODEL_TEMPLATES_H
 
 #include "host/model/attributes.h"
-
-/* Adds the class, and the default of each attribute of it that the set lacks. */
-void gc_fill_defaults(gc_attributes *set, CK_OBJECT_CLASS class);
 
 /* A caller's attributes. Nothing in them is trusted. */
 typedef struct {
@@ -23,8 +20,8 @@ bool gc_template_matches(gc_template template, const gc_attributes *set);
  * class that it states. It refuses what that class does not have, or does not let a caller give. */
 CK_RV gc_template_read(gc_attributes *set, gc_template template, CK_OBJECT_CLASS class);
 
-/* The same for changes to an object. */
+/* The same for changes to an object, or to a copy of it. */
 CK_RV gc_template_read_changes(gc_attributes *changes, gc_template template,
-                               const gc_attributes *object);
+                               const gc_attributes *object, bool is_copy);
 
 #endif

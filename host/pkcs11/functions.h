@@ -36,7 +36,7 @@ typedef struct CK_FUNCTION_LIST CK_FUNCTION_LIST;
     HAVE(C_Logout, CK_SESSION_HANDLE session) \
     HAVE(C_CreateObject, CK_SESSION_HANDLE session, CK_ATTRIBUTE *attributes, CK_ULONG count, \
          CK_OBJECT_HANDLE *object) \
-    LACK(C_CopyObject, CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object, \
+    HAVE(C_CopyObject, CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object, \
          CK_ATTRIBUTE *attributes, CK_ULONG count, CK_OBJECT_HANDLE *copy) \
     HAVE(C_DestroyObject, CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object) \
     HAVE(C_GetObjectSize, CK_SESSION_HANDLE session, CK_OBJECT_HANDLE object, CK_ULONG *size) \
@@ -48,23 +48,23 @@ typedef struct CK_FUNCTION_LIST CK_FUNCTION_LIST;
     HAVE(C_FindObjects, CK_SESSION_HANDLE session, CK_OBJECT_HANDLE *objects, CK_ULONG room, \
          CK_ULONG *count) \
     HAVE(C_FindObjectsFinal, CK_SESSION_HANDLE session) \
-    LACK(C_EncryptInit, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE key) \
-    LACK(C_Encrypt, CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size, \
+    HAVE(C_EncryptInit, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE key) \
+    HAVE(C_Encrypt, CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size, \
          CK_BYTE *output, CK_ULONG *output_size) \
-    LACK(C_EncryptUpdate, CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size, \
+    HAVE(C_EncryptUpdate, CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size, \
          CK_BYTE *output, CK_ULONG *output_size) \
-    LACK(C_EncryptFinal, CK_SESSION_HANDLE session, CK_BYTE *output, CK_ULONG *output_size) \
-    LACK(C_DecryptInit, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE key) \
-    LACK(C_Decrypt, CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size, \
+    HAVE(C_EncryptFinal, CK_SESSION_HANDLE session, CK_BYTE *output, CK_ULONG *output_size) \
+    HAVE(C_DecryptInit, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE key) \
+    HAVE(C_Decrypt, CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size, \
          CK_BYTE *output, CK_ULONG *output_size) \
-    LACK(C_DecryptUpdate, CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size, \
+    HAVE(C_DecryptUpdate, CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size, \
          CK_BYTE *output, CK_ULONG *output_size) \
-    LACK(C_DecryptFinal, CK_SESSION_HANDLE session, CK_BYTE *output, CK_ULONG *output_size) \
+    HAVE(C_DecryptFinal, CK_SESSION_HANDLE session, CK_BYTE *output, CK_ULONG *output_size) \
     HAVE(C_DigestInit, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism) \
     HAVE(C_Digest, CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size, \
          CK_BYTE *output, CK_ULONG *output_size) \
     HAVE(C_DigestUpdate, CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size) \
-    LACK(C_DigestKey, CK_SESSION_HANDLE session, CK_OBJECT_HANDLE key) \
+    HAVE(C_DigestKey, CK_SESSION_HANDLE session, CK_OBJECT_HANDLE key) \
     HAVE(C_DigestFinal, CK_SESSION_HANDLE session, CK_BYTE *output, CK_ULONG *output_size) \
     HAVE(C_SignInit, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE key) \
     HAVE(C_Sign, CK_SESSION_HANDLE session, const CK_BYTE *input, CK_ULONG input_size, \
@@ -93,15 +93,15 @@ typedef struct CK_FUNCTION_LIST CK_FUNCTION_LIST;
          CK_ULONG input_size, CK_BYTE *output, CK_ULONG *output_size) \
     LACK(C_DecryptVerifyUpdate, CK_SESSION_HANDLE session, const CK_BYTE *input, \
          CK_ULONG input_size, CK_BYTE *output, CK_ULONG *output_size) \
-    LACK(C_GenerateKey, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, \
+    HAVE(C_GenerateKey, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, \
          CK_ATTRIBUTE *attributes, CK_ULONG count, CK_OBJECT_HANDLE *object) \
     HAVE(C_GenerateKeyPair, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, \
          CK_ATTRIBUTE *public_attributes, CK_ULONG public_count, \
          CK_ATTRIBUTE *private_attributes, CK_ULONG private_count, CK_OBJECT_HANDLE *public_key, \
          CK_OBJECT_HANDLE *private_key) \
-    LACK(C_WrapKey, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE key, \
+    HAVE(C_WrapKey, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE key, \
          CK_OBJECT_HANDLE object, CK_BYTE *output, CK_ULONG *output_size) \
-    LACK(C_UnwrapKey, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE key, \
+    HAVE(C_UnwrapKey, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE key, \
          const CK_BYTE *input, CK_ULONG input_size, CK_ATTRIBUTE *attributes, CK_ULONG count, \
          CK_OBJECT_HANDLE *object) \
     HAVE(C_DeriveKey, CK_SESSION_HANDLE session, CK_MECHANISM *mechanism, CK_OBJECT_HANDLE key, \

@@ -5,7 +5,7 @@
 typedef unsigned char CK_BYTE, CK_BBOOL;
 typedef unsigned long CK_ULONG;
 typedef CK_ULONG CK_RV, CK_FLAGS, CK_SLOT_ID, CK_SESSION_HANDLE, CK_OBJECT_HANDLE, CK_OBJECT_CLASS,
-    CK_ATTRIBUTE_TYPE, CK_MECHANISM_TYPE, CK_USER_TYPE;
+    CK_ATTRIBUTE_TYPE, CK_MECHANISM_TYPE, CK_USER_TYPE, CK_KEY_TYPE;
 
 typedef struct {
     CK_BYTE major;
@@ -103,6 +103,15 @@ typedef struct {
     CK_BYTE *pPublicData2;
     CK_OBJECT_HANDLE publicKey;
 } CK_ECMQV_DERIVE_PARAMS;
+
+typedef struct {
+    CK_BYTE *pIv;
+    CK_ULONG ulIvLen;
+    CK_ULONG ulIvBits;
+    CK_BYTE *pAAD;
+    CK_ULONG ulAADLen;
+    CK_ULONG ulTagBits;
+} CK_GCM_PARAMS;
 
 typedef struct {
     const char *pInterfaceName;

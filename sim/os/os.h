@@ -40,6 +40,9 @@ int64_t gc_now(void);
 void *gc_pages_reserve(size_t size);
 void gc_pages_release(void *pages, size_t size);
 
+/* Whether a pointer, which may be wild, leads to a string of less than 4 KiB that can be read. */
+bool gc_is_readable_text(const char *text);
+
 /* Up to 256 bytes that are fit for keys. */
 bool gc_system_entropy(void *out, size_t size);
 
@@ -57,6 +60,17 @@ typedef struct {
 
 /* The absolute path, without links, of something that exists. To be freed. */
 char *gc_real_path(const char *path);
+
+/* The absolute path, whether or not there is anything at it. "~/" is the home folder. To be freed.
+ */
+char *gc_absolute_path(const char *path);
+
+/* Whether a path ends in a separator. */
+bool gc_ends_as_a_folder(const char *path);
+
+/* Calls `visit` with each name in a folder that does not start with a dot. */
+bool gc_folder_visit(const char *path, void (*visit)(void *context, const char *name),
+                     void *context);
 
 /* For reading and writing. */
 bool gc_file_open(gc_file *file, const char *path);
@@ -86,6 +100,9 @@ bool gc_file_sync(gc_file file);
 bool gc_file_lock(gc_file file);
 bool gc_file_try_lock(gc_file file);
 void gc_file_unlock(gc_file file);
+
+/* A variable of the environment, or NULL. It lasts until the next call. */
+const char *gc_environment(const char *name);
 
 /* Libraries, which stay loaded */
 

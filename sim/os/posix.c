@@ -2,6 +2,7 @@
 
 #include "sim/os/os.h"
 
+#include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -74,6 +75,12 @@ void gc_pages_release(void *pages, size_t size)
     munmap(pages, size);
 }
 
+/* The kernel reads it as a path, and reports a fault where we would crash. */
+bool gc_is_readable_text(const char *text)
+{
+    return access(text, F_OK) == 0 || (errno != EFAULT && errno != ENAMETOOLONG);
+}
+
 bool gc_system_entropy(void *out, size_t size)
 {
     return getentropy(out, size) == 0;
@@ -82,6 +89,43 @@ bool gc_system_entropy(void *out, size_t size)
 char *gc_real_path(const char *path)
 {
     return realpath(path, NULL);
+}
+
+char *gc_absolute_path(const char *path)
+{
+    const char *home = getenv("HOME");
+    const bool is_in_home = home != NULL && strncmp(path, "~/", 2) == 0;
+    if (path[0] == '/') {
+        return strdup(path);
+    }
+    char *start = is_in_home ? strdup(home) : getcwd(NULL, 0);
+    char *whole = NULL;
+    if (start != NULL && asprintf(&whole, "%s/%s", start, path + (is_in_home ? 2 : 0)) < 0) {
+        whole = NULL;
+    }
+    free(start);
+    return whole;
+}
+
+bool gc_ends_as_a_folder(const char *path)
+{
+    return *path != '\0' && path[strlen(path) - 1] == '/';
+}
+
+bool gc_folder_visit(const char *path, void (*visit)(void *context, const char *name),
+                     void *context)
+{
+    DIR *folder = opendir(path);
+    if (folder == NULL) {
+        return false;
+    }
+    for (const struct dirent *entry; (entry = readdir(folder)) != NULL;) {
+        if (entry->d_name[0] != '.') {
+            visit(context, entry->d_name);
+        }
+    }
+    closedir(folder);
+    return true;
 }
 
 bool gc_file_open(gc_file *file, const char *path)
@@ -201,6 +245,11 @@ void gc_file_unlock(gc_file file)
     int error = errno;
     flock((int)file, LOCK_UN);
     errno = error;
+}
+
+const char *gc_environment(const char *name)
+{
+    return getenv(name);
 }
 
 void *gc_library_load(const char *name)

@@ -11,7 +11,12 @@ from filelock import FileLock
 
 from support.needs import ROOT, program
 
-COMPILERS = {"fuzz": "clang", "aarch64": "aarch64-linux-gnu-gcc", "microbit": "arm-none-eabi-gcc"}
+COMPILERS = {
+    "fuzz": "clang",
+    "threads": "clang",
+    "aarch64": "aarch64-linux-gnu-gcc",
+    "microbit": "arm-none-eabi-gcc",
+}
 
 
 @functools.cache

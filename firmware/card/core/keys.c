@@ -111,12 +111,8 @@ static bool may_change(const gc_object *object, uint32_t needed)
 gc_sw gc_key_put_certificate(gc_card *card, const gc_object *key, gc_bytes der)
 {
     gc_store *store = &card->store;
-    gc_object old = {.class = GC_CLASS_CERTIFICATE,
-                     .label = key->label,
-                     .id = key->id,
-                     .point = key->point,
-                     .properties =
-                         GC_PROPERTY_MODIFIABLE | GC_PROPERTY_COPYABLE | GC_PROPERTY_DESTROYABLE};
+    gc_object old = gc_key_part(key, GC_CERTIFICATE_PART);
+    old.handle = 0;
     gc_sw status = gc_key_certificate(&old, card, key);
     if (status != GC_SW_OK && status != GC_SW_KEY_NOT_FOUND) {
         return status;

@@ -28,27 +28,43 @@ bool gc_key_has_parts(const gc_object *key, const gc_store *store)
            gc_store_has(store, GC_RECORD_CERTIFICATE, key->handle);
 }
 
+gc_object gc_key_part(const gc_object *key, uint32_t which)
+{
+    gc_object part = {
+        .handle = key->handle | which,
+        .revision = key->revision,
+        .properties = GC_PROPERTY_MODIFIABLE | GC_PROPERTY_COPYABLE | GC_PROPERTY_DESTROYABLE,
+        .class = GC_CLASS_CERTIFICATE,
+        .label = key->label,
+        .id = key->id,
+        .point = key->point,
+    };
+    if (which == GC_PUBLIC_PART) {
+        part.class = GC_CLASS_PUBLIC_KEY;
+        part.type = key->type;
+        part.origin = key->origin;
+        part.usage = key->usage;
+        part.curve = key->curve;
+        part.properties |= (key->usage & GC_USAGE_SIGN ? GC_PROPERTY_VERIFY : 0U) |
+                           (key->usage & GC_USAGE_DERIVE ? GC_PROPERTY_DERIVE : 0U);
+    }
+    return part;
+}
+
 static gc_sw load_part(gc_object *part, const gc_card *card, uint32_t handle)
 {
-    uint32_t key = gc_key_handle_of(handle);
-    gc_sw status = load(part, card, gc_key_kind_for(key), key);
+    gc_object key;
+    uint32_t owner = gc_key_handle_of(handle);
+    gc_sw status = load(&key, card, gc_key_kind_for(owner), owner);
     if (status != GC_SW_OK) {
         return status;
     }
-    part->handle = handle;
-    part->properties = GC_PROPERTY_MODIFIABLE | GC_PROPERTY_COPYABLE | GC_PROPERTY_DESTROYABLE;
-    part->attributes = part->value = (gc_bytes){NULL, 0};
-    part->flags = part->remains = 0;
-    if (handle < GC_CERTIFICATE_PART) {
-        part->class = GC_CLASS_PUBLIC_KEY;
-        part->properties |= (part->usage & GC_USAGE_SIGN ? GC_PROPERTY_VERIFY : 0U) |
-                            (part->usage & GC_USAGE_DERIVE ? GC_PROPERTY_DERIVE : 0U);
-        return part->has_public_part ? GC_SW_OK : GC_SW_KEY_NOT_FOUND;
+    *part = gc_key_part(&key, handle - owner);
+    if (part->class == GC_CLASS_PUBLIC_KEY) {
+        return key.has_public_part ? GC_SW_OK : GC_SW_KEY_NOT_FOUND;
     }
     gc_record certificate = {0};
-    status = gc_store_get(&certificate, &card->store, GC_RECORD_CERTIFICATE, key);
-    part->class = GC_CLASS_CERTIFICATE;
-    part->curve = (gc_curve_choice){0};
+    status = gc_store_get(&certificate, &card->store, GC_RECORD_CERTIFICATE, owner);
     part->value = certificate.data;
     part->revision = certificate.sequence > part->revision ? certificate.sequence : part->revision;
     return status;

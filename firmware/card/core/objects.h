@@ -32,6 +32,9 @@ static inline gc_record_kind gc_key_kind_for(uint32_t handle)
     return handle == GC_HANDLE_DEVICE ? GC_RECORD_DEVICE_KEY : GC_RECORD_KEY;
 }
 
+/* What a key says of one of its parts: all but the value of a certificate. */
+gc_object gc_key_part(const gc_object *key, uint32_t which);
+
 /* Passes on the status of finding a record, and reads it if that is GC_SW_OK. */
 gc_sw gc_object_from(gc_object *object, const gc_record *record, gc_sw status);
 

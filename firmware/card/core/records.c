@@ -94,7 +94,8 @@ bool gc_object_read(gc_object *object, const gc_record *record)
                              ? number_in(properties)
                              : gc_usual_properties(object->usage, object->flags);
     bool lacks_key = object->class == GC_CLASS_PRIVATE_KEY && object->remains == GC_WHOLE &&
-                     object->value.data == NULL;
+                     object->value.data == NULL &&
+                     gc_tlv_find(record->data, GC_TAG_CLASS).data == NULL;
     return rest.size == 0 && !lacks_key;
 }
 

@@ -30,7 +30,7 @@ typedef struct {
     uint8_t remains;
 } gc_object;
 
-/* Fails if the record is malformed. */
+/* Fails if the record is malformed. A host may read a description with it too. */
 bool gc_object_read(gc_object *object, const gc_record *record);
 
 /* The properties of a key that was given none. */

@@ -4,6 +4,7 @@
 #include "card/core/objects.h"
 #include "card/core/pins.h"
 #include "card/core/records.h"
+#include "card/core/session.h"
 #include "card/native/rights.h"
 #include "card/native/secrets.h"
 #include "kernels/numbers/secret.h"
@@ -222,5 +223,8 @@ gc_sw gc_delete_object(gc_card *card, const gc_command *command, gc_writer *resp
     (void)response;
     gc_object object;
     gc_sw status = find_own(&object, card, command, GC_PROPERTY_DESTROYABLE);
-    return status == GC_SW_OK ? gc_object_remove(card, object.handle) : status;
+    /* One in RAM goes with the host's session, whatever it says. */
+    bool may_go =
+        status == GC_SW_OK || (status == GC_SW_PROHIBITED && gc_is_session_handle(object.handle));
+    return may_go ? gc_object_remove(card, object.handle) : status;
 }

@@ -1,3 +1,4 @@
+/* Looks the curves up that only hosts know. */
 #include "kernels/curves/others.h"
 
 const gc_named_curve *gc_other_curve_by_domain(const gc_domain *domain)

@@ -180,6 +180,7 @@ static unsigned draw(unsigned choices)
 #define OR_NULL(pointer) (draw(8) ? (pointer) : NULL)
 
 static CK_BYTE scratch[600];
+static CK_OBJECT_HANDLE secrets[2]; /* in the session, and on the token */
 
 static CK_ULONG any_size(void)
 {
@@ -210,7 +211,8 @@ static CK_RV any_call(void)
     OK(C_GetAttributeValue(session, public_key, own, 1));
     const CK_ULONG count = ONE_OF(CK_ULONG, 0, 1, 2, 3, 4, ~0UL), size = any_size();
     const CK_SESSION_HANDLE s = draw(16) ? session : any_size();
-    const CK_OBJECT_HANDLE key = ONE_OF(CK_ULONG, private_key, public_key, made, other, 0);
+    const CK_OBJECT_HANDLE key =
+        ONE_OF(CK_ULONG, private_key, public_key, made, other, 0, secrets[0], secrets[1]);
     CK_ECMQV_DERIVE_PARAMS agreement = {draw(9),
                                         draw(2) ? 0 : any_size(),
                                         OR_NULL(scratch),
@@ -221,15 +223,19 @@ static CK_RV any_call(void)
                                         draw(2) ? own->ulValueLen : 0,
                                         OR_NULL(point),
                                         0};
-    CK_MECHANISM *mechanism = OR_NULL(
-        &ONE_OF(CK_MECHANISM, generation, ecdsa, {CKM_ECDSA, NULL, 0}, {CKM_SHA512, NULL, 0},
-                {CKM_ECDH1_DERIVE, OR_NULL(&agreement), sizeof(CK_ECDH1_DERIVE_PARAMS)},
-                {CKM_ECMQV_DERIVE, &agreement, draw(4) ? sizeof agreement : any_size()}));
+    CK_GCM_PARAMS gcm = {OR_NULL(scratch), any_size(), 0, OR_NULL(scratch), any_size(), any_size()};
+    CK_MECHANISM *mechanism = OR_NULL(&ONE_OF(
+        CK_MECHANISM, generation, ecdsa, {CKM_ECDSA, NULL, 0}, {CKM_SHA512, NULL, 0},
+        {CKM_AES_KEY_GEN, NULL, 0}, {CKM_AES_CMAC, NULL, 0}, {CKM_AES_KEY_WRAP_KWP, NULL, 0},
+        {CKM_AES_CBC_PAD, OR_NULL(scratch), draw(4) ? 16 : any_size()},
+        {CKM_AES_GCM, &gcm, draw(4) ? sizeof gcm : any_size()},
+        {CKM_ECDH1_DERIVE, OR_NULL(&agreement), sizeof(CK_ECDH1_DERIVE_PARAMS)},
+        {CKM_ECMQV_DERIVE, &agreement, draw(4) ? sizeof agreement : any_size()}));
     CK_BYTE *input = OR_NULL(scratch), *result = OR_NULL(output);
     CK_ULONG *room = OR_NULL(&(CK_ULONG){ONE_OF(CK_ULONG, 0, 20, sizeof output)});
 
     /* clang-format off */
-    switch (draw(22)) {
+    switch (draw(33)) {
     case 0: return C_CreateObject(s, template, count, OR_NULL(&made));
     case 1: return C_GenerateKeyPair(s, mechanism, template, count, OR_NULL(items + 2), draw(3),
                                      OR_NULL(&other), OR_NULL(&made));
@@ -252,6 +258,17 @@ static CK_RV any_call(void)
     case 18: return C_GenerateRandom(s, result, size);
     case 19: return C_GetObjectSize(s, key, room);
     case 20: return C_GetTokenInfo(draw(2), OR_NULL(&(CK_TOKEN_INFO){.flags = 0}));
+    case 21: return C_CopyObject(s, key, template, draw(2) ? 0 : count, OR_NULL(&other));
+    case 22: return C_GenerateKey(s, mechanism, template, count, OR_NULL(&other));
+    case 23: return C_WrapKey(s, mechanism, key, secrets[draw(2)], result, room);
+    case 24: return C_UnwrapKey(s, mechanism, key, input, size, template, count, OR_NULL(&other));
+    case 25: return C_EncryptInit(s, mechanism, key);
+    case 26: return C_Encrypt(s, input, size, result, room);
+    case 27: return C_EncryptUpdate(s, input, size, result, room);
+    case 28: return C_EncryptFinal(s, result, room);
+    case 29: return C_DecryptInit(s, mechanism, key);
+    case 30: return C_DecryptUpdate(s, input, size, result, room);
+    case 31: return C_DecryptFinal(s, result, room);
     default: return C_GetSlotList(yes, OR_NULL(&(CK_ULONG){0}), OR_NULL(&(CK_ULONG){draw(2)}));
     }
     /* clang-format on */
@@ -262,6 +279,13 @@ static void arguments(void)
 {
     unsigned successes = 0;
     memset(scratch, 'a', sizeof scratch);
+    CK_ATTRIBUTE secret[] = {{CKA_VALUE_LEN, &(CK_ULONG){16}, sizeof(CK_ULONG)},
+                             {CKA_EXTRACTABLE, &yes, 1},
+                             {CKA_TOKEN, &yes, 1}};
+    for (CK_ULONG i = 0; i < COUNT(secrets); i++) {
+        OK(C_GenerateKey(session, &(CK_MECHANISM){CKM_AES_KEY_GEN, NULL, 0}, secret, 2 + i,
+                         &secrets[i]));
+    }
     for (unsigned i = 0; i < 100000; i++) {
         successes += any_call() == CKR_OK;
     }
@@ -316,15 +340,74 @@ static void concurrency(void)
     sign_and_verify(session, public_key, private_key);
 }
 
+static void *sign_often(void *unused)
+{
+    const CK_SESSION_HANDLE own = open_session(0);
+    for (unsigned i = 0; i < 15; i++) {
+        sign_and_verify(own, public_key, private_key);
+    }
+    return unused;
+}
+
+static void *sign_until_the_end(void *opened)
+{
+    const CK_SESSION_HANDLE own = *(CK_SESSION_HANDLE *)opened;
+    CK_BYTE signature[72];
+    CK_ULONG size = sizeof signature;
+    while (C_SignInit(own, &ecdsa, private_key) == CKR_OK &&
+           C_Sign(own, PIN, signature, &size) == CKR_OK) {
+    }
+    return NULL;
+}
+
+/* Signatures are made outside the module's lock, while the card is written to, and then closed. */
+static void threads(void)
+{
+    pthread_t running[3];
+    for (size_t i = 0; i < COUNT(running); i++) {
+        OK((CK_RV)pthread_create(&running[i], NULL, i == 0 ? work : sign_often, NULL));
+    }
+    for (size_t i = 0; i < COUNT(running); i++) {
+        OK((CK_RV)pthread_join(running[i], NULL));
+    }
+    CK_SESSION_HANDLE other = open_session(0);
+    OK((CK_RV)pthread_create(running, NULL, sign_until_the_end, &other));
+    sign_and_verify(session, public_key, private_key);
+    OK(C_Finalize(NULL));
+    OK((CK_RV)pthread_join(running[0], NULL));
+    OK(C_Initialize(NULL));
+}
+
+static void authentication(void)
+{
+    CK_BYTE signature[72];
+    CK_ULONG size = sizeof signature;
+    OK(C_SetAttributeValue(session, private_key, &(CK_ATTRIBUTE){CKA_ALWAYS_AUTHENTICATE, &yes, 1},
+                           1));
+    EXPECT(CKR_OPERATION_NOT_INITIALIZED, C_Login(session, CKU_CONTEXT_SPECIFIC, PIN));
+    for (unsigned i = 0; i < 2; i++) {
+        OK(C_SignInit(session, &ecdsa, private_key));
+        EXPECT(CKR_USER_NOT_LOGGED_IN, C_Sign(session, PIN, signature, &size));
+        OK(C_SignInit(session, &ecdsa, private_key));
+        EXPECT(CKR_PIN_INCORRECT, C_Login(session, CKU_CONTEXT_SPECIFIC, ADMIN_PIN));
+        OK(C_Login(session, CKU_CONTEXT_SPECIFIC, PIN));
+        OK(C_Sign(session, PIN, signature, &size));
+    }
+    CK_ATTRIBUTE trusted = {CKA_TRUSTED, &yes, 1};
+    EXPECT(CKR_ATTRIBUTE_READ_ONLY, C_SetAttributeValue(session, public_key, &trusted, 1));
+    OK(C_Logout(session));
+    OK(C_Login(session, CKU_SO, ADMIN_PIN));
+    OK(C_SetAttributeValue(session, public_key, &trusted, 1));
+}
+
 int main(int argc, char **argv)
 {
     static const struct {
         const char *name;
         void (*run)(void);
-    } SCENARIOS[] = {{"interfaces", interfaces},
-                     {"logins", logins},
-                     {"operations", operations},
-                     {"arguments", arguments},
+    } SCENARIOS[] = {{"interfaces", interfaces},         {"logins", logins},
+                     {"operations", operations},         {"arguments", arguments},
+                     {"authentication", authentication}, {"threads", threads},
                      {"concurrency", concurrency}};
     for (size_t i = 0; argc == 2 && i < COUNT(SCENARIOS); i++) {
         if (strcmp(argv[1], SCENARIOS[i].name) == 0) {

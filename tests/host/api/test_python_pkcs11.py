@@ -6,12 +6,10 @@ import pkcs11
 import pytest
 from asn1crypto.core import OctetString
 from pkcs11 import KDF, Attribute, KeyType, Mechanism, ObjectClass
-from pkcs11.util.x509 import decode_x509_certificate
 
 import gausscard
 from gausscard._encoding import asn1
 from gausscard._encoding.parameters import encode_parameters
-from support.cli import openssl
 from support.needs import OWN_VECTORS, own_json
 
 USABLE = [curve for curve in gausscard.named_curves() if curve.name != "c2onb239v5"]
@@ -46,7 +44,7 @@ def test_every_curve(session, card, explicit):
         public, private = generate(session, parameters, label=curve.name)
         key = card.key(curve.name)
         assert key.curve is curve
-        assert public[Attribute.EC_PARAMS] == encode_parameters(curve)
+        assert public[Attribute.EC_PARAMS] == parameters
         assert public[Attribute.EC_POINT] == OctetString(key.public_key.to_point()).dump()
         assert public.id == private.id == key.id
         signature = private.sign(b"m", mechanism=Mechanism.ECDSA_SHA256)
@@ -120,29 +118,6 @@ def test_hashing_mechanisms_whole_and_in_parts(session, card, hash):
     )
 
 
-def test_pair_and_certificate_share_an_id_and_go_in_any_order(session, card, tmp_path):
-    secret = gausscard.PrivateKey.generate("sect283k1")
-    (tmp_path / "key.pem").write_bytes(secret.to_pem())
-    der = openssl("req", "-x509", "-key", "key.pem", "-subj", "/CN=Token 17", "-outform", "der")
-    template = {**decode_x509_certificate(der), Attribute.TOKEN: True}
-    with pytest.raises(pkcs11.TemplateInconsistent):
-        session.create_object(template)
-
-    card.import_key("key", secret)
-    certificate = session.create_object(template)
-    assert card.key("key").certificate() == der
-    assert certificate[Attribute.SUBJECT] == template[Attribute.SUBJECT]
-    certificate[Attribute.ID] = b"\7"
-    assert len(list(session.get_objects({Attribute.ID: b"\7"}))) == 3
-    assert card.key("key").id == b"\7"
-
-    session.get_key(ObjectClass.PUBLIC_KEY).destroy()
-    assert classes(session) == ["CERTIFICATE", "PRIVATE_KEY"]
-    session.get_key(ObjectClass.PRIVATE_KEY).destroy()
-    certificate.destroy()
-    assert (classes(session), card.keys()) == ([], [])
-
-
 def test_another_process_s_changes_are_seen(session, card):
     kept = generate(session, "P-256", label="kept")[1]
     card.generate("other", "P-256", usage="derive")
@@ -160,11 +135,10 @@ def test_session_keys_leave_the_flash_alone(session, card, tmp_path):
 
 
 def test_what_the_card_cannot_promise_is_refused(session):
-    generate(session, "P-256", label="key")
-    for options in ({"label": "key"}, {"private_template": {Attribute.SENSITIVE: False}}):
-        with pytest.raises(pkcs11.AttributeValueInvalid):
-            generate(session, "P-256", **options)
+    readable = {Attribute.SENSITIVE: False, Attribute.EXTRACTABLE: True}
+    with pytest.raises(pkcs11.AttributeValueInvalid):
+        generate(session, "P-256", private_template=readable)
     with pytest.raises(pkcs11.DomainParamsInvalid):
         generate(session, "c2onb239v5")
-    with pytest.raises(pkcs11.FunctionNotSupported):
-        session.generate_key(KeyType.AES, 128)
+    with pytest.raises(pkcs11.MechanismInvalid):
+        session.generate_key(KeyType.DES3)

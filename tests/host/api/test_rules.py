@@ -19,7 +19,9 @@ def run(*command, token):
     assert result.returncode == 0, result.stdout + result.stderr[-4000:]
 
 
-@pytest.mark.parametrize("scenario", ["interfaces", "logins", "operations", "arguments"])
+@pytest.mark.parametrize(
+    "scenario", ["interfaces", "logins", "operations", "authentication", "arguments"]
+)
 def test_rules(scenario):
     run(build("module-rules"), scenario, token="sim:")
 
@@ -29,6 +31,10 @@ def test_threads_and_forks_share_one_file(tmp_path):
     uri = f"sim:{tmp_path}/card.img"
     gausscard.connect(uri, create=True).close()
     run(build("module-rules", "release"), "concurrency", token=uri)
+
+
+def test_threads_sign_at_once_under_the_thread_sanitizer(tmp_path):
+    run(build("module-rules", "threads"), "threads", token=f"sim:{tmp_path}/card.img")
 
 
 @pytest.mark.parametrize(("target", "runs"), [("der", 5000), ("replies", 500)])

@@ -8,7 +8,6 @@
 #include "host/api/entry.h"
 #include "host/link/simulator.h"
 #include "host/model/objects.h"
-#include "host/model/records.h"
 #include "host/pkcs11/functions.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -55,17 +54,27 @@ static void use(CK_SESSION_HANDLE session, CK_OBJECT_HANDLE key)
         C_DeriveKey(session, &(CK_MECHANISM){CKM_ECDH1_DERIVE, &peer, sizeof peer}, key, NULL, 0,
                     &size);
     }
+    size = sizeof output;
+    C_EncryptInit(session, &(CK_MECHANISM){CKM_AES_CBC_PAD, label, 16}, key);
+    C_Encrypt(session, label, sizeof label, output, &size);
+    C_CopyObject(session, key, NULL, 0, &size);
     C_SetAttributeValue(session, key, &(CK_ATTRIBUTE){CKA_ID, pin, 2}, 1);
 }
 
-/* A fresh card with one key and its certificate, which the module has not yet seen. */
+/* A fresh card with a key pair, a certificate and a secret, which the module has not yet seen. */
 static CK_SESSION_HANDLE set_up(void)
 {
-    static const uint8_t CERTIFICATE[] = {0x30, 21, 0x30, 19, 2,    1, 1, 0x30, 0, 0x30, 0, 0x30, 0,
-                                          0x30, 0,  0x30, 6,  0x30, 0, 3, 2,    0, 4};
+    static CK_BYTE CERTIFICATE[] = {0x30, 21,   0x30, 19,   2, 1,    1, 0x30, 0, 0x30, 0, 0x30,
+                                    0,    0x30, 0,    0x30, 6, 0x30, 0, 3,    2, 0,    4};
     static CK_BYTE curve[] = {0x06, 0x05, 0x2B, 0x81, 0x04, 0x00, 0x01};
     static gc_reader_methods liar;
     CK_ATTRIBUTE template[] = {{CKA_EC_PARAMS, curve, sizeof curve}, {CKA_TOKEN, &yes, 1}};
+    CK_ULONG class = CKO_CERTIFICATE, type = CKC_X_509, size = 16;
+    CK_ATTRIBUTE certificate[] = {{CKA_CLASS, &class, sizeof class},
+                                  {CKA_CERTIFICATE_TYPE, &type, sizeof type},
+                                  {CKA_VALUE, CERTIFICATE, sizeof CERTIFICATE},
+                                  {CKA_TOKEN, &yes, 1}};
+    CK_ATTRIBUTE secret[] = {{CKA_VALUE_LEN, &size, sizeof size}, {CKA_TOKEN, &yes, 1}};
     CK_SESSION_HANDLE session = 0;
     CK_OBJECT_HANDLE public = 0, private = 0;
     gc_slot *slot = NULL;
@@ -75,12 +84,12 @@ static CK_SESSION_HANDLE set_up(void)
         C_Login(session, CKU_USER, pin, 6) ||
         C_GenerateKeyPair(session, &(CK_MECHANISM){CKM_EC_KEY_PAIR_GEN, NULL, 0}, template, 2,
                           template, 2, &public, &private) ||
-        gc_enter_slot(&slot, 0) ||
-        gc_key_store_certificate(slot, gc_slot_object_find(slot, private)->key,
-                                 (gc_bytes){CERTIFICATE, sizeof CERTIFICATE})) {
+        C_CreateObject(session, certificate, 4, &public) ||
+        C_GenerateKey(session, &(CK_MECHANISM){CKM_AES_KEY_GEN, NULL, 0}, secret, 2, &public) ||
+        gc_enter_slot(&slot, 0)) {
         abort();
     }
-    gc_objects_clear(slot);
+    gc_objects_sweep(slot, NULL, NULL);
     liar = gc_simulator_reader;
     liar.transmit = lie;
     slot->link.reader = &liar;

@@ -1,0 +1,21 @@
+/* One whole message under a secret key, on the card if that is where the key is. */
+#ifndef GC_HOST_MODEL_JOBS_H
+#define GC_HOST_MODEL_JOBS_H
+
+#include "host/model/state.h"
+
+typedef struct {
+    gc_keyed_setting setting;
+    gc_bytes associated, input;
+    gc_bytes expected; /* the MAC or tag, to verify or decrypt */
+    uint8_t *output;   /* for a cipher or a wrapping. It may be the input. */
+
+    /* What came of it */
+    size_t output_size, mac_size;
+    uint8_t mac[GC_MAX_DIGEST_BYTES];
+} gc_job;
+
+/* Answers CKR_SIGNATURE_INVALID for whatever is not authentic. The output must then not be used. */
+CK_RV gc_job_run(gc_job *job, gc_slot *slot, const gc_slot_object *key, CK_ATTRIBUTE_TYPE use);
+
+#endif

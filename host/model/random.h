@@ -1,0 +1,9 @@
+/* Bytes from the card's generator. */
+#ifndef GC_HOST_MODEL_RANDOM_H
+#define GC_HOST_MODEL_RANDOM_H
+
+#include "host/model/state.h"
+
+CK_RV gc_slot_random(CK_BYTE *output, CK_ULONG size, gc_slot *slot);
+
+#endif

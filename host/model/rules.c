@@ -1,0 +1,131 @@
+/* The table of attributes. */
+#include "host/model/rules.h"
+
+#include "card/wire/protocol.h"
+
+enum {
+    DATE_BYTES = 8
+};
+
+/* Classes, as bits. */
+enum {
+    DATA = 1 << CKO_DATA,
+    CERTIFICATE = 1 << CKO_CERTIFICATE,
+    PUBLIC = 1 << CKO_PUBLIC_KEY,
+    PRIVATE = 1 << CKO_PRIVATE_KEY,
+    SECRET = 1 << CKO_SECRET_KEY,
+    PAIR = PUBLIC | PRIVATE,
+    HIDDEN = PRIVATE | SECRET,
+    KEY = PAIR | SECRET,
+    ALL = DATA | CERTIFICATE | KEY,
+};
+
+const gc_rule gc_rules[] = {
+    {CKA_CLASS, ALL, GC_NUMBER, GC_AT_CREATION, 0},
+    {CKA_TOKEN, ALL, GC_FLAG_FALSE, GC_IN_A_COPY, 0},
+    {CKA_PRIVATE, HIDDEN, GC_FLAG_TRUE, GC_IN_A_COPY, GC_PROPERTY_PRIVATE},
+    {CKA_PRIVATE, ALL & ~HIDDEN, GC_FLAG_FALSE, GC_IN_A_COPY, GC_PROPERTY_PRIVATE},
+    {CKA_MODIFIABLE, ALL, GC_FLAG_TRUE, GC_IN_A_COPY, GC_PROPERTY_MODIFIABLE},
+    {CKA_COPYABLE, ALL, GC_FLAG_TRUE, GC_ONLY_TO_FALSE, GC_PROPERTY_COPYABLE},
+    {CKA_DESTROYABLE, ALL, GC_FLAG_TRUE, GC_ONLY_TO_FALSE, GC_PROPERTY_DESTROYABLE},
+    {CKA_LABEL, ALL, GC_BYTES_EMPTY, GC_AT_ANY_TIME, 0},
+    {CKA_ID, ALL & ~DATA, GC_BYTES_EMPTY, GC_AT_ANY_TIME, 0},
+    {CKA_START_DATE, ALL & ~DATA, GC_DATE_EMPTY, GC_AT_ANY_TIME, 0},
+    {CKA_END_DATE, ALL & ~DATA, GC_DATE_EMPTY, GC_AT_ANY_TIME, 0},
+    {CKA_VALUE, DATA, GC_BYTES_EMPTY, GC_AT_ANY_TIME, 0},
+    {CKA_VALUE, CERTIFICATE | HIDDEN, GC_BYTES, GC_AT_CREATION, 0},
+    {CKA_CHECK_VALUE, CERTIFICATE | SECRET, GC_BYTES_EMPTY, GC_AT_CREATION, 0},
+    {CKA_APPLICATION, DATA, GC_BYTES_EMPTY, GC_AT_ANY_TIME, 0},
+    {CKA_OBJECT_ID, DATA, GC_BYTES_EMPTY, GC_AT_ANY_TIME, 0},
+    {CKA_CERTIFICATE_TYPE, CERTIFICATE, GC_NUMBER, GC_AT_CREATION, 0},
+    {CKA_CERTIFICATE_CATEGORY, CERTIFICATE, GC_NUMBER_ZERO, GC_AT_CREATION, 0},
+    {CKA_JAVA_MIDP_SECURITY_DOMAIN, CERTIFICATE, GC_NUMBER_ZERO, GC_AT_CREATION, 0},
+    {CKA_NAME_HASH_ALGORITHM, CERTIFICATE, GC_NUMBER, GC_AT_CREATION, 0},
+    {CKA_URL, CERTIFICATE, GC_BYTES_EMPTY, GC_AT_CREATION, 0},
+    {CKA_ISSUER, CERTIFICATE, GC_BYTES_EMPTY, GC_AT_ANY_TIME, 0},
+    {CKA_SERIAL_NUMBER, CERTIFICATE, GC_BYTES_EMPTY, GC_AT_ANY_TIME, 0},
+    {CKA_HASH_OF_SUBJECT_PUBLIC_KEY, CERTIFICATE, GC_BYTES_EMPTY, GC_AT_CREATION, 0},
+    {CKA_HASH_OF_ISSUER_PUBLIC_KEY, CERTIFICATE, GC_BYTES_EMPTY, GC_AT_CREATION, 0},
+    {CKA_SUBJECT, CERTIFICATE | PAIR, GC_BYTES_EMPTY, GC_AT_ANY_TIME, 0},
+    {CKA_PUBLIC_KEY_INFO, CERTIFICATE | PAIR, GC_BYTES_EMPTY, GC_AT_CREATION, 0},
+    {CKA_TRUSTED, CERTIFICATE | PUBLIC | SECRET, GC_FLAG_FALSE, GC_AT_ANY_TIME,
+     GC_PROPERTY_TRUSTED},
+    {CKA_KEY_TYPE, KEY, GC_NUMBER, GC_AT_CREATION, 0},
+    {CKA_LOCAL, KEY, GC_FLAG_FALSE, GC_BY_MODULE, 0},
+    {CKA_KEY_GEN_MECHANISM, KEY, GC_NUMBER_UNAVAILABLE, GC_BY_MODULE, 0},
+    {CKA_ALLOWED_MECHANISMS, KEY, GC_NUMBERS_EMPTY, GC_AT_CREATION, 0},
+    {CKA_DERIVE, KEY, GC_FLAG_FALSE, GC_AT_ANY_TIME, GC_PROPERTY_DERIVE},
+    {CKA_VERIFY, PUBLIC | SECRET, GC_FLAG_TRUE, GC_AT_ANY_TIME, GC_PROPERTY_VERIFY},
+    {CKA_ENCRYPT, SECRET, GC_FLAG_TRUE, GC_AT_ANY_TIME, GC_PROPERTY_ENCRYPT},
+    {CKA_DECRYPT, SECRET, GC_FLAG_TRUE, GC_AT_ANY_TIME, GC_PROPERTY_DECRYPT},
+    {CKA_WRAP, SECRET, GC_FLAG_TRUE, GC_AT_ANY_TIME, GC_PROPERTY_WRAP},
+    {CKA_UNWRAP, SECRET, GC_FLAG_TRUE, GC_AT_ANY_TIME, GC_PROPERTY_UNWRAP},
+    {CKA_SIGN, SECRET, GC_FLAG_TRUE, GC_AT_ANY_TIME, GC_PROPERTY_SIGN},
+    {CKA_SIGN, PRIVATE, GC_FLAG_FALSE, GC_AT_ANY_TIME, GC_PROPERTY_SIGN},
+    {CKA_ENCRYPT, PUBLIC, GC_FLAG_FALSE, GC_AT_ANY_TIME, 0},
+    {CKA_WRAP, PUBLIC, GC_FLAG_FALSE, GC_AT_ANY_TIME, 0},
+    {CKA_VERIFY_RECOVER, PUBLIC, GC_FLAG_FALSE, GC_AT_ANY_TIME, 0},
+    {CKA_DECRYPT, PRIVATE, GC_FLAG_FALSE, GC_AT_ANY_TIME, 0},
+    {CKA_UNWRAP, PRIVATE, GC_FLAG_FALSE, GC_AT_ANY_TIME, 0},
+    {CKA_SIGN_RECOVER, PRIVATE, GC_FLAG_FALSE, GC_AT_ANY_TIME, 0},
+    {CKA_SENSITIVE, PRIVATE, GC_FLAG_TRUE, GC_ONLY_TO_TRUE, GC_PROPERTY_SENSITIVE},
+    {CKA_SENSITIVE, SECRET, GC_FLAG_FALSE, GC_ONLY_TO_TRUE, GC_PROPERTY_SENSITIVE},
+    {CKA_EXTRACTABLE, HIDDEN, GC_FLAG_FALSE, GC_ONLY_TO_FALSE, GC_PROPERTY_EXTRACTABLE},
+    {CKA_ALWAYS_SENSITIVE, HIDDEN, GC_FLAG_FALSE, GC_BY_MODULE, 0},
+    {CKA_NEVER_EXTRACTABLE, HIDDEN, GC_FLAG_FALSE, GC_BY_MODULE, 0},
+    {CKA_WRAP_WITH_TRUSTED, HIDDEN, GC_FLAG_FALSE, GC_ONLY_TO_TRUE, GC_PROPERTY_WRAP_WITH_TRUSTED},
+    {CKA_ALWAYS_AUTHENTICATE, PRIVATE, GC_FLAG_FALSE, GC_ONLY_TO_TRUE,
+     GC_PROPERTY_ALWAYS_AUTHENTICATE},
+    {CKA_EC_PARAMS, PAIR, GC_BYTES, GC_AT_CREATION, 0},
+    {CKA_EC_POINT, PAIR, GC_BYTES, GC_AT_CREATION, 0},
+    {CKA_VALUE_LEN, SECRET, GC_NUMBER, GC_AT_CREATION, 0},
+};
+const size_t gc_rule_count = sizeof gc_rules / sizeof *gc_rules;
+
+const gc_rule *gc_rule_for(CK_ATTRIBUTE_TYPE type, CK_OBJECT_CLASS class)
+{
+    for (size_t i = 0; i < gc_rule_count; i++) {
+        if (gc_rules[i].type == type && gc_rule_applies(&gc_rules[i], class)) {
+            return &gc_rules[i];
+        }
+    }
+    return NULL;
+}
+
+bool gc_is_numeric(const gc_rule *rule)
+{
+    return rule->form == GC_NUMBER ||
+           (rule->form >= GC_NUMBER_ZERO && rule->form <= GC_NUMBERS_EMPTY);
+}
+
+bool gc_has_form(gc_bytes value, const gc_rule *rule)
+{
+    if (rule->form <= GC_FLAG_TRUE) {
+        return value.size == sizeof(CK_BBOOL) && value.data[0] <= 1;
+    }
+    if (rule->form == GC_NUMBERS_EMPTY) {
+        return value.size % sizeof(CK_ULONG) == 0;
+    }
+    if (rule->form == GC_DATE_EMPTY) {
+        return value.size == 0 || value.size == DATE_BYTES;
+    }
+    return !gc_is_numeric(rule) || value.size == sizeof(CK_ULONG);
+}
+
+void gc_fill_defaults(gc_attributes *set, CK_OBJECT_CLASS class)
+{
+    for (const gc_rule *rule = gc_rules; rule < gc_rules + gc_rule_count; rule++) {
+        if (!gc_rule_applies(rule, class) || rule->form >= GC_NUMBER ||
+            gc_get(set, rule->type).data) {
+            continue;
+        }
+        if (rule->form <= GC_FLAG_TRUE) {
+            gc_set_flag(set, rule->type, rule->form == GC_FLAG_TRUE);
+        } else if (rule->form <= GC_NUMBER_UNAVAILABLE) {
+            gc_set_number(set, rule->type,
+                          rule->form == GC_NUMBER_ZERO ? 0 : CK_UNAVAILABLE_INFORMATION);
+        } else {
+            gc_set(set, rule->type, (gc_bytes){0});
+        }
+    }
+}

@@ -1,0 +1,96 @@
+/* Matches and fills templates, and keeps sealed values out of both. */
+#include "host/model/search.h"
+
+#include <stdlib.h>
+
+#include "host/model/conventions.h"
+#include "host/model/mirror.h"
+#include "host/model/objects.h"
+#include "host/pkcs11/constants.h"
+
+enum {
+    MAX_REQUESTED = 4096
+};
+
+/* A search must not tell what a withheld value is. */
+static bool matches(const gc_slot_object *object, gc_template template)
+{
+    for (CK_ULONG i = 0; object->class == CKO_SECRET_KEY && i < template.count; i++) {
+        if (template.items[i].type == CKA_VALUE && gc_is_sealed(object)) {
+            return false;
+        }
+    }
+    return gc_template_matches(template, &object->attributes);
+}
+
+CK_RV gc_search_start(gc_session *session, gc_template template)
+{
+    gc_slot *slot = session->slot;
+    CK_RV rv = session->found ? CKR_OPERATION_ACTIVE : gc_template_check(template);
+    rv = rv ? rv : gc_objects_refresh(slot);
+    if (rv != CKR_OK) {
+        return rv;
+    }
+    session->found = malloc((slot->object_count + 1) * sizeof *session->found);
+    session->found_count = session->found_next = 0;
+    for (size_t i = 0; session->found && i < slot->object_count; i++) {
+        if (matches(slot->objects[i], template) && gc_is_visible(slot->objects[i], slot)) {
+            session->found[session->found_count++] = slot->objects[i]->handle;
+        }
+    }
+    return session->found ? CKR_OK : CKR_HOST_MEMORY;
+}
+
+CK_RV gc_search_continue(CK_OBJECT_HANDLE *objects, CK_ULONG *count, CK_ULONG room,
+                         gc_session *session)
+{
+    if (!session->found) {
+        return CKR_OPERATION_NOT_INITIALIZED;
+    }
+    if (!count || (!objects && room > 0)) {
+        return CKR_ARGUMENTS_BAD;
+    }
+    for (*count = 0; *count < room && session->found_next < session->found_count;) {
+        const CK_OBJECT_HANDLE handle = session->found[session->found_next++];
+        if (gc_objects_find(session->slot, handle)) {
+            objects[(*count)++] = handle;
+        }
+    }
+    return CKR_OK;
+}
+
+void gc_search_end(gc_session *session)
+{
+    free(session->found);
+    session->found = NULL;
+}
+
+static CK_RV read_one(CK_ATTRIBUTE *attribute, const gc_slot_object *object)
+{
+    const gc_bytes value = gc_get(&object->attributes, attribute->type);
+    CK_RV rv = value.data
+                   ? gc_check_room(attribute->pValue, &attribute->ulValueLen, (CK_ULONG)value.size)
+                   : CKR_ATTRIBUTE_TYPE_INVALID;
+    if (attribute->type == CKA_VALUE && gc_is_sealed(object)) {
+        rv = CKR_ATTRIBUTE_SENSITIVE;
+    }
+    if (rv != CKR_OK) {
+        attribute->ulValueLen = CK_UNAVAILABLE_INFORMATION;
+    } else if (attribute->pValue) {
+        gc_move(attribute->pValue, value.data, value.size);
+    }
+    return rv;
+}
+
+CK_RV gc_read_attributes(gc_template template, const gc_slot_object *object)
+{
+    if (template.count > MAX_REQUESTED || (template.count > 0 && !template.items)) {
+        return CKR_ARGUMENTS_BAD;
+    }
+    CK_RV rv = CKR_OK;
+    for (CK_ULONG i = 0; i < template.count; i++) {
+        const CK_RV outcome = read_one(&template.items[i], object);
+        rv = rv ? rv : outcome;
+    }
+    return rv;
+}

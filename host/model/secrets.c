@@ -1,0 +1,177 @@
+/* Sees to it that the value of a token's secret stays on the card, where it can. */
+#include "host/model/secrets.h"
+
+#include "host/model/calls.h"
+#include "host/model/conventions.h"
+#include "host/model/create.h"
+#include "host/model/der.h"
+#include "host/model/jobs.h"
+#include "host/model/objects.h"
+#include "host/model/pairs.h"
+#include "host/model/random.h"
+#include "host/pkcs11/constants.h"
+#include "kernels/numbers/secret.h"
+
+enum {
+    HALF_BLOCK = GC_AES_BLOCK_BYTES / 2
+};
+
+CK_RV gc_secret_generate(CK_OBJECT_HANDLE *handle, const gc_session *session,
+                         const gc_mechanism *mechanism, gc_attributes *set)
+{
+    const CK_ULONG size = gc_get_number(set, CKA_VALUE_LEN, 0);
+    const bool is_stored = gc_get_flag(set, CKA_TOKEN, false);
+    if (gc_get_number(set, CKA_KEY_TYPE, mechanism->key_type) != mechanism->key_type ||
+        gc_get(set, CKA_VALUE).data) {
+        return CKR_TEMPLATE_INCONSISTENT;
+    }
+    if (!gc_get(set, CKA_VALUE_LEN).data || size > GC_MAX_SECRET_BYTES) {
+        return size ? CKR_ATTRIBUTE_VALUE_INVALID : CKR_TEMPLATE_INCOMPLETE;
+    }
+    gc_set_number(set, CKA_KEY_TYPE, mechanism->key_type);
+    gc_set_flag(set, CKA_LOCAL, true);
+    gc_set_number(set, CKA_KEY_GEN_MECHANISM, mechanism->type);
+    gc_set_flag(set, CKA_ALWAYS_SENSITIVE, gc_get_flag(set, CKA_SENSITIVE, false));
+    gc_set_flag(set, CKA_NEVER_EXTRACTABLE, !gc_get_flag(set, CKA_EXTRACTABLE, !is_stored));
+    if (is_stored) {
+        return gc_create(handle, session, set, &(gc_secret_source){.size = size});
+    }
+    uint8_t value[GC_MAX_SECRET_BYTES];
+    const CK_RV rv = gc_slot_random(value, size, session->slot);
+    gc_set(set, CKA_VALUE, (gc_bytes){value, rv ? 0 : size});
+    gc_wipe(value, size);
+    return rv ? rv : gc_create(handle, session, set, NULL);
+}
+
+static CK_RV find_wrapper(gc_slot_object **key, const gc_slot *slot, CK_OBJECT_HANDLE handle,
+                          const gc_mechanism *mechanism, CK_ATTRIBUTE_TYPE use)
+{
+    const CK_RV rv = gc_objects_find_key(key, slot, handle, mechanism, use);
+    if (rv == CKR_KEY_HANDLE_INVALID) {
+        return use == CKA_WRAP ? CKR_WRAPPING_KEY_HANDLE_INVALID
+                               : CKR_UNWRAPPING_KEY_HANDLE_INVALID;
+    }
+    if (rv == CKR_KEY_TYPE_INCONSISTENT) {
+        return use == CKA_WRAP ? CKR_WRAPPING_KEY_TYPE_INCONSISTENT
+                               : CKR_UNWRAPPING_KEY_TYPE_INCONSISTENT;
+    }
+    return rv;
+}
+
+static CK_RV check_wrappable(const gc_slot_object *key, const gc_slot_object *wrapper,
+                             unsigned mode)
+{
+    if (!key || key->class < CKO_PUBLIC_KEY) {
+        return CKR_KEY_HANDLE_INVALID;
+    }
+    if (key->class != CKO_PUBLIC_KEY && !gc_has_flag(key, CKA_EXTRACTABLE)) {
+        return CKR_KEY_UNEXTRACTABLE;
+    }
+    if (key->class != CKO_SECRET_KEY ||
+        (gc_has_flag(key, CKA_WRAP_WITH_TRUSTED) && !gc_has_flag(wrapper, CKA_TRUSTED))) {
+        return CKR_KEY_NOT_WRAPPABLE;
+    }
+    const CK_ULONG size = gc_get_number(&key->attributes, CKA_VALUE_LEN, 0);
+    return mode == GC_MODE_KWP || (size >= GC_AES_BLOCK_BYTES && size % HALF_BLOCK == 0)
+               ? CKR_OK
+               : CKR_KEY_SIZE_RANGE;
+}
+
+static CK_RV wrap_on_card(CK_BYTE *output, size_t size, gc_slot *slot, unsigned mode,
+                          const gc_slot_object *wrapper, const gc_slot_object *key)
+{
+    gc_bytes reply;
+    gc_writer data = gc_command_about(slot, key->on_card);
+    gc_write_number(&data, GC_TAG_MODE, mode, 1);
+    if (wrapper->on_card) {
+        gc_write_number(&data, GC_TAG_WRAPPING_HANDLE, wrapper->on_card, 4);
+    } else {
+        gc_write_tlv(&data, GC_TAG_WRAPPING_KEY, gc_get(&wrapper->attributes, CKA_VALUE));
+    }
+    const CK_RV rv = gc_slot_call(&reply, slot, (gc_instruction){GC_INS_WRAP, 0, 0}, &data);
+    if (rv != CKR_OK || reply.size != size) {
+        return rv ? rv : CKR_DEVICE_ERROR;
+    }
+    gc_move(output, reply.data, size);
+    return CKR_OK;
+}
+
+CK_RV gc_wrap(CK_BYTE *output, CK_ULONG *size, gc_slot *slot, const gc_mechanism *mechanism,
+              CK_OBJECT_HANDLE wrapping_key, CK_OBJECT_HANDLE key)
+{
+    gc_slot_object *wrapper = NULL;
+    const gc_slot_object *secret = gc_objects_find(slot, key);
+    CK_RV rv = find_wrapper(&wrapper, slot, wrapping_key, mechanism, CKA_WRAP);
+    rv = rv ? rv : check_wrappable(secret, wrapper, mechanism->mode);
+    rv = rv ? rv
+            : gc_check_room(output, size,
+                            GC_WRAPPED_SIZE(gc_get_number(&secret->attributes, CKA_VALUE_LEN, 0)));
+    if (rv != CKR_OK || !output) {
+        return rv;
+    }
+    if (secret->on_card) {
+        return wrap_on_card(output, *size, slot, mechanism->mode, wrapper, secret);
+    }
+    gc_job job = {.setting = {.mode = mechanism->mode},
+                  .input = gc_get(&secret->attributes, CKA_VALUE),
+                  .output = output};
+    return gc_job_run(&job, slot, wrapper, CKA_WRAP);
+}
+
+static CK_RV import_private_key(CK_OBJECT_HANDLE *handle, const gc_session *session,
+                                gc_attributes *set, gc_bytes der)
+{
+    gc_bytes parameters, scalar;
+    if (!gc_private_key_info_read(&parameters, &scalar, der)) {
+        return CKR_WRAPPED_KEY_INVALID;
+    }
+    const gc_bytes stated = gc_get(set, CKA_EC_PARAMS);
+    if (gc_get_number(set, CKA_KEY_TYPE, 0) != CKK_EC ||
+        (stated.data && !gc_bytes_equal_var(stated, parameters))) {
+        return CKR_TEMPLATE_INCONSISTENT;
+    }
+    gc_set(set, CKA_EC_PARAMS, parameters);
+    gc_set(set, CKA_VALUE, scalar);
+    return gc_private_key_import(handle, session, set);
+}
+
+static CK_RV unwrap_here(CK_OBJECT_HANDLE *handle, const gc_session *session,
+                         const gc_slot_object *wrapper, unsigned mode, gc_bytes wrapped,
+                         gc_attributes *set)
+{
+    uint8_t value[GC_MAX_SECRET_BYTES + HALF_BLOCK];
+    gc_job job = {.setting = {.mode = mode, .inverse = true}, .input = wrapped, .output = value};
+    CK_RV rv = gc_job_run(&job, session->slot, wrapper, CKA_UNWRAP);
+    if (rv == CKR_OK && gc_get_number(set, CKA_CLASS, 0) == CKO_PRIVATE_KEY) {
+        rv = import_private_key(handle, session, set, (gc_bytes){value, job.output_size});
+    } else if (rv == CKR_OK) {
+        gc_set(set, CKA_VALUE, (gc_bytes){value, job.output_size});
+        rv = gc_create(handle, session, set, NULL);
+    }
+    gc_wipe(value, sizeof value);
+    return rv;
+}
+
+CK_RV gc_unwrap(CK_OBJECT_HANDLE *handle, const gc_session *session, const gc_mechanism *mechanism,
+                CK_OBJECT_HANDLE unwrapping_key, gc_bytes wrapped, gc_attributes *set)
+{
+    const CK_OBJECT_CLASS class = gc_get_number(set, CKA_CLASS, 0);
+    const size_t least = GC_AES_BLOCK_BYTES + (mechanism->mode == GC_MODE_KW ? HALF_BLOCK : 0);
+    gc_slot_object *wrapper = NULL;
+    CK_RV rv = find_wrapper(&wrapper, session->slot, unwrapping_key, mechanism, CKA_UNWRAP);
+    if (rv != CKR_OK || class < CKO_PRIVATE_KEY || gc_get(set, CKA_VALUE).data) {
+        return rv ? rv : CKR_TEMPLATE_INCONSISTENT;
+    }
+    if (wrapped.size < least || wrapped.size > GC_MAX_SECRET_BYTES + HALF_BLOCK ||
+        wrapped.size % HALF_BLOCK != 0) {
+        return CKR_WRAPPED_KEY_LEN_RANGE;
+    }
+    if (class == CKO_SECRET_KEY && wrapper->on_card && gc_get_flag(set, CKA_TOKEN, false)) {
+        const gc_secret_source source = {gc_get_number(set, CKA_VALUE_LEN, 0), wrapped,
+                                         wrapper->on_card, mechanism->mode};
+        rv = gc_create(handle, session, set, &source);
+    } else {
+        rv = unwrap_here(handle, session, wrapper, mechanism->mode, wrapped, set);
+    }
+    return rv == CKR_SIGNATURE_INVALID ? CKR_WRAPPED_KEY_INVALID : rv;
+}
