@@ -136,7 +136,7 @@ def find_key(data: bytes) -> tuple[Kind, Block]:
 
 def certificate_of(key: PublicKey, data: bytes) -> bytes:
     """The DER of a file's first certificate, which must be for this key."""
-    blocks = read_blocks(check_size(data, MEBIBYTE))
+    blocks = unpack(check_size(data, MEBIBYTE))
     _, block = choose(blocks, "a certificate", {Kind.CERTIFICATE})
     with contextlib.suppress(InputError):
         if load_public_key(block.der)._is_same_key(key):
