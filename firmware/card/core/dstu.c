@@ -69,6 +69,9 @@ static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *ke
     if (status == GC_SW_OK) {
         status = gc_sw_of(gc_dstu_sign(out, key->value, request->digest, entropy, curve));
     }
+    if (status == GC_SW_OK && curve->guard.draw) {
+        status = gc_sw_of(gc_dstu_confirm(out, key->value, request->digest, entropy, curve));
+    }
     gc_wipe(hedge, sizeof hedge);
     return status;
 }

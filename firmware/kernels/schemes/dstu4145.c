@@ -1,6 +1,7 @@
 /* Makes and verifies DSTU 4145 signatures, and compresses points as that standard does. */
 #include "kernels/schemes/dstu4145.h"
 
+#include "kernels/curves/masks.h"
 #include "kernels/numbers/secret.h"
 #include "kernels/schemes/keys.h"
 #include "kernels/symmetric/little_endian.h"
@@ -65,6 +66,34 @@ static void challenge(gc_number *r, const gc_point *commitment, gc_bytes digest,
     gc_limbs_truncate(r->limb, GC_LIMBS, curve->order.bits - 1);
 }
 
+/* s = e + d r, where an integer times the residue of r is an integer. Under a guard d is split at
+ * random first, so that it never meets a value that is known. */
+static void respond(gc_number *s, const gc_number *d, const gc_number *e, const gc_number *r,
+                    const gc_curve *curve)
+{
+    const gc_modulus *n = &curve->order;
+    gc_number residue, share = {{0}};
+    *s = share;
+    if (curve->guard.draw) {
+        gc_draw_scalar(&share, curve);
+    }
+    gc_mod_multiply(&residue, r, &n->r_squared, n);
+    gc_mod_subtract(s, d, &share, n);
+    gc_mod_multiply(s, s, &residue, n);
+    gc_mod_add(s, s, e, n);
+    gc_mod_multiply(&share, &share, &residue, n);
+    gc_mod_add(s, s, &share, n);
+}
+
+/* Whether a half of the signature, as it was written, is this number. */
+static bool is_written(const uint8_t *half, const gc_number *number, const gc_curve *curve)
+{
+    uint8_t bytes[GC_MAX_SCALAR_BYTES];
+    gc_number_encode(bytes, curve->scalar_size, number);
+    gc_reverse(bytes, curve->scalar_size);
+    return gc_equal(bytes, half, curve->scalar_size);
+}
+
 gc_status gc_dstu_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
                                   const gc_number *e, gc_bytes digest, const gc_curve *curve)
 {
@@ -75,12 +104,9 @@ gc_status gc_dstu_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], con
     if (status != GC_OK) {
         return status;
     }
-    /* s = e + d r, where the integer d times the residue of r is an integer. */
-    gc_number r, s = {{0}};
+    gc_number r, s;
     challenge(&r, &commitment, digest, curve);
-    gc_mod_multiply(&s, &r, &n->r_squared, n);
-    gc_mod_multiply(&s, d, &s, n);
-    gc_mod_add(&s, &s, e, n);
+    respond(&s, d, e, &r, curve);
     if (gc_reveal(gc_limbs_are_zero(r.limb, n->limbs) | gc_limbs_are_zero(s.limb, n->limbs))) {
         return GC_BAD_SCALAR;
     }
@@ -88,7 +114,13 @@ gc_status gc_dstu_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], con
     gc_number_encode(signature + size, size, &r);
     gc_reverse(signature, 2 * size);
     GC_DECLASSIFY(signature, 2 * size);
-    return GC_OK;
+    if (!curve->guard.draw) {
+        return GC_OK;
+    }
+    challenge(&r, &commitment, digest, curve);
+    const bool holds =
+        is_written(signature, &r, curve) && gc_reveal(curve->group.contains(&commitment, curve));
+    return holds ? GC_OK : GC_FAULT;
 }
 
 /* RFC 6979's seed starts with the key. This one starts with all ones, which are no key. The base
@@ -114,6 +146,39 @@ static void seed_nonces(gc_drbg *drbg, const gc_number *d, gc_bytes digest,
     gc_wipe(seed, sizeof seed);
 }
 
+static bool decode_half(gc_number *k, gc_bytes half, const gc_curve *curve)
+{
+    uint8_t bytes[GC_MAX_SCALAR_BYTES];
+    while (half.size > 0 && half.data[half.size - 1] == 0) {
+        half.size--;
+    }
+    low_bytes(bytes, curve->scalar_size, half);
+    return half.size <= curve->scalar_size &&
+           gc_scalar_decode(k, (gc_bytes){bytes, curve->scalar_size}, curve);
+}
+
+gc_status gc_dstu_confirm(const uint8_t *signature, gc_bytes key, gc_bytes digest, gc_bytes entropy,
+                          const gc_curve *curve)
+{
+    struct {
+        gc_number d, e, s;
+        gc_drbg drbg;
+    } secret;
+    gc_number r;
+    bool holds = gc_scalar_decode(&secret.d, key, curve) &&
+                 decode_half(&r, (gc_bytes){signature, curve->scalar_size}, curve);
+    if (holds) {
+        seed_nonces(&secret.drbg, &secret.d, digest, gc_hash_algorithm_of(GC_SHA256), entropy,
+                    curve);
+        gc_scalar_draw(&secret.e, &secret.drbg, curve);
+        respond(&secret.s, &secret.d, &secret.e, &r, curve);
+        holds = is_written(signature + curve->scalar_size, &secret.s, curve);
+    }
+    gc_wipe(&secret, sizeof secret);
+    gc_wipe_stack();
+    return holds ? GC_OK : GC_FAULT;
+}
+
 gc_status gc_dstu_sign(uint8_t signature[GC_MAX_SIGNATURE_BYTES], gc_bytes key, gc_bytes digest,
                        gc_bytes entropy, const gc_curve *curve)
 {
@@ -136,17 +201,6 @@ gc_status gc_dstu_sign(uint8_t signature[GC_MAX_SIGNATURE_BYTES], gc_bytes key, 
     gc_wipe(&secret, sizeof secret);
     gc_wipe_stack();
     return status;
-}
-
-static bool decode_half(gc_number *k, gc_bytes half, const gc_curve *curve)
-{
-    uint8_t bytes[GC_MAX_SCALAR_BYTES];
-    while (half.size > 0 && half.data[half.size - 1] == 0) {
-        half.size--;
-    }
-    low_bytes(bytes, curve->scalar_size, half);
-    return half.size <= curve->scalar_size &&
-           gc_scalar_decode(k, (gc_bytes){bytes, curve->scalar_size}, curve);
 }
 
 gc_status gc_dstu_verify_var(gc_bytes signature, const gc_point *key, gc_bytes digest,

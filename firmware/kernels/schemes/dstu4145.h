@@ -31,6 +31,11 @@ gc_status gc_dstu_sign(uint8_t signature[GC_MAX_SIGNATURE_BYTES], gc_bytes key, 
 gc_status gc_dstu_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
                                   const gc_number *e, gc_bytes digest, const gc_curve *curve);
 
+/* GC_FAULT, unless s is the one that gc_dstu_sign() must give for this r. For a guarded curve,
+ * which has vouched for r. It derives the nonce again, and costs no scalar product. */
+gc_status gc_dstu_confirm(const uint8_t *signature, gc_bytes key, gc_bytes digest, gc_bytes entropy,
+                          const gc_curve *curve);
+
 /* The key has passed gc_point_validate_var. The halves of the signature may have any one length. */
 gc_status gc_dstu_verify_var(gc_bytes signature, const gc_point *key, gc_bytes digest,
                              const gc_curve *curve);
