@@ -147,7 +147,7 @@ def certificate_of(key: PublicKey, data: bytes) -> bytes:
 def load_public_key(data: bytes) -> PublicKey:
     """The key of a public key file, a certificate, a request, or a blob of the reference library.
 
-    The file has up to 1 MiB.
+    The file has up to 1 MiB. Of several keys, the first counts.
     """
     if is_blob(check_size(data, MEBIBYTE)):
         blob = read_blob(data)

@@ -8,6 +8,7 @@ import pytest
 import gausscard
 from gausscard import InputError, VerificationError, ntru, x509
 from support import sves
+from support.cli import openssl
 from support.lattices import EXPLICIT_KEYS, VECTOR
 from support.needs import vector_path
 from support.sves import SETS
@@ -129,7 +130,7 @@ def test_keys_that_are_only_encodings_or_false_are_refused(key):
         ntru.encrypt(key.public_key, 5)
 
 
-def test_a_certificates_key_usage_must_allow_encipherment(key):
+def test_a_certificates_key_usage_must_allow_encipherment(key, tmp_path):
     root = gausscard.PrivateKey.generate("sect283k1")
     ca = x509.self_sign(root, "CN=CA", extensions=x509.Extensions(ca=True))
 
@@ -139,6 +140,10 @@ def test_a_certificates_key_usage_must_allow_encipherment(key):
 
     for usage in ("keyEncipherment", "dataEncipherment"):
         assert key.decrypt(ntru.encrypt(certificate(usage), b"a key")) == b"a key"
+    chain = certificate("keyEncipherment").to_pem() + ca.to_pem()
+    (tmp_path / "chain.pem").write_bytes(chain)
+    for file in (chain, openssl("crl2pkcs7", "-nocrl", "-certfile", tmp_path / "chain.pem")):
+        assert key.decrypt(ntru.encrypt(file, b"a key")) == b"a key"
     # We issue no such certificate, so this one is altered to digitalSignature.
     der, usage = certificate("keyEncipherment").to_der(), bytes.fromhex("040403020520")
     assert der.count(usage) == 1
