@@ -258,6 +258,18 @@ def test_the_module_serves_the_other_keys(inbox, ca):
         key.public_key.verify(key.sign(MESSAGE), MESSAGE)
 
 
+def test_it_goes_by_its_id_once_another_program_has_taken_its_label(inbox):
+    id = listed()["inbox"]["id"]
+    tool = [program("pkcs11-tool"), "--module", gausscard.module_path(), "--login", "--pin", PIN]
+    request = ["--keypairgen", "--key-type", "EC:prime256v1", "--label", "inbox", "--id", "07"]
+    subprocess.run([*tool, *request], capture_output=True, check=True)
+    assert {name: row["curve"] for name, row in listed().items()} == {
+        "inbox": "secp256r1",
+        id: "ees443ep1",
+    }
+    assert cli("ntru", "decrypt", id, "sealed").output == MESSAGE
+
+
 def test_programs_without_ntru_do_not_import_it():
     check = "import sys, gausscard._tokens.card.token; sys.exit('gausscard.ntru' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
