@@ -30,7 +30,7 @@ def read_sheets(data: bytes, path: Path, wanted: str | None) -> dict[str, Rows]:
     except (Error, MemoryError):
         raise
     except Exception:  # openpyxl raises whatever a damaged file leads it into
-        problem = "this is a workbook or archive, but not a sound .xlsx: save it as that, or as CSV"
+        problem = "this is a workbook or archive, but not a sound .xlsx: save it as one, or as CSV"
         raise PlanError([f"{path}:1: {problem}"]) from None
 
 
@@ -42,6 +42,8 @@ def _read(data: bytes, path: Path, wanted: str | None) -> dict[str, Rows]:
     sheets: list[Any] = openpyxl.load_workbook(
         io.BytesIO(data), read_only=True, data_only=True, keep_links=False
     ).worksheets
+    if not sheets:  # as in the format that Excel calls strict
+        raise LookupError
     chosen = [s for s in sheets if (s.title == wanted if wanted else s.sheet_state == "visible")]
     if wanted and not chosen:
         titles = ", ".join(repr(sheet.title) for sheet in sheets)
