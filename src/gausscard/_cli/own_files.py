@@ -122,12 +122,14 @@ def _plan(data: bytes) -> Fields:
             found["certificate"] = words | days
         keys.append(found | {"usage": key.texts("usage")})
     ca = plan.table("ca")
-    return {
+    fields: Fields = {
         "label": token.get("label", str) if token else None,
         **{name: plan.get(name, str) for name in ("roster", "output", "pin_file")},
         "ca_key": ca.get("key", str) if ca else None,
         "keys": keys,
     }
+    plan.mistakes.raise_any()
+    return fields
 
 
 def _json(data: bytes, head: str) -> list[Fields]:

@@ -37,14 +37,11 @@ class SimulatedCard(Card):
         label: str | None = "test",
         seed: str | int | None = None,
         flash_bytes: int = 0,
-        pin: str | None = None,
-        admin_pin: str | None = None,
+        pin: str | int | None = None,
+        admin_pin: str | int | None = None,
     ) -> None:
-        for name, value in (("pin", pin), ("admin_pin", admin_pin)):
-            if not isinstance(value, str | None):
-                raise InputError(f'{name} must be text, as in {name}="{value}"')
-        self.pin = self.pin if pin is None else pin
-        self.admin_pin = self.admin_pin if admin_pin is None else admin_pin
+        self.pin = self.pin if pin is None else str(pin)
+        self.admin_pin = self.admin_pin if admin_pin is None else str(admin_pin)
         self.path = None if path is None else Path(path).absolute()
         is_new = self.path is None or not self.path.exists()
         text = None if seed is None else str(seed)

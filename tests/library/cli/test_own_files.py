@@ -39,6 +39,8 @@ def test_card_is_described_and_left_alone():
 def test_plan_manifest_and_attestation():
     plan = inspect("plan.toml")
     assert (plan["label"], plan["keys"][0]["certificate"]["days"]) == ("Token {serial}", 36500)
+    Path("plan.toml").write_text(Path("plan.toml").read_text().replace("= 36500", '= "long"', 1))
+    assert "days must be a whole number" in inspect("plan.toml")["problem"]
     for name in ("fleet/manifest.json", "fleet/tokens/Token 17.json"):
         assert inspect(name)["tokens"] == [f"Token 17 ({SERIAL})"]
     keys = json.loads(Path("fleet/manifest.json").read_text())["tokens"][0]["keys"]

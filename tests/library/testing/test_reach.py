@@ -125,7 +125,7 @@ def test_forked_child_shares_the_controls_and_does_not_end_them(gausscard_card):
         gausscard.connect()
 
 
-@pytest.mark.gausscard(pin="2468", admin_pin="13579", seed=7)
+@pytest.mark.gausscard(pin="2468", admin_pin=13579, seed=7)
 def test_marker_takes_pins_and_a_number(gausscard_token):
     with SimulatedCard(seed="7") as same, gausscard.connect(pin="2468") as token:
         assert token.info().serial == same.connect().info().serial
