@@ -67,16 +67,21 @@ def print_table(
     """Several things. The table has these columns, and JSON has all of each row."""
     if as_json:
         return print_json(list(rows))
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(*(column.replace("_", " ") for column in columns), box=None, pad_edge=False)
-    for row in rows:
-        table.add_row(*(Text(_cell(row[column])) for column in columns))
+    lines = [[column.replace("_", " ") for column in columns]]
+    lines += ([_cell(row[column]) for column in columns] for row in rows)
     # A cell is never cut or folded: people copy them, and scripts grep them.
-    console = Console(width=10_000)
-    with console.capture() as captured:
-        console.print(table)
-    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    widths = [max(map(_width, cells)) for cells in zip(*lines, strict=True)]
+    for number, cells in enumerate(lines):
+        padded = (c + " " * (width - _width(c)) for c, width in zip(cells, widths, strict=True))
+        line = "  ".join(padded).rstrip()
+        click.echo(line if number else click.style(line, bold=True))
     return None
+
+
+def _width(text: str) -> int:
+    """In a terminal's columns, of which some letters take two and some none."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
