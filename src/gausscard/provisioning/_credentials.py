@@ -63,6 +63,7 @@ class Access:
         self._token, self._info, self._spec = token, info, spec
         self._pins, self._ledger = pins, ledger
         self._logged_in = False
+        self.serial = info.serial
 
     def initialize(self) -> None:
         spec, file = self._spec, self._pins.file
@@ -70,8 +71,9 @@ class Access:
             file.draw([spec.label], spec.policy)
         with self.using("pin") as pin, self.using("admin_pin") as admin_pin:
             self._token.initialize(spec.label, pin=pin, admin_pin=admin_pin, policy=spec.policy)
+        self.serial = self._token.info().serial  # some tokens get theirs only now
         if file:
-            file.note(spec.label, serial=self._token.info().serial)
+            file.note(spec.label, serial=self.serial)
 
     def log_in(self) -> None:
         if not self._logged_in:

@@ -204,6 +204,6 @@ class Job:
 
         def certify(admin_pin: str) -> None:
             made = certify_device(self._token, admin_pin, authority.issuers["x9.62"])
-            books.ledger.add([certificate_event("issued", label, self._info.serial, None, made)])
+            books.ledger.add([certificate_event("issued", label, self._access.serial, None, made)])
 
         return [Step("certify the device key", self._as_admin(certify), loss)]

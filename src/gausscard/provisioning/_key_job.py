@@ -222,10 +222,8 @@ class KeyJob:
         assert self.key
         self._site.access.log_in()
         made = certificates.make_certificate(self.key, spec, self._run.authority)
-        serial = self._site.token.info().serial  # some tokens get theirs when they are initialised
-        self._ledger.add(
-            [certificate_event("issued", self._token_label, serial, self.key.label, made)]
-        )
+        token, serial = self._token_label, self._site.access.serial
+        self._ledger.add([certificate_event("issued", token, serial, self._spec.label, made)])
         self.key.store_certificate(made.to_der())
 
 
