@@ -52,7 +52,7 @@ def import_(
     Example:
       gausscard key import server server.p12
     """
-    bundles, left_over = session.load(file, lambda data: load_bundles(data, key_password, entry))
+    bundles, left_over = session.load(file, lambda data: _bundles(data, entry))
     if id is not None and len(bundles) > 1:
         raise InputError(f"--id is for one key, and {file} has {len(bundles)}: give --entry")
     labelled = {
@@ -72,6 +72,17 @@ def import_(
     for key, bundle in zip(_store_all(token, labelled, create), labelled.values(), strict=True):
         note(f"imported {key.label!r} on {key.curve}{_details(key, bundle)}")
     keys.note_left_out(left_over if certificates == "chain" else [])
+
+
+def _bundles(data: bytes, entry: str | None) -> tuple[list[Bundle], list[str]]:
+    try:
+        return load_bundles(data, key_password, entry)
+    except InputError:
+        from gausscard.ntru._blobs import is_blob
+
+        if is_blob(data):
+            raise InputError("this is an NTRU key blob: use `gausscard ntru import`") from None
+        raise
 
 
 def _store_all(
