@@ -1,4 +1,7 @@
-"""python -m bench [TOPIC ...]"""
+"""python -m bench [--write] [TOPIC ...]
+
+--write runs the topics that have a section in docs/performance.md, and has them rewrite it.
+"""
 
 import pkgutil
 import subprocess
@@ -7,10 +10,14 @@ import sys
 import bench
 
 topics = [module.name for module in pkgutil.iter_modules(bench.__path__) if module.name[0] != "_"]
-for topic in sys.argv[1:] or topics:
+write = "--write" in sys.argv
+written = ["kernels", "pyca", "library"]
+chosen = [word for word in sys.argv[1:] if word != "--write"]
+for topic in chosen or (written if write else topics):
     if topic not in topics:
         sys.exit(f"unknown benchmark {topic!r}: choose from {', '.join(topics)}")
     print(f"\n== {topic}", flush=True)
     # Each has a process of its own, so that none inherits another's memory.
-    if subprocess.call([sys.executable, "-c", f"from bench.{topic} import run; run()"]):
+    call = "run(write=True)" if write and topic in written else "run()"
+    if subprocess.call([sys.executable, "-c", f"from bench.{topic} import run; {call}"]):
         sys.exit(1)

@@ -6,25 +6,29 @@ Example: python -m bench.kernels --write
 import argparse
 import platform
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from bench._chart import bar_chart
-from bench._programs import ROOT, output_of, run_program
+from bench._floors import floors
+from bench._page import PAGE, ratio, write_section
+from bench._programs import output_of, run_program
 from bench._table import table
 
 OPERATIONS = ("sign", "verify", "ECDH")
 ROUNDS = 25
-PAGE = ROOT / "docs" / "performance.md"
 
 NIST_TARGETS = {"sign": 20.0, "verify": 12.0, "ECDH": 12.0}
 NIST_BINARY = (
     *("sect163k1", "sect163r2", "sect233k1", "sect233r1", "sect283k1", "sect283r1"),
     *("sect409k1", "sect409r1", "sect571k1", "sect571r1"),
 )
-PRIME_TARGETS = {"secp256r1": 0.4} | dict.fromkeys(
-    ("secp384r1", "secp256k1", "brainpoolP256r1", "brainpoolP384r1", "brainpoolP512r1"), 1.0
+KOBLITZ_TARGETS = {f"sect{m}k1": {"sign": 45.0, "verify": 45.0, "ECDH": 28.0} for m in (283, 571)}
+NARROW_TARGETS = {"sign": 30.0, "verify": 28.0, "ECDH": 18.0}  # sect283k1 with 128-bit PCLMULQDQ
+PRIME = (
+    *("secp192r1", "secp224r1", "secp256r1", "secp384r1", "secp521r1", "secp256k1"),
+    *("brainpoolP256r1", "brainpoolP384r1", "brainpoolP512r1"),
 )
 # X9.62's normal-basis curves have no twin: each gets the named curve of its m and nearest cofactor.
 TWINS = {f"{name}-gnb": name for name in NIST_BINARY} | {
@@ -46,10 +50,10 @@ class Contest:
 
 
 CONTESTS = (
-    *(Contest(name, name, NIST_TARGETS) for name in NIST_BINARY),
+    *(Contest(name, name, KOBLITZ_TARGETS.get(name, NIST_TARGETS)) for name in NIST_BINARY),
     Contest("sect283k1", "secp256r1", dict.fromkeys(OPERATIONS, 1.0)),
     Contest("c2onb239v4", "sect233r1", dict.fromkeys(OPERATIONS, 2.0)),
-    *(Contest(name, name, dict.fromkeys(OPERATIONS, at)) for name, at in PRIME_TARGETS.items()),
+    *(Contest(name, name, dict.fromkeys(OPERATIONS, 1.0)) for name in PRIME),
 )
 
 
@@ -64,17 +68,15 @@ class Times:
         return self.openssl[contest.peer, operation] / self.ours[contest.curve, operation]
 
 
-def measure(backend: str, rounds: int) -> Times:
-    curves = dict.fromkeys([*(contest.curve for contest in CONTESTS), *TWINS, *TWINS.values()])
+CURVES = tuple(dict.fromkeys([*(contest.curve for contest in CONTESTS), *TWINS, *TWINS.values()]))
+
+
+def measure(backend: str, rounds: int, curves: Iterable[str] = CURVES) -> Times:
     times = Times({}, {})
     for curve, operation, ours, openssl in run_program("bench_speed", backend, rounds, *curves):
         times.ours[curve, operation] = float(ours)
         times.openssl[curve, operation] = float(openssl)
     return times
-
-
-def _ratio(value: float, met: bool = True) -> str:
-    return f"{value:.{1 if value >= 10 else 2}f}x" + ("" if met else " MISSED")
 
 
 def against_openssl(times: Times) -> str:
@@ -87,7 +89,7 @@ def against_openssl(times: Times) -> str:
                 times.openssl[contest.peer, operation],
             )
             yield f"{ours:.1f} / {theirs:.0f}"
-            yield _ratio(theirs / ours, theirs / ours >= target)
+            yield ratio(theirs / ours, theirs / ours >= target)
         yield ", ".join(f"{target:g}x" for target in contest.targets.values())
 
     columns = (column for name in OPERATIONS for column in (f"{name}, µs", "speed"))
@@ -99,9 +101,9 @@ def against_twins(times: Times) -> str:
     def cells(curve: str, twin: str) -> Iterator[str]:
         yield from (curve, twin)
         for operation in OPERATIONS:
-            ratio = times.ours[curve, operation] / times.ours[twin, operation]
+            share = times.ours[curve, operation] / times.ours[twin, operation]
             yield f"{times.ours[curve, operation]:.1f}"
-            yield _ratio(ratio, ratio <= TWIN_LIMIT)
+            yield ratio(share, share <= TWIN_LIMIT)
         yield f"{times.ours[curve, 'first'] / 1000:.1f} / {times.ours[twin, 'first'] / 1000:.1f}"
 
     columns = (column for name in OPERATIONS for column in (f"{name}, µs", "time"))
@@ -130,18 +132,24 @@ def _processor() -> str:
     return found.expand(r"\3 (family \1, model \2)") if found else platform.machine()
 
 
-def slower_back_ends(names: list[str], rounds: int) -> str:
+def slower_back_ends(slower: Mapping[str, Times]) -> str:
     rows = []
-    for backend in reversed(names):
-        lines = run_program("bench_speed", backend, max(rounds // 3, 1), *SPEED_NAMES)
-        ratios = {(c, o): float(theirs) / float(ours) for c, o, ours, theirs in lines}
-        rows += [[backend, c, *(_ratio(ratios[c, o]) for o in OPERATIONS)] for c in SPEED_NAMES]
-    return table(("Back end", "Curve", *OPERATIONS), rows, text_columns=2)
+    for backend, times in slower.items():
+        for curve in SPEED_NAMES:
+            narrow = curve == "sect283k1" and backend in ("adx", "clmul")
+            contest = Contest(curve, curve, NARROW_TARGETS if narrow else {})
+            speeds = {name: times.speedup(contest, name) for name in OPERATIONS}
+            cells = (ratio(x, x >= contest.targets.get(name, 0)) for name, x in speeds.items())
+            targets = ", ".join(f"{target:g}x" for target in contest.targets.values())
+            rows.append([backend, curve, *cells, targets])
+    return table(("Back end", "Curve", *OPERATIONS, "Targets"), rows, text_columns=2)
 
 
 def report(times: Times, backend: str, rounds: int) -> str:
     backends = [line[0] for line in run_program("bench_speed")]
     backend = backends[-1] if backend == "best" else backend
+    others = reversed(backends[: backends.index(backend)])
+    slower = {name: measure(name, rounds, SPEED_NAMES) for name in others}
     openssl = " ".join(output_of("openssl", "version").split()[:2])
     return "\n\n".join(
         [
@@ -151,7 +159,9 @@ def report(times: Times, backend: str, rounds: int) -> str:
             f"Normal bases, whose target is at most {TWIN_LIMIT}x the polynomial basis' time:",
             against_twins(times),
             "The slower back ends, as times OpenSSL's speed:",
-            slower_back_ends(backends[:-1], rounds),
+            slower_back_ends(slower),
+            "The [floor](#the-floor) that the multiplier sets:",
+            floors({name: each.ours for name, each in (slower | {backend: times}).items()}),
             "OpenSSL's time in this benchmark / in `openssl speed`:",
             against_speed_command(times),
         ]
@@ -159,15 +169,12 @@ def report(times: Times, backend: str, rounds: int) -> str:
 
 
 def write_page(text: str, times: Times) -> None:
-    start, end = "<!-- bench.kernels -->", "<!-- /bench.kernels -->"
-    before, _, rest = PAGE.read_text().partition(start)
-    PAGE.write_text(f"{before}{start}\n{text}\n{end}{rest.partition(end)[2]}")
+    write_section("kernels", text)
     groups = {
-        contest.curve: [times.speedup(contest, operation) for operation in NIST_TARGETS]
-        for contest in CONTESTS
-        if contest.targets is NIST_TARGETS
+        contest.curve: [(times.speedup(contest, name), at) for name, at in contest.targets.items()]
+        for contest in CONTESTS[: len(NIST_BINARY)]
     }
-    chart = bar_chart("Speed on the NIST binary curves, OpenSSL = 1x", NIST_TARGETS, groups)
+    chart = bar_chart("Speed on the NIST binary curves, OpenSSL = 1x", OPERATIONS, groups)
     PAGE.with_suffix(".svg").write_text(chart)
 
 
@@ -181,7 +188,7 @@ def run(backend: str = "best", rounds: int = ROUNDS, write: bool = False) -> Non
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--backend", default="best", help="portable, scalar, clmul or vclmul")
+    parser.add_argument("--backend", default="best", help="portable, scalar, clmul, adx or vclmul")
     parser.add_argument("--rounds", type=int, default=ROUNDS)
     parser.add_argument("--write", action="store_true", help="refresh docs/performance.md")
     run(**vars(parser.parse_args()))

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import gausscard
+from bench._page import write_section
 from bench._table import table
 from bench._timing import GAUSSCARD, PIN, best_microseconds, cost
 from gausscard._curves import kernels
@@ -31,19 +32,26 @@ def overhead() -> str:
     key, output = card("sim:card.img"), ffi.new("uint8_t[256]")
     curve, peer = kernels._prepared(key.curve), key.public_key
     secret = gausscard.PrivateKey.generate(CURVE).to_scalar()
-    parts = secret, hashlib.sha256().digest(), peer.to_point()
+    signature, validated = key.sign(b"message"), ffi.new("gc_point *")
+    hashed = hashlib.sha256(b"message").digest()
+    parts = secret, hashed, peer.to_point(), key.sign(b"message", format="raw")
     held = [c_bytes(part) for part in parts]
-    scalar, digest, point = (ffi.new("gc_bytes *", each)[0] for each in held)
+    scalar, digest, point, raw = (ffi.new("gc_bytes *", each)[0] for each in held)
+    lib.gc_point_validate_var(validated, point, curve)
     times = best_microseconds(
         lambda: key.sign(b"message"),
         lambda: lib.gc_ecdsa_sign(output, scalar, digest, lib.GC_SHA256, digest, curve),
+        lambda: peer.verify(signature, b"message"),
+        lambda: lib.gc_ecdsa_verify_point_var(raw, validated, digest, curve),
         lambda: key.derive(peer),
         lambda: lib.gc_ecdh(output, scalar, point, False, curve),
-        calls=500,
+        calls=50,
+        rounds=200,
     )
+    names = "key.sign", "public_key.verify", "key.derive"
     rows = [
-        [name, f"{whole:.1f}", f"{kernel:.1f}", f"{whole - kernel:.1f}", "15"]
-        for name, whole, kernel in (("key.sign", *times[:2]), ("key.derive", *times[2:]))
+        [name, f"{whole:.1f}", f"{kernel:.1f}", f"{whole - kernel:.1f}", "6"]
+        for name, whole, kernel in zip(names, times[::2], times[1::2], strict=True)
     ]
     return table([f"{CURVE}, in a file", "µs", "Kernel", "Added", "At most"], rows)
 
@@ -93,12 +101,17 @@ def processes() -> str:
     return table(["Whole process", "Seconds", "Peak MB"], rows)
 
 
-def run() -> None:
+def threads() -> str:
+    rows = [
+        in_parallel("key.sign", lambda key: key.sign(b"message")),
+        in_parallel("key.derive", lambda key: key.derive(key.public_key)),
+    ]
+    return table([f"{CURVE}, two cards", "Two threads", "Two processes", "Target"], rows)
+
+
+def run(write: bool = False) -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        print(overhead(), end="\n\n")
-        print(processes(), end="\n\n")
-        rows = [
-            in_parallel("key.sign", lambda key: key.sign(b"message")),
-            in_parallel("key.derive", lambda key: key.derive(key.public_key)),
-        ]
-        print(table([f"{CURVE}, two cards", "Two threads", "Two processes", "Target"], rows))
+        text = "\n\n".join([overhead(), processes(), threads()])
+    print(text)
+    if write:
+        write_section("library", text)

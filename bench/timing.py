@@ -50,6 +50,6 @@ def run(backend: str = "best", pairs: int = PAIRS) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--backend", default="best", help="portable, scalar, clmul or vclmul")
+    parser.add_argument("--backend", default="best", help="portable, scalar, clmul, adx or vclmul")
     parser.add_argument("--pairs", type=int, default=PAIRS)
     run(**vars(parser.parse_args()))

@@ -8,6 +8,9 @@ target_link_libraries(bench_leakage bench_subject)
 add_executable(bench_threads threads.c)
 target_link_libraries(bench_threads gc_sim)
 
+add_executable(bench_multiplier multiplier.c)
+target_link_libraries(bench_multiplier bench_subject)
+
 if(NOT CMAKE_CROSSCOMPILING)
   find_package(OpenSSL 3 QUIET COMPONENTS Crypto)
 endif()

@@ -61,6 +61,8 @@ void subject_init(subject *s, const char *curve, const char *backend)
     random_bytes(s->digest, sizeof s->digest);
     random_key(s->private_key, &s->curve);
     require(gc_key_public(s->public_key, subject_private_key(s), &s->curve) == GC_OK, "make a key");
+    require(gc_point_validate_var(&s->validated, subject_public_key(s), &s->curve) == GC_OK,
+            "validate a key");
     subject_run(s, SIGN);
 }
 
@@ -89,8 +91,8 @@ void subject_run(subject *s, operation which)
         status = gc_ecdsa_sign(s->signature, subject_private_key(s), subject_digest(s), s->hash,
                                (gc_bytes){entropy, sizeof entropy}, curve);
     } else if (which == VERIFY) {
-        status = gc_ecdsa_verify_var((gc_bytes){s->signature, 2 * curve->scalar_size},
-                                     subject_public_key(s), subject_digest(s), curve);
+        status = gc_ecdsa_verify_point_var((gc_bytes){s->signature, 2 * curve->scalar_size},
+                                           &s->validated, subject_digest(s), curve);
     } else {
         status = gc_ecdh(s->secret, subject_private_key(s), subject_public_key(s), false, curve);
     }

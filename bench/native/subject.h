@@ -21,6 +21,7 @@ typedef struct {
     gc_hash_id hash;
     uint8_t private_key[GC_MAX_SCALAR_BYTES];
     uint8_t public_key[GC_MAX_POINT_BYTES];
+    gc_point validated;
     uint8_t digest[GC_MAX_DIGEST_BYTES];
     uint8_t signature[2 * GC_MAX_SCALAR_BYTES];
     uint8_t secret[GC_MAX_FIELD_BYTES];
@@ -50,7 +51,7 @@ gc_bytes subject_private_key(const subject *s);
 gc_bytes subject_public_key(const subject *s);
 
 /* Signing draws entropy from the system and derives a nonce. Verifying checks the last signature.
- * Deriving agrees with the subject's own public key. Both validate that key anew. */
+ * Deriving agrees with the subject's own public key, which it validates anew. */
 void subject_run(subject *s, operation which);
 
 #endif

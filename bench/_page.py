@@ -1,0 +1,15 @@
+"""The measured sections of docs/performance.md."""
+
+from bench._programs import ROOT
+
+PAGE = ROOT / "docs" / "performance.md"
+
+
+def write_section(topic: str, text: str) -> None:
+    start, end = f"<!-- bench.{topic} -->", f"<!-- /bench.{topic} -->"
+    before, _, rest = PAGE.read_text().partition(start)
+    PAGE.write_text(f"{before}{start}\n{text}\n{end}{rest.partition(end)[2]}")
+
+
+def ratio(value: float, met: bool = True) -> str:
+    return f"{value:.{1 if value >= 10 else 2}f}x" + ("" if met else " MISSED")

@@ -1,0 +1,72 @@
+"""Keys on the simulator, from Python, beside pyca/cryptography's keys in memory."""
+
+import contextlib
+import tempfile
+from collections.abc import Callable, Iterator
+
+import cryptography
+from cryptography.hazmat.backends.openssl import backend
+from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.asymmetric import ec
+
+import gausscard
+from bench._page import ratio, write_section
+from bench._table import table
+from bench._timing import PIN, best_microseconds
+
+OPERATIONS = ("sign", "verify", "ECDH")
+MESSAGE = b"message"
+CURVES: dict[ec.EllipticCurve, tuple[float, float, float]] = {
+    ec.SECP192R1(): (1, 1, 1),
+    ec.SECP224R1(): (1, 1, 1),
+    ec.SECP256R1(): (1, 1, 1),
+    ec.SECP384R1(): (1, 1, 1),
+    ec.SECP521R1(): (2.4, 1.2, 1.2),
+    ec.SECP256K1(): (1, 1, 1),
+    ec.BrainpoolP256R1(): (1, 1, 1),
+    ec.BrainpoolP384R1(): (1, 1, 1),
+    ec.BrainpoolP512R1(): (1, 1, 1),
+}
+
+
+def contest(token: gausscard.Token, curve: ec.EllipticCurve) -> list[Callable[[], object]]:
+    """Ours and then theirs, for each operation. Both sides verify the other's signature."""
+    ours, theirs = token.generate(curve.name, curve.name), ec.generate_private_key(curve)
+    ecdsa, ecdh = ec.ECDSA(getattr(hashes, ours.curve.default_hash.upper())()), ec.ECDH()
+    our_peer = gausscard.PublicKey.from_cryptography(theirs.public_key())
+    their_peer = ours.public_key.to_cryptography()
+    our_signature, their_signature = ours.sign(MESSAGE), theirs.sign(MESSAGE, ecdsa)
+    if ours.derive(our_peer) != theirs.exchange(ecdh, their_peer):
+        raise SystemExit(f"the secrets differ on {curve.name}")
+    return [
+        lambda: ours.sign(MESSAGE),
+        lambda: theirs.sign(MESSAGE, ecdsa),
+        lambda: our_peer.verify(their_signature, MESSAGE),
+        lambda: their_peer.verify(our_signature, MESSAGE, ecdsa),
+        lambda: ours.derive(our_peer),
+        lambda: theirs.exchange(ecdh, their_peer),
+    ]
+
+
+def cells(times: Iterator[float], targets: tuple[float, ...]) -> Iterator[str]:
+    for target in targets:
+        ours, theirs = next(times), next(times)
+        yield from (f"{ours:.1f} / {theirs:.0f}", ratio(theirs / ours, theirs / ours >= target))
+    yield ", ".join(f"{target:g}x" for target in targets)
+
+
+def run(write: bool = False) -> None:
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        token = gausscard.connect("sim:card.img", create=True)
+        token.initialize("bench", pin=PIN, admin_pin=PIN)
+        token.login(PIN)
+        works = [work for curve in CURVES for work in contest(token, curve)]
+        times = iter(best_microseconds(*works, calls=10, rounds=40))
+    rows = [[curve.name, *cells(times, targets)] for curve, targets in CURVES.items()]
+    columns = (column for name in OPERATIONS for column in (f"{name}, µs", "speed"))
+    openssl = " ".join(backend.openssl_version_text().split()[:2])
+    text = f"Our time / that of cryptography {cryptography.__version__} with its {openssl}:\n\n"
+    text += table(("Curve", *columns, "Targets"), rows)
+    print(text)
+    if write:
+        write_section("pyca", text)
