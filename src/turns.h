@@ -9,8 +9,9 @@
 
 #include "sim/sim.h"
 
-/* gc_sim_transmit, to be called without the GIL. */
-gc_sim_status gc_transmit_in_turn(gc_sim *sim, const uint8_t *command, size_t command_size,
-                                  uint8_t *response, size_t *response_size);
+/* gc_sim_transmit, to be called without the GIL. Each argument costs Python time, so `response`
+ * has GC_SIM_MAX_RESPONSE_BYTES, and the result is its size, or the negative of a failure. */
+int gc_transmit_in_turn(gc_sim *sim, const uint8_t *command, size_t command_size,
+                        uint8_t *response);
 
 #endif

@@ -4,10 +4,12 @@ from typing import Protocol
 
 from gausscard._errors import TokenError
 from gausscard._transports.base import SHORT_APDU_BYTES, Transport
+from gausscard._transports.tlv import BYTE
 
 OK = 0x9000
 MAX_RESPONSE_BYTES = 65536
 
+_OK_BYTES = OK.to_bytes(2)
 _CHAINED = 0x10
 _MORE_DATA = 0x61
 _WRONG_LE = 0x6C
@@ -31,15 +33,18 @@ class PlainChannel:
         self.max_apdu = SHORT_APDU_BYTES
 
     def send(self, header: bytes, data: bytes = b"", le: int | None = 0) -> tuple[bytes, int]:
-        with self.transport.transaction():
-            room = max(255, self.max_apdu - 9)
-            while len(data) > room:
+        transport = self.transport
+        with transport.transaction():
+            while len(data) > 255 and len(data) > (room := max(255, self.max_apdu - 9)):
                 chained = bytes([header[0] | _CHAINED]) + header[1:]
                 _, status = self._exchange(chained, data[:room], None)
                 if status != OK:
                     return b"", status
                 data = data[room:]
-            body, status = self._exchange(header, data, le)
+            response = transport.transmit(_encode(header, data, le))
+            if response[-2:] == _OK_BYTES:
+                return response[:-2], OK
+            body, status = self._settle(response, header, data)
             return self._collect(body, status) if status >> 8 == _MORE_DATA else (body, status)
 
     def _collect(self, body: bytes, status: int) -> tuple[bytes, int]:
@@ -53,7 +58,9 @@ class PlainChannel:
         raise TokenError("the card's response does not end: it is faulty")
 
     def _exchange(self, header: bytes, data: bytes, le: int | None) -> tuple[bytes, int]:
-        response = self.transport.transmit(_encode(header, data, le))
+        return self._settle(self.transport.transmit(_encode(header, data, le)), header, data)
+
+    def _settle(self, response: bytes, header: bytes, data: bytes) -> tuple[bytes, int]:
         if len(response) == 2 and response[0] == _WRONG_LE:
             # The card has not run the command, so this one repetition is safe.
             response = self.transport.transmit(_encode(header, data, response[1]))
@@ -66,5 +73,5 @@ def _encode(header: bytes, data: bytes, le: int | None) -> bytes:
     if len(data) > 255:
         trailer = b"" if le is None else le.to_bytes(2)
         return header + len(data).to_bytes(3) + data + trailer
-    body = b"%b%c%b" % (header, len(data), data) if data else header
-    return body if le is None else b"%b%c" % (body, le & 0xFF)
+    trailer = b"" if le is None else BYTE[le & 0xFF]
+    return header + BYTE[len(data)] + data + trailer if data else header + trailer

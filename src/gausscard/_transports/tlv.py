@@ -4,11 +4,14 @@ from collections.abc import Iterator
 
 from gausscard._errors import TokenError
 
+# Every signature frames a command, and an index is quicker than any way to make a byte.
+BYTE = tuple(bytes([value]) for value in range(256))
+
 
 def tlv(tag: int, value: bytes) -> bytes:
     size = len(value)
     if size < 0x80 and tag <= 0xFF:
-        return b"%c%c%b" % (tag, size, value)
+        return BYTE[tag] + BYTE[size] + value
     width = (size.bit_length() + 7) // 8
     length = bytes([size]) if size < 0x80 else bytes([0x80 | width]) + size.to_bytes(width)
     return tag.to_bytes((tag.bit_length() + 7) // 8) + length + value
