@@ -157,14 +157,17 @@ def sign(curve: Curve, scalar: bytearray, digest: bytes, hash: str, deterministi
     return _take(output, 2 * curve.scalar_size)
 
 
+@functools.lru_cache(maxsize=1024)
+def _kept(point: bytes, curve: Curve) -> tuple[Any, Any, Any]:
+    """The scheme's verification, a validated point, and the curve in whose form that is held."""
+    scheme = lib.gc_dstu_verify_var if curve.scheme == DSTU else lib.gc_ecdsa_verify_point_var
+    return scheme, _decode(curve, point, lib.gc_point_decode_var), _prepared(curve)
+
+
 def verify(curve: Curve, point: bytes, digest: bytes, signature: bytes) -> bool:
     """The point has passed validation."""
-    if curve.scheme == DSTU:
-        key = _decode(curve, point, lib.gc_point_decode_var)
-        status = lib.gc_dstu_verify_var(c_bytes(signature), key, c_bytes(digest), _prepared(curve))
-        return bool(status == lib.GC_OK)
-    arguments = c_bytes(signature), c_bytes(point), c_bytes(digest)
-    return bool(lib.gc_ecdsa_verify_var(*arguments, _prepared(curve)) == lib.GC_OK)
+    scheme, key, prepared = _kept(point, curve)
+    return bool(scheme(c_bytes(signature), key, c_bytes(digest), prepared) == lib.GC_OK)
 
 
 def ecdh(curve: Curve, scalar: bytearray, point: bytes, cofactor: bool) -> bytes:

@@ -116,7 +116,3 @@ class PrivateKeyInfo(Sequence):
 
 class EncryptedPrivateKeyInfo(Sequence):
     _fields = [("algorithm", algos.EncryptionAlgorithm), ("encrypted_data", OctetString)]
-
-
-class Signature(Sequence):
-    _fields = [("r", Integer), ("s", Integer)]

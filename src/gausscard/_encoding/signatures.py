@@ -8,38 +8,41 @@ import base64
 import re
 from typing import Literal
 
-from gausscard._encoding import asn1, ber
+from gausscard._encoding import ber
 from gausscard._encoding.pem import as_text
 from gausscard._errors import InputError, InvalidSignature
 
 SignatureFormat = Literal["der", "raw"]
 
+# What comes before the content, by its length.
+_INTEGER = [b"\x02%c" % size for size in range(0x80)]
+_SEQUENCE = [(b"\x30%c" if size < 0x80 else b"\x30\x81%c") % size for size in range(0x100)]
+
 
 def encode_signature(raw: bytes, format: str) -> bytes:
     """Writes the DER itself: asn1crypto takes longer over this than the card does to sign."""
-    if format == "raw":
-        return raw
-    _require_der(format)
-    half = len(raw) // 2
-    body = _integer(raw[:half]) + _integer(raw[half:])
-    return (b"\x30%c%b" if len(body) < 0x80 else b"\x30\x81%c%b") % (len(body), body)
-
-
-def _integer(magnitude: bytes) -> bytes:
-    content = magnitude.lstrip(b"\0")
-    if not content or content[0] & 0x80:
-        content = b"\0" + content
-    return b"\x02%c%b" % (len(content), content)
-
-
-def _require_der(format: str) -> None:
     if format != "der":
+        _require_known(format)
+        return raw
+    half = len(raw) // 2
+    r, s = raw[:half].lstrip(b"\0"), raw[half:].lstrip(b"\0")
+    # An INTEGER has a byte or more, and its first bit is the sign.
+    r = r if r and r[0] < 0x80 else b"\0" + r
+    s = s if s and s[0] < 0x80 else b"\0" + s
+    m, n = len(r), len(s)
+    return b"".join((_SEQUENCE[m + n + 4], _INTEGER[m], r, _INTEGER[n], s))
+
+
+def _require_known(format: str) -> None:
+    if format not in ("der", "raw"):
         raise InputError(f"unknown signature format {format!r}: use der or raw")
 
 
 def decode_signature(signature: bytes, format: str, scalar_size: int) -> bytes:
     """The raw form. Only the one DER encoding of r and s is accepted."""
     from_der = _from_der(signature, scalar_size)
+    if from_der and format == "der":
+        return from_der
     has_raw_size = len(signature) == 2 * scalar_size
     if format == "raw":
         if has_raw_size:
@@ -49,9 +52,7 @@ def decode_signature(signature: bytes, format: str, scalar_size: int) -> bytes:
         raise InvalidSignature(
             f"a raw signature on this curve has {2 * scalar_size} bytes, not {len(signature)}"
         )
-    _require_der(format)
-    if from_der:
-        return from_der
+    _require_known(format)
     if has_raw_size:
         raise InvalidSignature("the signature is not DER, and looks raw: use the format raw")
     raise InvalidSignature("the signature is truncated, or is not DER for a curve of this size")
@@ -60,7 +61,7 @@ def decode_signature(signature: bytes, format: str, scalar_size: int) -> bytes:
 def encode_national(raw: bytes, format: str) -> bytes:
     if format == "raw":
         return raw
-    _require_der(format)
+    _require_known(format)
     return ber.tagged(ber.OCTET_STRING, raw)
 
 
@@ -78,7 +79,7 @@ def decode_national(signature: bytes, format: str, scalar_size: int) -> bytes:
         if from_der and len(from_der) == 2 * scalar_size:
             raise InvalidSignature("the signature is DER, not raw: use the format der")
         return signature
-    _require_der(format)
+    _require_known(format)
     if has_raw_size and not from_der:
         raise InvalidSignature("the signature is not DER, and looks raw: use the format raw")
     if not from_der:
@@ -87,13 +88,13 @@ def decode_national(signature: bytes, format: str, scalar_size: int) -> bytes:
 
 
 def _from_der(signature: bytes, scalar_size: int) -> bytes | None:
-    if len(signature) > 2 * scalar_size + 9:
+    """Takes r and s from where DER would have them. Writing them again checks all the rest."""
+    if not 8 <= len(signature) <= 2 * scalar_size + 9:
         return None
-    try:
-        value = asn1.Signature.load(signature)
-        raw: bytes = b"".join(value[name].native.to_bytes(scalar_size) for name in "rs")
-    except (ValueError, TypeError, OverflowError, AttributeError):
-        return None
+    start = 5 if signature[1] == 0x81 else 4
+    end = start + signature[start - 1]
+    r, s = signature[start:end][-scalar_size:], signature[end + 2 :][-scalar_size:]
+    raw = r.rjust(scalar_size, b"\0") + s.rjust(scalar_size, b"\0")
     return raw if encode_signature(raw, "der") == signature else None
 
 

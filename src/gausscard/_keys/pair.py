@@ -19,6 +19,7 @@ class KeyPair(abc.ABC):
     def __init__(self, public_key: PublicKey) -> None:
         self.public_key = public_key
         self.curve: Curve = public_key.curve
+        self._encode = encode_national if self.curve.scheme == DSTU else encode_signature
 
     def sign(
         self,
@@ -32,9 +33,10 @@ class KeyPair(abc.ABC):
 
         The nonce is made as in RFC 6979, with fresh entropy or, if `deterministic`, without.
         """
-        hash = self.curve._hash(hash)
-        digest = digest_of(data, hash, self.curve.sbox)
-        return self._encode(self._sign(digest, hash, deterministic), format)
+        curve = self.curve
+        hash = curve._hash(hash) if hash else curve.default_hash
+        raw = self._sign(digest_of(data, hash, curve.sbox), hash, deterministic)
+        return self._encode(raw, format)
 
     def sign_digest(
         self, digest: bytes, *, format: SignatureFormat = "der", deterministic: bool = False
@@ -45,9 +47,6 @@ class KeyPair(abc.ABC):
                 return self._encode(self._sign(bytes(digest), hash, deterministic), format)
         hashes = "GOST 34.311 or Kupyna" if self.curve.scheme == DSTU else "SHA-1 or SHA-2"
         raise InputError(f"no {hashes} digest has {len(digest)} bytes")
-
-    def _encode(self, raw: bytes, format: SignatureFormat) -> bytes:
-        return (encode_national if self.curve.scheme == DSTU else encode_signature)(raw, format)
 
     def derive(self, peer: PublicKey, *, cofactor: bool = False) -> bytes:
         """The ECDH secret, at the length of a field element. Pass it through a KDF before use."""

@@ -83,7 +83,8 @@ class PublicKey:
         format: SignatureFormat = "der",
     ) -> None:
         """Raises InvalidSignature unless `signature` is this key's, over bytes or a binary file."""
-        digest = digest_of(data, self._curve._hash(hash), self._curve.sbox)
+        curve = self._curve
+        digest = digest_of(data, curve._hash(hash) if hash else curve.default_hash, curve.sbox)
         self.verify_digest(signature, digest, format=format)
 
     def verify_digest(

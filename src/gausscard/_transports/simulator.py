@@ -8,6 +8,7 @@ from gausscard._files import StrPath
 from gausscard._native import ffi, lib
 from gausscard._transports.base import Transport
 
+_transmit = lib.gc_transmit_in_turn
 _PROBLEMS = {
     lib.GC_SIM_NOT_FOUND: "there is no such simulator file: `gausscard init` creates one",
     lib.GC_SIM_FOREIGN: "not a simulator file, so it was left untouched",
@@ -41,7 +42,6 @@ class Simulator(Transport):
         self._handle: Any = None
         self._response = ffi.new("uint8_t[]", lib.GC_SIM_MAX_RESPONSE_BYTES)
         self._view = ffi.buffer(self._response)
-        self._size = ffi.new("size_t *")
         if "\0" in self.name:
             raise InputError("a simulator's path cannot hold a NUL character")
 
@@ -85,11 +85,9 @@ class Simulator(Transport):
             raise TokenError(f"{self.name}: {cause.strerror}") from cause
 
     def transmit(self, apdu: bytes) -> bytes:
-        size = self._size
-        size[0] = lib.GC_SIM_MAX_RESPONSE_BYTES
-        if status := lib.gc_transmit_in_turn(self.handle, apdu, len(apdu), self._response, size):
-            self.require(status)
-        length = size[0]
+        length = _transmit(self._handle or self.handle, apdu, len(apdu), self._response)
+        if length < 0:
+            self.require(-length)
         response: bytes = self._view[:length]
         self._view[:length] = bytes(length)  # it may hold a shared secret
         return response
