@@ -24,7 +24,7 @@ def abilities(can: dict[str, bool]) -> Iterator[Remark]:
     if able := [name for name in can if can[name]]:
         yield "ok", f"can {', '.join(able)}"
     if unable := [name for name in can if not can[name]]:
-        yield "note", f"cannot {', '.join(unable)}"
+        yield "note", f"cannot {' or '.join(unable)}"
 
 
 def of_any_token(info: TokenInfo) -> Iterator[Remark]:

@@ -294,6 +294,18 @@ def test_plan_keeps_a_key_whose_public_half_does_not_tell(folder):
     assert (folder / "out/manifest.json").read_text() == manifest
 
 
+def test_token_that_fails_does_not_hide_another(instead_of):
+    @instead_of(Library, "token")
+    def _(real, slot):
+        if not (token := real(slot)).label:
+            raise Refusal("C_GetTokenInfo", Code.DEVICE_ERROR)
+        return token
+
+    outcome = cli("info")
+    assert "SoftHSM v2" in outcome.text
+    assert "passed over: the PKCS#11 module failed in C_GetTokenInfo" in outcome.errors
+
+
 def test_objects_and_chain(token):
     key, authority = token.generate("key", "P-256"), PrivateKey.generate("P-256")
     root = x509.self_sign(authority, "CN=Root", extensions=x509.Extensions(ca=True))

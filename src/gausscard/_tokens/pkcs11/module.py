@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import threading
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -45,13 +46,23 @@ class Module:
                 self._depth -= 1
 
     def tokens(self) -> list[tuple[dict[str, str], Description]]:
-        """Each token that is present, after its attributes as RFC 7512 names them."""
-        found = []
+        """Each token that is present, after its attributes as RFC 7512 names them.
+
+        One that fails does not hide the others. Behind a proxy, they may be another module's.
+        """
+        found, failures = [], []
         with self.calling():
             for slot in self.library.slots():
-                with ignoring(Code.TOKEN_NOT_PRESENT, Code.TOKEN_NOT_RECOGNIZED):
-                    token = self.library.token(slot)
-                    found.append((self.library.names(token), token))
+                try:
+                    with ignoring(Code.TOKEN_NOT_PRESENT, Code.TOKEN_NOT_RECOGNIZED):
+                        token = self.library.token(slot)
+                        found.append((self.library.names(token), token))
+                except Refusal as refusal:
+                    failures.append(refusal)
+            if failures and not found:
+                raise failures[0]
+        for failure in failures:
+            warnings.warn(f"a token was passed over: {failure.as_error()}", stacklevel=2)
         return found
 
     def _join(self, parameters: str | None) -> None:

@@ -98,8 +98,10 @@ class Slot:
         return 1 if flags & TokenFlag[f"{whose}_PIN_FINAL_TRY"] else None
 
     def log_in(self, user: object, pin: str) -> None:
+        """Where no login is needed, no PIN means no attempt, which might cost a try."""
         try:
-            self.present(pin)
+            if pin or not self.is_open() or self.has(TokenFlag.PROTECTED_AUTHENTICATION_PATH):
+                self.present(pin)
         except Refusal as refusal:
             if refusal.code == Code.USER_ALREADY_LOGGED_IN:
                 self._log_in_again(pin)
