@@ -17,7 +17,7 @@ step tokens "gausscard tokens | grep -w ready"
 step pin-change "GAUSSCARD_NEW_PIN=246810 gausscard pin change &&
     GAUSSCARD_NEW_PIN=$GAUSSCARD_PIN GAUSSCARD_PIN=246810 gausscard pin change"
 step derive "derives 03 soft.pem"
-label=$(gausscard key list | sed -n 's/  .* 01  .*//p')
+label=$(gausscard key list | sed -n 's/  .* 01$//p')
 step sign-by-listed-label "signs '$label' soft.pem sha256"
 step export-by-listed-label "gausscard cert export '$label' | cmp - a.crt"
 step sign-by-either-half "signs 'PIV AUTH key' soft.pem sha256 && signs 'PIV AUTH pubkey' soft.pem sha1"
