@@ -55,7 +55,7 @@ def open_authority(plan: Plan, pin: Callable[[], str] | None) -> Iterator[Author
     assert spec
     with connect(plan._locate(spec.uri)) as token:
         if pin:
-            token.login(pin())
+            token.login(pin() if token._needs_pin(to_log_in=True) else "")
         yield Authority(token.key(spec.key), spec.certificates)
 
 

@@ -75,6 +75,8 @@ class Job:
         if spec.serial and info.serial.lower() != spec.serial:
             raise InputError(f"this token's serial is {info.serial}, not {spec.serial}")
         if info.initialized and info.label != spec.label:
+            if self._token._is_unclaimed():
+                raise InputError("the card already has PINs: `gausscard init` gives it its label")
             raise InputError(
                 f"the token is in use as {info.label!r}: `init --force` would erase it"
             )

@@ -76,7 +76,7 @@ def test_key_list_shows_subject_and_expiry(keys):
     end = end.decode().strip().removeprefix("notAfter=").replace(" ", "T")
     rows = json.loads(cli("key", "list", "--json").text)
     assert [(row["subject"], row["expires"]) for row in rows] == [("CN=Desk", end), (None, None)]
-    assert cli("key", "list").text.splitlines()[1].split()[-2:] == [end, "CN=Desk"]
+    assert cli("key", "list").text.splitlines()[1].split()[-3:-1] == [end, "CN=Desk"]
 
 
 def test_prompt_names_its_token_and_refuses_a_short_pin(folder):

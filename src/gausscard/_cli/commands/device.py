@@ -30,7 +30,8 @@ def certify(session: Session, ca_token: str, ca_key: str) -> None:
     Example:
       gausscard device certify --ca-token sim:ca.img --ca-key root
     """
-    with connect(ca_token, pin=ca_pin()) as authority:
+    with connect(ca_token, notify=note) as authority:
+        authority.login(ca_pin() if authority._needs_pin(to_log_in=True) else "")
         key = authority.key(ca_key)
         if (der := key.certificate()) is None:
             raise InputError(f"the key {ca_key!r} has no certificate: see `gausscard cert import`")

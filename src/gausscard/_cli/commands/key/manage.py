@@ -69,7 +69,7 @@ def list_(session: Session, as_json: bool) -> None:
         }
         for key in keys
     )
-    columns = ["label", "curve", "usage", "origin", "certificate", "id", "expires", "subject"]
+    columns = ["label", "curve", "usage", "origin", "certificate", "expires", "subject", "id"]
     print_table(columns, rows, as_json)
 
 
