@@ -33,6 +33,11 @@ static bool measure(step_sizes *sizes, const gc_operation *operation, size_t tot
                          : (step_sizes){0, 0};
         return !is_last || !decrypts || total >= tag;
     }
+    if (gc_mode_is_gost(operation->mechanism->mode)) {
+        *sizes = is_last ? (step_sizes){total, total} : (step_sizes){0, 0};
+        return operation->mechanism->mode != GC_MODE_GOST_ECB ||
+               sizes->used % GC_GOST_BLOCK_BYTES == 0;
+    }
     if (!is_last) { /* the last block has the padding */
         const size_t held = pads(operation) && decrypts && whole == total && total > 0 ? BLOCK : 0;
         *sizes = (step_sizes){whole - held, whole - held};
@@ -69,7 +74,7 @@ static CK_RV transform(gc_buffer *text, gc_session *session, gc_operation_kind k
     memset(padding, (int)added, added);
     const size_t tag = decrypts ? operation->tag_size : 0;
     text->size -= tag;
-    gc_job job = {.setting = gc_operation_setting(session, kind),
+    gc_job job = {.setting = gc_operation_setting(session, kind, key),
                   .associated = gc_buffer_bytes(&operation->associated),
                   .input = gc_buffer_bytes(text),
                   .expected = {text->data + text->size, tag},

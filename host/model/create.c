@@ -4,10 +4,13 @@
 #include "host/model/calls.h"
 #include "host/model/der.h"
 #include "host/model/descriptions.h"
+#include "host/model/dstu.h"
+#include "host/model/dstu_der.h"
 #include "host/model/mirror.h"
 #include "host/model/objects.h"
 #include "host/model/pair_types.h"
 #include "host/pkcs11/constants.h"
+#include "host/pkcs11/national.h"
 #include "kernels/numbers/secret.h"
 
 CK_RV gc_check_rights(const gc_session *session, gc_attributes *set)
@@ -26,15 +29,17 @@ CK_RV gc_check_rights(const gc_session *session, gc_attributes *set)
 }
 
 /* The card finds a key's certificates by their points. */
-static CK_RV read_certificate(gc_object *object, const gc_attributes *set)
+static CK_RV read_certificate(gc_card_form *form, const gc_attributes *set)
 {
+    gc_object *object = &form->object;
     gc_certificate certificate;
     if (!object->value.data || !gc_get(set, CKA_CERTIFICATE_TYPE).data) {
         return CKR_TEMPLATE_INCOMPLETE;
     }
     if (gc_certificate_read(&certificate, object->value) &&
         certificate.point.size <= GC_MAX_POINT_BYTES) {
-        object->point = certificate.point;
+        const size_t size = gc_dstu_certified_point(form->point, &certificate);
+        object->point = size ? (gc_bytes){form->point, size} : certificate.point;
     }
     return gc_get_number(set, CKA_CERTIFICATE_TYPE, 0) == CKC_X_509 ? CKR_OK
                                                                     : CKR_ATTRIBUTE_VALUE_INVALID;
@@ -56,13 +61,18 @@ static CK_RV read_secret(gc_object *object, const gc_attributes *set,
 {
     const CK_KEY_TYPE type = gc_get_number(set, CKA_KEY_TYPE, 0);
     const size_t size = source ? source->size : object->value.size;
+    const bool is_gost = type == CKK_GOST28147_UA;
     const bool fits = type == CKK_AES ? size == 16 || size == 24 || size == 32
+                      : is_gost       ? size == GC_GOST_KEY_BYTES
                                       : size > 0 && size <= GC_MAX_SECRET_BYTES;
-    object->type = type == CKK_AES ? GC_TYPE_AES : GC_TYPE_GENERIC_SECRET;
+    object->type = type == CKK_AES ? GC_TYPE_AES
+                   : is_gost       ? GC_TYPE_GOST28147
+                                   : GC_TYPE_GENERIC_SECRET;
     if (!source && !object->value.data) {
         return CKR_TEMPLATE_INCOMPLETE;
     }
-    if ((type != CKK_AES && type != CKK_GENERIC_SECRET) ||
+    if ((type != CKK_AES && type != CKK_GENERIC_SECRET && !is_gost) ||
+        (gc_get(set, CKA_SBOX).data && !gc_sbox_of(set).data) ||
         (!fits && !(source && source->wrapped.data && size == 0))) {
         return CKR_ATTRIBUTE_VALUE_INVALID;
     }
@@ -122,6 +132,7 @@ static CK_RV store(gc_slot_object **made, const gc_session *session, const gc_at
         gc_write_tlv(&data, GC_TAG_VALUE, source->wrapped);
         gc_write_number(&data, GC_TAG_WRAPPING_HANDLE, source->wrapping_key, 4);
         gc_write_number(&data, GC_TAG_MODE, source->mode, 1);
+        gc_write_sbox(&data, source->sbox);
     } else if (!source) {
         gc_write_tlv(&data, GC_TAG_VALUE, object->value);
     }
@@ -160,7 +171,7 @@ CK_RV gc_create(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_attribut
     }
     object->value = gc_get(set, CKA_VALUE);
     if (rv == CKR_OK && object->class == CKO_CERTIFICATE) {
-        rv = read_certificate(object, set);
+        rv = read_certificate(&form, set);
     } else if (rv == CKR_OK && object->class == CKO_SECRET_KEY) {
         rv = read_secret(object, set, source);
     }

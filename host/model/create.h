@@ -11,6 +11,7 @@ typedef struct {
     gc_bytes wrapped; /* without it, the card draws the value */
     uint32_t wrapping_key;
     unsigned mode;
+    gc_bytes sbox; /* the wrapping key's */
 } gc_secret_source;
 
 /* Whether the session may make an object with these attributes, which get their defaults for that.

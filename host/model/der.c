@@ -27,8 +27,7 @@ enum {
 #define PENTANOMIAL_BASIS X962(1, 2, 3, 3)
 #define EC_PUBLIC_KEY X962(2, 1)
 
-/* Takes the next object, only if it has this tag. */
-static bool take(gc_bytes *value, gc_bytes *rest, uint32_t tag)
+bool gc_der_take(gc_bytes *value, gc_bytes *rest, uint32_t tag)
 {
     gc_bytes after = *rest, found;
     uint32_t its_tag = 0;
@@ -43,32 +42,31 @@ static bool take(gc_bytes *value, gc_bytes *rest, uint32_t tag)
 static bool take_whole(gc_bytes *object, gc_bytes *rest, uint32_t tag)
 {
     const uint8_t *start = rest->data;
-    const bool taken = take(object, rest, tag);
+    const bool taken = gc_der_take(object, rest, tag);
     *object = (gc_bytes){start, taken ? (size_t)(rest->data - start) : 0};
     return taken;
 }
 
-static bool take_natural(gc_bytes *value, gc_bytes *rest)
+bool gc_der_take_natural(gc_bytes *value, gc_bytes *rest)
 {
-    return take(value, rest, INTEGER) && value->size > 0 && value->data[0] < 0x80;
+    return gc_der_take(value, rest, INTEGER) && value->size > 0 && value->data[0] < 0x80;
 }
 
-/* An integer from 1 to `limit`. */
-static bool take_small(uint16_t *number, gc_bytes *rest, unsigned limit)
+bool gc_der_take_small(uint16_t *number, gc_bytes *rest, unsigned limit)
 {
     gc_bytes value;
-    if (!take_natural(&value, rest) || value.size > 2) {
+    if (!gc_der_take_natural(&value, rest) || value.size > 2) {
         return false;
     }
     *number = (uint16_t)(value.size == 1 ? value.data[0] : value.data[0] << 8 | value.data[1]);
     return *number >= 1 && *number <= limit;
 }
 
-static bool read_exponents(gc_parameters *parameters, gc_bytes rest, unsigned count)
+bool gc_der_read_exponents(gc_parameters *parameters, gc_bytes rest, unsigned count)
 {
     gc_number low = {{1}};
     for (uint16_t k = 0, previous = 0; count > 0; count--, previous = k) {
-        if (!take_small(&k, &rest, parameters->domain.degree - 1U) || k <= previous) {
+        if (!gc_der_take_small(&k, &rest, parameters->domain.degree - 1U) || k <= previous) {
             return false;
         }
         gc_xor_bit(low.limb, k, 1);
@@ -83,15 +81,16 @@ static bool read_field(gc_parameters *parameters, gc_bytes field)
 {
     gc_domain *domain = &parameters->domain;
     gc_bytes type, binary, basis, exponents;
-    if (!take(&type, &field, OID)) {
+    if (!gc_der_take(&type, &field, OID)) {
         return false;
     }
     if (gc_bytes_equal_var(type, PRIME_FIELD)) {
         *domain = (gc_domain){.kind = GC_FIELD_PRIME, .degree = 1};
-        return take_natural(&domain->prime, &field);
+        return gc_der_take_natural(&domain->prime, &field);
     }
-    if (!gc_bytes_equal_var(type, BINARY_FIELD) || !take(&binary, &field, SEQUENCE) ||
-        !take_small(&domain->degree, &binary, GC_MAX_FIELD_BITS) || !take(&basis, &binary, OID)) {
+    if (!gc_bytes_equal_var(type, BINARY_FIELD) || !gc_der_take(&binary, &field, SEQUENCE) ||
+        !gc_der_take_small(&domain->degree, &binary, GC_MAX_FIELD_BITS) ||
+        !gc_der_take(&basis, &binary, OID)) {
         return false;
     }
     if (gc_bytes_equal_var(basis, NORMAL_BASIS)) {
@@ -100,14 +99,14 @@ static bool read_field(gc_parameters *parameters, gc_bytes field)
         return true;
     }
     if (gc_bytes_equal_var(basis, TRINOMIAL_BASIS)) {
-        return read_exponents(parameters, binary, 1);
+        return gc_der_read_exponents(parameters, binary, 1);
     }
-    return gc_bytes_equal_var(basis, PENTANOMIAL_BASIS) && take(&exponents, &binary, SEQUENCE) &&
-           read_exponents(parameters, exponents, 3);
+    return gc_bytes_equal_var(basis, PENTANOMIAL_BASIS) &&
+           gc_der_take(&exponents, &binary, SEQUENCE) &&
+           gc_der_read_exponents(parameters, exponents, 3);
 }
 
-/* q / n to the nearest integer, which Hasse's bound makes the cofactor of a sound domain. */
-static void imply_cofactor(gc_parameters *parameters, const gc_curve *curve)
+void gc_der_imply_cofactor(gc_parameters *parameters, const gc_curve *curve)
 {
     const gc_limb *n = curve->order.value.limb;
     gc_number dividend, remainder = {{0}}, quotient = {{0}};
@@ -130,16 +129,16 @@ static bool read_specified(gc_parameters *parameters, gc_bytes rest)
     gc_domain *domain = &parameters->domain;
     gc_bytes field, coefficients, base;
     uint16_t version = 0;
-    if (!take_small(&version, &rest, 3) || !take(&field, &rest, SEQUENCE) ||
-        !read_field(parameters, field) || !take(&coefficients, &rest, SEQUENCE) ||
-        !take(&domain->a, &coefficients, OCTET_STRING) ||
-        !take(&domain->b, &coefficients, OCTET_STRING) || !take(&base, &rest, OCTET_STRING) ||
-        !take_natural(&domain->order, &rest)) {
+    if (!gc_der_take_small(&version, &rest, 3) || !gc_der_take(&field, &rest, SEQUENCE) ||
+        !read_field(parameters, field) || !gc_der_take(&coefficients, &rest, SEQUENCE) ||
+        !gc_der_take(&domain->a, &coefficients, OCTET_STRING) ||
+        !gc_der_take(&domain->b, &coefficients, OCTET_STRING) ||
+        !gc_der_take(&base, &rest, OCTET_STRING) || !gc_der_take_natural(&domain->order, &rest)) {
         return false;
     }
     const bool has_cofactor = rest.size > 0 && rest.data[0] == INTEGER;
     domain->cofactor = (gc_bytes){(const uint8_t *)"\1", 1};
-    if (has_cofactor && !take_natural(&domain->cofactor, &rest)) {
+    if (has_cofactor && !gc_der_take_natural(&domain->cofactor, &rest)) {
         return false;
     }
     /* The curve as far as it is known can read the base point. Only a true field has roots. */
@@ -154,13 +153,13 @@ static bool read_specified(gc_parameters *parameters, gc_bytes rest)
     domain->gx = (gc_bytes){parameters->base + 1, curve->field.size};
     domain->gy = (gc_bytes){parameters->base + 1 + curve->field.size, curve->field.size};
     if (!has_cofactor) {
-        imply_cofactor(parameters, curve);
+        gc_der_imply_cofactor(parameters, curve);
     }
     parameters->named = gc_named_curve_by_domain(domain);
     return true;
 }
 
-static const gc_named_curve *with_oid(const gc_named_curve *table, size_t count, gc_bytes oid)
+const gc_named_curve *gc_curve_with_oid(const gc_named_curve *table, size_t count, gc_bytes oid)
 {
     for (size_t i = 0; i < count; i++) {
         if (gc_bytes_equal_var(table[i].oid_contents, oid)) {
@@ -175,16 +174,16 @@ CK_RV gc_parameters_read(gc_parameters *parameters, gc_bytes der)
     gc_bytes value;
     parameters->named = NULL;
     parameters->domain = (gc_domain){.kind = GC_FIELD_PRIME};
-    if (take(&value, &der, OID) && value.size > 0 && der.size == 0) {
-        const gc_named_curve *own = with_oid(gc_named_curves, gc_named_curve_count, value);
+    if (gc_der_take(&value, &der, OID) && value.size > 0 && der.size == 0) {
+        const gc_named_curve *own = gc_curve_with_oid(gc_named_curves, gc_named_curve_count, value);
         const gc_named_curve *known =
-            own ? own : with_oid(gc_other_curves, gc_other_curve_count, value);
+            own ? own : gc_curve_with_oid(gc_other_curves, gc_other_curve_count, value);
         if (!known) {
             return CKR_CURVE_NOT_SUPPORTED;
         }
         parameters->domain = known->domain;
         parameters->named = own ? own : gc_named_curve_by_domain(&known->domain);
-    } else if (!take(&value, &der, SEQUENCE) || der.size > 0 ||
+    } else if (!gc_der_take(&value, &der, SEQUENCE) || der.size > 0 ||
                !read_specified(parameters, value)) {
         return CKR_DOMAIN_PARAMS_INVALID;
     }
@@ -203,7 +202,7 @@ static void write_number(gc_writer *writer, gc_bytes value, size_t size)
     }
 }
 
-static void write_natural(gc_writer *writer, gc_bytes value)
+void gc_der_write_natural(gc_writer *writer, gc_bytes value)
 {
     gc_number number;
     gc_number_decode(&number, value);
@@ -212,17 +211,43 @@ static void write_natural(gc_writer *writer, gc_bytes value)
     write_number(writer, value, size);
 }
 
-static void write_small(gc_writer *writer, size_t number)
+void gc_der_write_small(gc_writer *writer, size_t number)
 {
-    write_natural(writer,
-                  (gc_bytes){(const uint8_t[]){(uint8_t)(number >> 8), (uint8_t)number}, 2});
+    gc_der_write_natural(writer,
+                         (gc_bytes){(const uint8_t[]){(uint8_t)(number >> 8), (uint8_t)number}, 2});
 }
 
-static void write_bits(gc_writer *writer, gc_bytes bytes)
+void gc_der_write_bits(gc_writer *writer, gc_bytes bytes)
 {
     gc_write_header(writer, BIT_STRING, 1 + bytes.size);
     gc_write_bytes(writer, (gc_bytes){(const uint8_t *)"", 1});
     gc_write_bytes(writer, bytes);
+}
+
+static size_t middle_terms(const gc_domain *domain)
+{
+    gc_number low;
+    size_t terms = 0;
+    gc_number_decode(&low, domain->polynomial);
+    for (size_t k = 1; k < domain->degree; k++) {
+        terms += gc_bit(low.limb, k);
+    }
+    return terms;
+}
+
+void gc_der_write_exponents(gc_writer *writer, const gc_domain *domain)
+{
+    const size_t start = writer->size;
+    gc_number low;
+    gc_number_decode(&low, domain->polynomial);
+    for (size_t k = 1; k < domain->degree; k++) {
+        if (gc_bit(low.limb, k)) {
+            gc_der_write_small(writer, k);
+        }
+    }
+    if (middle_terms(domain) == 3) {
+        gc_write_enclose(writer, SEQUENCE, start);
+    }
 }
 
 static bool write_basis(gc_writer *writer, const gc_domain *domain)
@@ -232,22 +257,9 @@ static bool write_basis(gc_writer *writer, const gc_domain *domain)
         gc_write_header(writer, NULL_VALUE, 0);
         return domain->type == gc_gaussian_type(domain->degree);
     }
-    gc_number low;
-    size_t terms = 0;
-    gc_number_decode(&low, domain->polynomial);
-    for (size_t k = 1; k < domain->degree; k++) {
-        terms += gc_bit(low.limb, k);
-    }
+    const size_t terms = middle_terms(domain);
     gc_write_tlv(writer, OID, terms == 1 ? TRINOMIAL_BASIS : PENTANOMIAL_BASIS);
-    const size_t start = writer->size;
-    for (size_t k = 1; k < domain->degree; k++) {
-        if (gc_bit(low.limb, k)) {
-            write_small(writer, k);
-        }
-    }
-    if (terms == 3) {
-        gc_write_enclose(writer, SEQUENCE, start);
-    }
+    gc_der_write_exponents(writer, domain);
     return terms == 1 || terms == 3;
 }
 
@@ -257,11 +269,11 @@ static bool write_field(gc_writer *writer, const gc_domain *domain)
     bool has_form = domain->kind != GC_FIELD_EXTENSION;
     if (domain->kind == GC_FIELD_PRIME) {
         gc_write_tlv(writer, OID, PRIME_FIELD);
-        write_natural(writer, domain->prime);
+        gc_der_write_natural(writer, domain->prime);
     } else if (has_form) {
         gc_write_tlv(writer, OID, BINARY_FIELD);
         const size_t inner = writer->size;
-        write_small(writer, domain->degree);
+        gc_der_write_small(writer, domain->degree);
         has_form = write_basis(writer, domain);
         gc_write_enclose(writer, SEQUENCE, inner);
     }
@@ -279,7 +291,7 @@ bool gc_parameters_write(gc_writer *writer, const gc_named_curve *named, const g
     }
     gc_curve curve;
     const size_t start = writer->size;
-    write_small(writer, 1);
+    gc_der_write_small(writer, 1);
     if (gc_curve_init(&curve, domain) != GC_OK || !write_field(writer, domain)) {
         return false;
     }
@@ -290,15 +302,15 @@ bool gc_parameters_write(gc_writer *writer, const gc_named_curve *named, const g
     gc_write_header(writer, OCTET_STRING, size);
     write_number(writer, domain->b, size);
     if (seed.size > 0) {
-        write_bits(writer, seed);
+        gc_der_write_bits(writer, seed);
     }
     gc_write_enclose(writer, SEQUENCE, coefficients);
 
     uint8_t base[GC_MAX_POINT_BYTES];
     gc_write_tlv(writer, OCTET_STRING,
                  (gc_bytes){base, gc_point_encode_var(base, &curve.base, false, &curve)});
-    write_natural(writer, domain->order);
-    write_natural(writer, domain->cofactor);
+    gc_der_write_natural(writer, domain->order);
+    gc_der_write_natural(writer, domain->cofactor);
     gc_write_enclose(writer, SEQUENCE, start);
     return !writer->overflowed;
 }
@@ -307,7 +319,7 @@ gc_bytes gc_bare_point(gc_bytes point, size_t field_size)
 {
     gc_bytes rest = point, inner;
     const bool is_bare = point.size == 1 + field_size || point.size == 1 + 2 * field_size;
-    return !is_bare && take(&inner, &rest, OCTET_STRING) && rest.size == 0 ? inner : point;
+    return !is_bare && gc_der_take(&inner, &rest, OCTET_STRING) && rest.size == 0 ? inner : point;
 }
 
 void gc_public_key_info_write(gc_writer *writer, gc_bytes parameters, gc_bytes point)
@@ -316,21 +328,26 @@ void gc_public_key_info_write(gc_writer *writer, gc_bytes parameters, gc_bytes p
     gc_write_tlv(writer, OID, EC_PUBLIC_KEY);
     gc_write_bytes(writer, parameters);
     gc_write_enclose(writer, SEQUENCE, start);
-    write_bits(writer, point);
+    gc_der_write_bits(writer, point);
     gc_write_enclose(writer, SEQUENCE, start);
 }
 
 bool gc_certificate_read(gc_certificate *certificate, gc_bytes der)
 {
     gc_bytes whole, body, key, bits, skipped;
-    if (!take(&whole, &der, SEQUENCE) || der.size > 0 || !take(&body, &whole, SEQUENCE)) {
+    if (!gc_der_take(&whole, &der, SEQUENCE) || der.size > 0 ||
+        !gc_der_take(&body, &whole, SEQUENCE)) {
         return false;
     }
-    take(&skipped, &body, CERTIFICATE_VERSION);
-    if (!take_whole(&certificate->serial, &body, INTEGER) || !take(&skipped, &body, SEQUENCE) ||
-        !take_whole(&certificate->issuer, &body, SEQUENCE) || !take(&skipped, &body, SEQUENCE) ||
-        !take_whole(&certificate->subject, &body, SEQUENCE) || !take(&key, &body, SEQUENCE) ||
-        !take(&skipped, &key, SEQUENCE) || !take(&bits, &key, BIT_STRING) || bits.size == 0) {
+    gc_der_take(&skipped, &body, CERTIFICATE_VERSION);
+    if (!take_whole(&certificate->serial, &body, INTEGER) ||
+        !gc_der_take(&skipped, &body, SEQUENCE) ||
+        !take_whole(&certificate->issuer, &body, SEQUENCE) ||
+        !gc_der_take(&skipped, &body, SEQUENCE) ||
+        !take_whole(&certificate->subject, &body, SEQUENCE) ||
+        !gc_der_take(&key, &body, SEQUENCE) ||
+        !gc_der_take(&certificate->algorithm, &key, SEQUENCE) ||
+        !gc_der_take(&bits, &key, BIT_STRING) || bits.size == 0) {
         return false;
     }
     certificate->point = (gc_bytes){bits.data + 1, bits.size - 1};
@@ -340,9 +357,9 @@ bool gc_certificate_read(gc_certificate *certificate, gc_bytes der)
 bool gc_private_key_info_read(gc_bytes *parameters, gc_bytes *scalar, gc_bytes der)
 {
     gc_bytes whole, type, wrapped, key, version;
-    return take(&whole, &der, SEQUENCE) && take(&version, &whole, INTEGER) &&
-           take(parameters, &whole, SEQUENCE) && take(&type, parameters, OID) &&
-           gc_bytes_equal_var(type, EC_PUBLIC_KEY) && take(&wrapped, &whole, OCTET_STRING) &&
-           take(&key, &wrapped, SEQUENCE) && take(&version, &key, INTEGER) &&
-           take(scalar, &key, OCTET_STRING);
+    return gc_der_take(&whole, &der, SEQUENCE) && gc_der_take(&version, &whole, INTEGER) &&
+           gc_der_take(parameters, &whole, SEQUENCE) && gc_der_take(&type, parameters, OID) &&
+           gc_bytes_equal_var(type, EC_PUBLIC_KEY) && gc_der_take(&wrapped, &whole, OCTET_STRING) &&
+           gc_der_take(&key, &wrapped, SEQUENCE) && gc_der_take(&version, &key, INTEGER) &&
+           gc_der_take(scalar, &key, OCTET_STRING);
 }

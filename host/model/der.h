@@ -34,14 +34,38 @@ gc_bytes gc_bare_point(gc_bytes point, size_t field_size);
 
 void gc_public_key_info_write(gc_writer *writer, gc_bytes parameters, gc_bytes point);
 
-/* `serial`, `issuer` and `subject` are whole objects. `point` is the subject's key bits. */
+/* `serial`, `issuer` and `subject` are whole objects. `algorithm` is what the subject's key has
+ * in that SEQUENCE, and `point` its bits. */
 typedef struct {
-    gc_bytes serial, issuer, subject, point;
+    gc_bytes serial, issuer, subject, algorithm, point;
 } gc_certificate;
 
 bool gc_certificate_read(gc_certificate *certificate, gc_bytes der);
 
 /* Reads PKCS #8 for an elliptic-curve key. `parameters` is a whole object. */
 bool gc_private_key_info_read(gc_bytes *parameters, gc_bytes *scalar, gc_bytes der);
+
+/* The pieces, for the parameters of other schemes. */
+
+/* Each takes the next object off `rest`: only if it has this tag; an integer that is not negative;
+ * and one from 1 to `limit`. */
+bool gc_der_take(gc_bytes *value, gc_bytes *rest, uint32_t tag);
+bool gc_der_take_natural(gc_bytes *value, gc_bytes *rest);
+bool gc_der_take_small(uint16_t *number, gc_bytes *rest, unsigned limit);
+
+/* Sets the polynomial from `count` rising integers, for a degree that is known. */
+bool gc_der_read_exponents(gc_parameters *parameters, gc_bytes rest, unsigned count);
+
+/* Sets q / n to the nearest integer, which Hasse's bound makes the cofactor of a sound domain. */
+void gc_der_imply_cofactor(gc_parameters *parameters, const gc_curve *curve);
+
+const gc_named_curve *gc_curve_with_oid(const gc_named_curve *table, size_t count, gc_bytes oid);
+
+void gc_der_write_natural(gc_writer *writer, gc_bytes value);
+void gc_der_write_small(gc_writer *writer, size_t number);
+void gc_der_write_bits(gc_writer *writer, gc_bytes bytes);
+
+/* One integer for a trinomial, and a SEQUENCE for a pentanomial. */
+void gc_der_write_exponents(gc_writer *writer, const gc_domain *domain);
 
 #endif

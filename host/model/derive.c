@@ -1,4 +1,4 @@
-/* ECDH and ECMQV on the card, and the X9.63 KDF here. */
+/* ECDH and ECMQV on the card, and the KDFs of X9.63 and of Ukraine here. */
 #include "host/model/derive.h"
 
 #include <string.h>
@@ -7,9 +7,12 @@
 #include "host/model/conventions.h"
 #include "host/model/create.h"
 #include "host/model/der.h"
+#include "host/model/dstu.h"
 #include "host/model/objects.h"
 #include "host/pkcs11/constants.h"
+#include "host/pkcs11/national.h"
 #include "kernels/numbers/secret.h"
+#include "kernels/schemes/dstu_kek.h"
 
 enum {
     MAX_DERIVED_BYTES = GC_MAX_SECRET_BYTES,
@@ -68,11 +71,24 @@ static void write_point(gc_writer *data, uint32_t tag, gc_bytes point, const gc_
     gc_write_tlv(data, tag, gc_bare_point(point, key->sizes.field));
 }
 
-static CK_RV ecdh(gc_bytes *secret, gc_slot *slot, const gc_slot_object *key,
-                  const CK_ECMQV_DERIVE_PARAMS *given, bool cofactor)
+static bool is_national(const gc_slot_object *key)
 {
+    return gc_get_number(&key->attributes, CKA_KEY_TYPE, 0) == CKK_DSTU4145;
+}
+
+static CK_RV ecdh(gc_bytes *secret, gc_slot *slot, const gc_slot_object *key,
+                  const CK_ECMQV_DERIVE_PARAMS *given, CK_MECHANISM_TYPE type)
+{
+    const bool cofactor =
+        type == CKM_ECDH1_COFACTOR_DERIVE || type == CKM_DSTU4145_ECDH_COFACTOR_DERIVE;
+    gc_bytes peer = {given->pPublicData, given->ulPublicDataLen};
+    uint8_t room[GC_MAX_POINT_BYTES];
+    const CK_RV rv = is_national(key) ? gc_dstu_peer(&peer, room, &key->attributes) : CKR_OK;
+    if (rv != CKR_OK) {
+        return rv;
+    }
     gc_writer data = gc_command_about(slot, key->on_card);
-    write_point(&data, GC_TAG_POINT, (gc_bytes){given->pPublicData, given->ulPublicDataLen}, key);
+    write_point(&data, GC_TAG_POINT, peer, key);
     gc_write_number(&data, GC_TAG_OPTIONS, cofactor ? GC_OPTION_COFACTOR : 0, 1);
     return gc_slot_call(secret, slot, (gc_instruction){GC_INS_ECDH, 0, 0}, &data);
 }
@@ -106,12 +122,42 @@ static CK_RV ecmqv(gc_bytes *secret, gc_slot *slot, const gc_slot_object *key,
     return gc_slot_call(secret, slot, (gc_instruction){GC_INS_ECMQV, 0, 0}, &data);
 }
 
+/* A key for GOST 28147's wrap, with the shared data as the ukm. It inherits the S-box. */
+static CK_RV derive_kek(gc_attributes *set, gc_slot *slot, const gc_slot_object *key,
+                        const CK_ECMQV_DERIVE_PARAMS *given, CK_MECHANISM_TYPE type)
+{
+    if (given->ulSharedDataLen > GC_DSTU_MAX_UKM_BYTES) {
+        return CKR_MECHANISM_PARAM_INVALID;
+    }
+    if (gc_get_number(set, CKA_VALUE_LEN, GC_DSTU_KEK_BYTES) != GC_DSTU_KEK_BYTES) {
+        return CKR_KEY_SIZE_RANGE;
+    }
+    gc_bytes secret = {0};
+    const CK_RV rv = ecdh(&secret, slot, key, given, type);
+    if (rv != CKR_OK || secret.size != key->sizes.field) {
+        return rv ? rv : CKR_DEVICE_ERROR;
+    }
+    uint8_t kek[GC_DSTU_KEK_BYTES];
+    gc_dstu_kek(kek, secret, (gc_bytes){given->pSharedData, given->ulSharedDataLen},
+                given->kdf == CKD_GOST34311_KDF ? GC_GOST34311 : GC_KUPYNA256, false);
+    gc_set(set, CKA_VALUE, (gc_bytes){kek, sizeof kek});
+    gc_wipe(kek, sizeof kek);
+    if (!gc_get(set, CKA_SBOX).data) {
+        gc_set(set, CKA_SBOX, gc_sbox_of(&key->attributes));
+    }
+    return CKR_OK;
+}
+
 static CK_RV derive_value(gc_attributes *set, gc_slot *slot, const gc_slot_object *key,
                           const CK_MECHANISM *mechanism)
 {
     CK_ECMQV_DERIVE_PARAMS given;
     const gc_hash_algorithm *hash = NULL;
     CK_RV rv = read_parameters(&given, mechanism);
+    if (rv == CKR_OK && is_national(key) &&
+        (given.kdf == CKD_GOST34311_KDF || given.kdf == CKD_KUPYNA256_KDF)) {
+        return derive_kek(set, slot, key, &given, mechanism->mechanism);
+    }
     rv = rv ? rv : read_kdf(&hash, &given);
     if (rv != CKR_OK) {
         return rv;
@@ -127,7 +173,7 @@ static CK_RV derive_value(gc_attributes *set, gc_slot *slot, const gc_slot_objec
     gc_bytes secret;
     rv = mechanism->mechanism == CKM_ECMQV_DERIVE
              ? ecmqv(&secret, slot, key, &given)
-             : ecdh(&secret, slot, key, &given, mechanism->mechanism == CKM_ECDH1_COFACTOR_DERIVE);
+             : ecdh(&secret, slot, key, &given, mechanism->mechanism);
     if (rv != CKR_OK || secret.size != key->sizes.field) {
         return rv ? rv : CKR_DEVICE_ERROR;
     }

@@ -6,6 +6,7 @@
 #include "host/model/kept.h"
 #include "host/model/pair_types.h"
 #include "host/model/rules.h"
+#include "host/pkcs11/national.h"
 #include "kernels/numbers/secret.h"
 
 enum {
@@ -25,7 +26,10 @@ static void set_key_type(gc_attributes *set, const gc_object *key)
 {
     const gc_pair_type *pair = gc_pair_type_on_card(key->type);
     if (key->class == CKO_SECRET_KEY) {
-        gc_set_number(set, CKA_KEY_TYPE, key->type == GC_TYPE_AES ? CKK_AES : CKK_GENERIC_SECRET);
+        gc_set_number(set, CKA_KEY_TYPE,
+                      key->type == GC_TYPE_AES         ? CKK_AES
+                      : key->type == GC_TYPE_GOST28147 ? CKK_GOST28147_UA
+                                                       : CKK_GENERIC_SECRET);
         gc_set_number(set, CKA_VALUE_LEN, (CK_ULONG)key->value.size);
     } else if (pair) {
         gc_set_number(set, CKA_KEY_TYPE, pair->type);

@@ -3,6 +3,7 @@
 
 #include "card/wire/protocol.h"
 #include "host/model/calls.h"
+#include "host/model/dstu.h"
 #include "host/model/rules.h"
 #include "kernels/numbers/secret.h"
 
@@ -44,13 +45,15 @@ static CK_RV take_answer(gc_job *job, gc_bytes reply, size_t sent)
 {
     size_t size = job->output ? sent : 0;
     if (gc_mode_wraps(job->setting.mode)) {
-        size = reply.size <= (job->setting.inverse ? sent : GC_WRAPPED_SIZE(sent)) ? reply.size
-                                                                                   : SIZE_MAX;
+        size =
+            reply.size <= (job->setting.inverse ? sent : gc_wrapped_size(job->setting.mode, sent))
+                ? reply.size
+                : SIZE_MAX;
     }
     if (reply.size < size || reply.size - size > sizeof job->mac) {
         return CKR_DEVICE_ERROR;
     }
-    if (size > 0) {
+    if (job->output) {
         gc_move(job->output + job->output_size, reply.data, size);
     }
     job->output_size += size;
@@ -68,6 +71,7 @@ static CK_RV run_on_card(gc_job *job, gc_slot *slot, uint32_t key, uint32_t use)
     gc_write_number(&data, GC_TAG_MODE, job->setting.mode, 1);
     gc_write_number(&data, GC_TAG_HASH, job->setting.hash, 1);
     gc_write_tlv(&data, GC_TAG_IV, job->setting.iv);
+    gc_write_sbox(&data, job->setting.sbox);
     for (;; data = gc_link_start(&slot->link)) {
         const gc_bytes header = take_piece(&associated, PIECE_BYTES);
         const gc_bytes piece = take_piece(&input, header.size > 0 ? 0 : most);

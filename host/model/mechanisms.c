@@ -4,7 +4,9 @@
 #include "card/wire/protocol.h"
 #include "card/wire/tlv.h"
 #include "host/pkcs11/constants.h"
+#include "host/pkcs11/national.h"
 #include "kernels/numbers/sizes.h"
+#include "kernels/symmetric/dstu_hash.h"
 #include "kernels/symmetric/keyed.h"
 
 #define CURVES                                                                                     \
@@ -49,6 +51,28 @@ const gc_mechanism gc_mechanisms[] = {
     {CKM_AES_KEY_WRAP, WRAPS, CKK_AES, .mode = GC_MODE_KW},
     {CKM_AES_KEY_WRAP_PAD, WRAPS, CKK_AES, .mode = GC_MODE_KWP},
     {CKM_AES_KEY_WRAP_KWP, WRAPS, CKK_AES, .mode = GC_MODE_KWP},
+    {CKM_DSTU4145_KEY_PAIR_GEN, CKF_GENERATE_KEY_PAIR, .key_type = CKK_DSTU4145},
+    {CKM_DSTU4145, SIGNS, CKK_DSTU4145, .usage = GC_USAGE_SIGN},
+    {CKM_DSTU4145_WITH_GOST34311, SIGNS, CKK_DSTU4145, .usage = GC_USAGE_SIGN,
+     .dstu_hash = GC_GOST34311},
+    {CKM_DSTU4145_WITH_KUPYNA256, SIGNS, CKK_DSTU4145, .usage = GC_USAGE_SIGN,
+     .dstu_hash = GC_KUPYNA256},
+    {CKM_DSTU4145_WITH_KUPYNA384, SIGNS, CKK_DSTU4145, .usage = GC_USAGE_SIGN,
+     .dstu_hash = GC_KUPYNA384},
+    {CKM_DSTU4145_WITH_KUPYNA512, SIGNS, CKK_DSTU4145, .usage = GC_USAGE_SIGN,
+     .dstu_hash = GC_KUPYNA512},
+    {CKM_DSTU4145_ECDH_DERIVE, CKF_DERIVE, CKK_DSTU4145, .usage = GC_USAGE_DERIVE},
+    {CKM_DSTU4145_ECDH_COFACTOR_DERIVE, CKF_DERIVE, CKK_DSTU4145, .usage = GC_USAGE_DERIVE},
+    {CKM_GOST34311, CKF_DIGEST, .dstu_hash = GC_GOST34311},
+    {CKM_KUPYNA256, CKF_DIGEST, .dstu_hash = GC_KUPYNA256},
+    {CKM_KUPYNA384, CKF_DIGEST, .dstu_hash = GC_KUPYNA384},
+    {CKM_KUPYNA512, CKF_DIGEST, .dstu_hash = GC_KUPYNA512},
+    {CKM_GOST28147_UA_KEY_GEN, CKF_GENERATE, .key_type = CKK_GOST28147_UA},
+    {CKM_GOST28147_UA_ECB, ENCRYPTS, CKK_GOST28147_UA, .mode = GC_MODE_GOST_ECB},
+    {CKM_GOST28147_UA_COUNTER, ENCRYPTS, CKK_GOST28147_UA, .mode = GC_MODE_GOST_COUNTER},
+    {CKM_GOST28147_UA_CFB, ENCRYPTS, CKK_GOST28147_UA, .mode = GC_MODE_GOST_CFB},
+    {CKM_GOST28147_UA_MAC, SIGNS, CKK_GOST28147_UA, .mode = GC_MODE_GOST_MAC},
+    {CKM_GOST28147_UA_WRAP, WRAPS, CKK_GOST28147_UA, .mode = GC_MODE_GOST_WRAP},
 };
 
 enum {
@@ -75,6 +99,8 @@ void gc_mechanism_describe(CK_MECHANISM_INFO *info, const gc_mechanism *mechanis
         *info = (CK_MECHANISM_INFO){0, 0, flags};
     } else if (mechanism->key_type == CKK_AES) {
         *info = (CK_MECHANISM_INFO){16, 32, flags};
+    } else if (mechanism->key_type == CKK_GOST28147_UA) {
+        *info = (CK_MECHANISM_INFO){256, 256, flags};
     } else if (mechanism->key_type == CKK_GENERIC_SECRET) {
         *info = (CK_MECHANISM_INFO){unit, unit * GC_MAX_SECRET_BYTES, flags};
     } else {
@@ -91,8 +117,9 @@ CK_RV gc_mechanism_find(const gc_mechanism **found, const CK_MECHANISM *mechanis
     if (!*found || !((*found)->flags & use)) {
         return CKR_MECHANISM_INVALID;
     }
-    const bool takes_parameter =
-        use == CKF_DERIVE || (*found)->mode == GC_MODE_CBC || (*found)->mode == GC_MODE_GCM;
+    const bool takes_parameter = use == CKF_DERIVE || (*found)->mode == GC_MODE_CBC ||
+                                 (*found)->mode == GC_MODE_GCM ||
+                                 gc_mode_is_gost_stream((*found)->mode);
     const bool fits =
         takes_parameter ? mechanism->pParameter != NULL : mechanism->ulParameterLen == 0;
     return fits ? CKR_OK : CKR_MECHANISM_PARAM_INVALID;

@@ -11,6 +11,7 @@ typedef struct {
     unsigned hash_id;     /* a gc_hash_id, or 0 for none */
     uint32_t usage;       /* what the card asks of a private key for it */
     unsigned mode;        /* a gc_mode, for a secret key */
+    unsigned dstu_hash;   /* a gc_dstu_hash_id, or 0 for none */
 } gc_mechanism;
 
 extern const gc_mechanism gc_mechanisms[];

@@ -4,8 +4,10 @@
 #include <string.h>
 
 #include "host/model/conventions.h"
+#include "host/model/dstu.h"
 #include "host/model/objects.h"
 #include "host/pkcs11/constants.h"
+#include "kernels/fast/kupyna_vector.h"
 #include "kernels/numbers/secret.h"
 
 enum {
@@ -47,12 +49,14 @@ CK_RV gc_operation_key(gc_slot_object **key, const gc_session *session, gc_opera
                                gc_operation_use(kind));
 }
 
-gc_keyed_setting gc_operation_setting(const gc_session *session, gc_operation_kind kind)
+gc_keyed_setting gc_operation_setting(const gc_session *session, gc_operation_kind kind,
+                                      const gc_slot_object *key)
 {
     const gc_operation *operation = &session->operations[kind];
     return (gc_keyed_setting){operation->mechanism->mode,
                               kind == GC_VERIFYING || kind == GC_DECRYPTING,
-                              operation->mechanism->hash_id, gc_buffer_bytes(&operation->iv)};
+                              operation->mechanism->hash_id, gc_buffer_bytes(&operation->iv),
+                              key ? gc_sbox_of(&key->attributes) : (gc_bytes){0}};
 }
 
 static bool read_gcm(gc_operation *operation, const CK_MECHANISM *mechanism)
@@ -81,18 +85,21 @@ static CK_RV prepare(gc_session *session, gc_operation_kind kind, const CK_MECHA
                      const gc_slot_object *key)
 {
     gc_operation *operation = &session->operations[kind];
-    const gc_keyed_setting setting = gc_operation_setting(session, kind);
+    const gc_keyed_setting setting = gc_operation_setting(session, kind, key);
     bool fits = true;
     if (setting.mode == GC_MODE_GCM) {
         fits = read_gcm(operation, mechanism);
-    } else if (setting.mode == GC_MODE_CBC) {
-        fits = mechanism->ulParameterLen == GC_AES_BLOCK_BYTES;
-        gc_buffer_append(&operation->iv,
-                         (gc_bytes){mechanism->pParameter, fits ? GC_AES_BLOCK_BYTES : 0});
+    } else if (setting.mode == GC_MODE_CBC || gc_mode_is_gost_stream(setting.mode)) {
+        const size_t size = setting.mode == GC_MODE_CBC ? GC_AES_BLOCK_BYTES : GC_GOST_BLOCK_BYTES;
+        fits = mechanism->ulParameterLen == size;
+        gc_buffer_append(&operation->iv, (gc_bytes){mechanism->pParameter, fits ? size : 0});
     } else if (key && gc_mode_is_mac(setting.mode) && !key->on_card) {
         fits = gc_keyed_start(&operation->keyed, gc_get(&key->attributes, CKA_VALUE), &setting);
     } else if (setting.mode == 0 && setting.hash) {
         gc_hash_init(&operation->hash, gc_hash_algorithm_of(setting.hash));
+    } else if (operation->mechanism->dstu_hash) {
+        gc_fast_dstu_hash_init(&operation->dstu_hash,
+                               (gc_dstu_hash_id)operation->mechanism->dstu_hash, setting.sbox.data);
     }
     if (operation->iv.failed || operation->associated.failed) {
         return CKR_HOST_MEMORY;

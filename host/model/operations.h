@@ -17,8 +17,9 @@ CK_RV gc_operation_start(gc_session *session, gc_operation_kind kind, const CK_M
 /* Its key, which may have gone or changed since the start. */
 CK_RV gc_operation_key(gc_slot_object **key, const gc_session *session, gc_operation_kind kind);
 
-/* What it asks of a secret key. */
-gc_keyed_setting gc_operation_setting(const gc_session *session, gc_operation_kind kind);
+/* What it asks of its key, which is null for a digest. */
+gc_keyed_setting gc_operation_setting(const gc_session *session, gc_operation_kind kind,
+                                      const gc_slot_object *key);
 
 void gc_operation_end(gc_operation *operation);
 

@@ -1,10 +1,12 @@
 /* The table of the types of key pair. */
 #include "host/model/pair_types.h"
 
+#include "host/model/dstu.h"
 #include "host/model/elliptic.h"
 
 static const gc_pair_type *const TYPES[] = {
     &gc_elliptic_type,
+    &gc_dstu_type,
     NULL,
 };
 

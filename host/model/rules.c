@@ -2,6 +2,7 @@
 #include "host/model/rules.h"
 
 #include "card/wire/protocol.h"
+#include "host/pkcs11/national.h"
 
 enum {
     DATE_BYTES = 8
@@ -78,6 +79,7 @@ const gc_rule gc_rules[] = {
      GC_PROPERTY_ALWAYS_AUTHENTICATE},
     {CKA_EC_PARAMS, PAIR, GC_BYTES, GC_AT_CREATION, 0},
     {CKA_EC_POINT, PAIR, GC_BYTES, GC_AT_CREATION, 0},
+    {CKA_SBOX, KEY, GC_BYTES, GC_AT_CREATION, 0},
     {CKA_VALUE_LEN, SECRET, GC_NUMBER, GC_AT_CREATION, 0},
 };
 const size_t gc_rule_count = sizeof gc_rules / sizeof *gc_rules;

@@ -5,11 +5,13 @@
 #include "host/model/conventions.h"
 #include "host/model/create.h"
 #include "host/model/der.h"
+#include "host/model/dstu.h"
 #include "host/model/jobs.h"
 #include "host/model/objects.h"
 #include "host/model/pairs.h"
 #include "host/model/random.h"
 #include "host/pkcs11/constants.h"
+#include "host/pkcs11/national.h"
 #include "kernels/numbers/secret.h"
 
 enum {
@@ -19,6 +21,9 @@ enum {
 CK_RV gc_secret_generate(CK_OBJECT_HANDLE *handle, const gc_session *session,
                          const gc_mechanism *mechanism, gc_attributes *set)
 {
+    if (mechanism->key_type == CKK_GOST28147_UA) {
+        gc_set_number(set, CKA_VALUE_LEN, gc_get_number(set, CKA_VALUE_LEN, GC_GOST_KEY_BYTES));
+    }
     const CK_ULONG size = gc_get_number(set, CKA_VALUE_LEN, 0);
     const bool is_stored = gc_get_flag(set, CKA_TOKEN, false);
     if (gc_get_number(set, CKA_KEY_TYPE, mechanism->key_type) != mechanism->key_type ||
@@ -72,17 +77,25 @@ static CK_RV check_wrappable(const gc_slot_object *key, const gc_slot_object *wr
         return CKR_KEY_NOT_WRAPPABLE;
     }
     const CK_ULONG size = gc_get_number(&key->attributes, CKA_VALUE_LEN, 0);
+    if (mode == GC_MODE_GOST_WRAP) {
+        return size == GC_GOST_KEY_BYTES ? CKR_OK : CKR_KEY_SIZE_RANGE;
+    }
     return mode == GC_MODE_KWP || (size >= GC_AES_BLOCK_BYTES && size % HALF_BLOCK == 0)
                ? CKR_OK
                : CKR_KEY_SIZE_RANGE;
 }
 
-static CK_RV wrap_on_card(CK_BYTE *output, size_t size, gc_slot *slot, unsigned mode,
-                          const gc_slot_object *wrapper, const gc_slot_object *key)
+static CK_RV wrap_on_card(CK_BYTE *output, size_t size, gc_slot *slot,
+                          const gc_keyed_setting *setting, const gc_slot_object *wrapper,
+                          const gc_slot_object *key)
 {
     gc_bytes reply;
     gc_writer data = gc_command_about(slot, key->on_card);
-    gc_write_number(&data, GC_TAG_MODE, mode, 1);
+    gc_write_number(&data, GC_TAG_MODE, setting->mode, 1);
+    if (setting->iv.size > 0) {
+        gc_write_tlv(&data, GC_TAG_IV, setting->iv);
+    }
+    gc_write_sbox(&data, setting->sbox);
     if (wrapper->on_card) {
         gc_write_number(&data, GC_TAG_WRAPPING_HANDLE, wrapper->on_card, 4);
     } else {
@@ -104,17 +117,23 @@ CK_RV gc_wrap(CK_BYTE *output, CK_ULONG *size, gc_slot *slot, const gc_mechanism
     CK_RV rv = find_wrapper(&wrapper, slot, wrapping_key, mechanism, CKA_WRAP);
     rv = rv ? rv : check_wrappable(secret, wrapper, mechanism->mode);
     rv = rv ? rv
-            : gc_check_room(output, size,
-                            GC_WRAPPED_SIZE(gc_get_number(&secret->attributes, CKA_VALUE_LEN, 0)));
+            : gc_check_room(
+                  output, size,
+                  (CK_ULONG)gc_wrapped_size(mechanism->mode,
+                                            gc_get_number(&secret->attributes, CKA_VALUE_LEN, 0)));
     if (rv != CKR_OK || !output) {
         return rv;
     }
-    if (secret->on_card) {
-        return wrap_on_card(output, *size, slot, mechanism->mode, wrapper, secret);
+    uint8_t iv[GC_GOST_BLOCK_BYTES];
+    const gc_keyed_setting setting = {.mode = mechanism->mode,
+                                      .iv = {iv, gc_mode_is_gost(mechanism->mode) ? sizeof iv : 0},
+                                      .sbox = gc_sbox_of(&wrapper->attributes)};
+    rv = setting.iv.size > 0 ? gc_slot_random(iv, sizeof iv, slot) : CKR_OK;
+    if (rv != CKR_OK || secret->on_card) {
+        return rv ? rv : wrap_on_card(output, *size, slot, &setting, wrapper, secret);
     }
-    gc_job job = {.setting = {.mode = mechanism->mode},
-                  .input = gc_get(&secret->attributes, CKA_VALUE),
-                  .output = output};
+    gc_job job = {
+        .setting = setting, .input = gc_get(&secret->attributes, CKA_VALUE), .output = output};
     return gc_job_run(&job, slot, wrapper, CKA_WRAP);
 }
 
@@ -140,7 +159,10 @@ static CK_RV unwrap_here(CK_OBJECT_HANDLE *handle, const gc_session *session,
                          gc_attributes *set)
 {
     uint8_t value[GC_MAX_SECRET_BYTES + HALF_BLOCK];
-    gc_job job = {.setting = {.mode = mode, .inverse = true}, .input = wrapped, .output = value};
+    gc_job job = {
+        .setting = {.mode = mode, .inverse = true, .sbox = gc_sbox_of(&wrapper->attributes)},
+        .input = wrapped,
+        .output = value};
     CK_RV rv = gc_job_run(&job, session->slot, wrapper, CKA_UNWRAP);
     if (rv == CKR_OK && gc_get_number(set, CKA_CLASS, 0) == CKO_PRIVATE_KEY) {
         rv = import_private_key(handle, session, set, (gc_bytes){value, job.output_size});
@@ -162,13 +184,18 @@ CK_RV gc_unwrap(CK_OBJECT_HANDLE *handle, const gc_session *session, const gc_me
     if (rv != CKR_OK || class < CKO_PRIVATE_KEY || gc_get(set, CKA_VALUE).data) {
         return rv ? rv : CKR_TEMPLATE_INCONSISTENT;
     }
-    if (wrapped.size < least || wrapped.size > GC_MAX_SECRET_BYTES + HALF_BLOCK ||
-        wrapped.size % HALF_BLOCK != 0) {
+    const bool fits = mechanism->mode == GC_MODE_GOST_WRAP
+                          ? wrapped.size == GC_GOST_WRAPPED_BYTES
+                          : wrapped.size >= least &&
+                                wrapped.size <= GC_MAX_SECRET_BYTES + HALF_BLOCK &&
+                                wrapped.size % HALF_BLOCK == 0;
+    if (!fits) {
         return CKR_WRAPPED_KEY_LEN_RANGE;
     }
     if (class == CKO_SECRET_KEY && wrapper->on_card && gc_get_flag(set, CKA_TOKEN, false)) {
         const gc_secret_source source = {gc_get_number(set, CKA_VALUE_LEN, 0), wrapped,
-                                         wrapper->on_card, mechanism->mode};
+                                         wrapper->on_card, mechanism->mode,
+                                         gc_sbox_of(&wrapper->attributes)};
         rv = gc_create(handle, session, set, &source);
     } else {
         rv = unwrap_here(handle, session, wrapper, mechanism->mode, wrapped, set);

@@ -30,7 +30,9 @@ CK_RV gc_absorb(gc_session *session, gc_operation_kind kind, gc_bytes input)
         gc_buffer_append(&operation->pending, input);
     } else if (mechanism->hash_id) {
         gc_hash_update(&operation->hash, input.data, input.size);
-    } else { /* ECDSA reads no more of a digest than n is long */
+    } else if (mechanism->dstu_hash) {
+        gc_dstu_hash_update(&operation->dstu_hash, input.data, input.size);
+    } else { /* neither scheme reads more of a digest than a field element is long */
         const size_t room = GC_MAX_SIGNED_BYTES - operation->pending.size;
         gc_buffer_append(&operation->pending,
                          (gc_bytes){input.data, input.size < room ? input.size : room});
@@ -56,6 +58,10 @@ CK_RV gc_result_size(size_t *size, const gc_session *session, gc_operation_kind 
     const CK_RV rv = kind == GC_DIGESTING ? CKR_OK : gc_operation_key(&key, session, kind);
     if (rv == CKR_OK && key && !mechanism->mode) {
         *size = 2 * key->sizes.scalar;
+    } else if (mechanism->dstu_hash) {
+        *size = session->operations[kind].dstu_hash.digest_size;
+    } else if (mechanism->mode == GC_MODE_GOST_MAC) {
+        *size = GC_GOST_MAC_BYTES;
     } else {
         *size = mechanism->hash_id ? gc_hash_algorithm_of(mechanism->hash_id)->digest_size
                                    : GC_AES_BLOCK_BYTES;
@@ -63,13 +69,13 @@ CK_RV gc_result_size(size_t *size, const gc_session *session, gc_operation_kind 
     return rv;
 }
 
-void gc_finish_digest(CK_BYTE *output, gc_session *session)
+static gc_bytes digest_of(uint8_t *room, gc_operation *operation)
 {
-    gc_hash_final(output, &session->operations[GC_DIGESTING].hash);
-}
-
-static gc_bytes digest_of(uint8_t room[GC_MAX_DIGEST_BYTES], gc_operation *operation)
-{
+    if (operation->mechanism->dstu_hash) {
+        const gc_bytes digest = {room, operation->dstu_hash.digest_size};
+        gc_dstu_hash_final(room, &operation->dstu_hash);
+        return digest;
+    }
     if (!operation->mechanism->hash_id) {
         return gc_buffer_bytes(&operation->pending);
     }
@@ -78,12 +84,17 @@ static gc_bytes digest_of(uint8_t room[GC_MAX_DIGEST_BYTES], gc_operation *opera
     return digest;
 }
 
+void gc_finish_digest(CK_BYTE *output, gc_session *session)
+{
+    digest_of(output, &session->operations[GC_DIGESTING]);
+}
+
 static CK_RV finish_mac(gc_job *job, gc_session *session, gc_operation_kind kind,
                         const gc_slot_object *key)
 {
     gc_operation *operation = &session->operations[kind];
     if (!runs_here(operation)) {
-        job->setting = gc_operation_setting(session, kind);
+        job->setting = gc_operation_setting(session, kind, key);
         job->input = gc_buffer_bytes(&operation->pending);
         return gc_job_run(job, session->slot, key, gc_operation_use(kind));
     }

@@ -4,6 +4,7 @@
 
 #include "host/link/link.h"
 #include "host/model/mechanisms.h"
+#include "kernels/symmetric/dstu_hash.h"
 #include "kernels/symmetric/keyed.h"
 
 typedef struct gc_session gc_session;
@@ -61,6 +62,7 @@ typedef struct {
     bool awaits_pin;
     union {
         gc_hash hash;
+        gc_dstu_hash dstu_hash;
         gc_keyed keyed; /* a MAC under a key that lives in this process */
     };
     gc_buffer pending; /* input that has not been used yet */

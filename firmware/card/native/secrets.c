@@ -7,7 +7,12 @@
 #include "kernels/numbers/secret.h"
 
 enum {
-    INVERSE_USES = GC_PROPERTY_DECRYPT | GC_PROPERTY_VERIFY | GC_PROPERTY_UNWRAP
+    INVERSE_USES = GC_PROPERTY_DECRYPT | GC_PROPERTY_VERIFY | GC_PROPERTY_UNWRAP,
+#ifdef GC_WITH_DSTU
+    LAST_MODE = GC_MODE_GOST_WRAP,
+#else
+    LAST_MODE = GC_MODE_KWP,
+#endif
 };
 
 static uint32_t use_for(const gc_keyed_setting *setting)
@@ -27,8 +32,9 @@ static bool read_setting(gc_keyed_setting *setting, const gc_command *command, u
     bool valid = gc_tlv_number(&mode, command->data, GC_TAG_MODE) &&
                  gc_tlv_number(&hash, command->data, GC_TAG_HASH);
     *setting =
-        (gc_keyed_setting){mode, use & INVERSE_USES, hash, gc_tlv_find(command->data, GC_TAG_IV)};
-    return valid && mode >= GC_MODE_ECB && mode <= GC_MODE_KWP && use == use_for(setting);
+        (gc_keyed_setting){mode, use & INVERSE_USES, hash, gc_tlv_find(command->data, GC_TAG_IV),
+                           gc_tlv_find(command->data, GC_TAG_SBOX)};
+    return valid && mode >= GC_MODE_ECB && mode <= LAST_MODE && use == use_for(setting);
 }
 
 /* The secret that this tag names, if it may serve in this setting. */
@@ -39,7 +45,9 @@ static gc_sw find_secret(gc_object *key, const gc_card *card, const gc_command *
     if (status != GC_SW_OK) {
         return status;
     }
-    uint8_t type = setting->mode == GC_MODE_HMAC ? GC_TYPE_GENERIC_SECRET : GC_TYPE_AES;
+    uint8_t type = setting->mode == GC_MODE_HMAC    ? GC_TYPE_GENERIC_SECRET
+                   : gc_mode_is_gost(setting->mode) ? GC_TYPE_GOST28147
+                                                    : GC_TYPE_AES;
     bool fits = key->class == GC_CLASS_SECRET_KEY && key->type == type &&
                 (key->properties & use_for(setting));
     return fits ? GC_SW_OK : GC_SW_WRONG_USAGE;
@@ -49,8 +57,8 @@ static gc_sw write_wrapping(gc_writer *writer, gc_bytes key, gc_bytes input,
                             const gc_keyed_setting *setting)
 {
     size_t start = writer->size;
-    uint8_t *out =
-        gc_write_space(writer, setting->inverse ? input.size : GC_WRAPPED_SIZE(input.size));
+    uint8_t *out = gc_write_space(
+        writer, setting->inverse ? input.size : gc_wrapped_size(setting->mode, input.size));
     if (out == NULL) {
         return GC_SW_WRONG_LENGTH;
     }
@@ -92,11 +100,13 @@ gc_sw gc_secret_prepare(gc_object *secret, const gc_card *card, const gc_command
     if (status != GC_SW_OK) {
         return status;
     }
-    if (secret->type != GC_TYPE_AES && secret->type != GC_TYPE_GENERIC_SECRET) {
+    bool is_gost = secret->type == GC_TYPE_GOST28147 && gc_mode_is_gost(LAST_MODE);
+    if (!is_gost && secret->type != GC_TYPE_AES && secret->type != GC_TYPE_GENERIC_SECRET) {
         return GC_SW_UNKNOWN_KEY_TYPE;
     }
     size_t actual = secret->value.size;
     bool fits = secret->type == GC_TYPE_AES ? actual == 16 || actual == 24 || actual == 32
+                : is_gost                   ? actual == GC_GOST_KEY_BYTES
                                             : actual > 0 && actual <= GC_MAX_SECRET_BYTES;
     return fits && (size == 0 || size == actual) ? GC_SW_OK : GC_SW_BAD_SECRET;
 }

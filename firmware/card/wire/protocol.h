@@ -154,7 +154,7 @@ enum {
     GC_TAG_ORDER = 0x49,
     GC_TAG_COFACTOR = 0x4A,
     GC_TAG_SEED = 0x4B,
-    GC_TAG_SBOX = 0x4C, /* of a key of DSTU 4145 */
+    GC_TAG_SBOX = 0x4C, /* of a key of DSTU 4145; also in commands that use GOST 28147 */
 
     /* The card */
     GC_TAG_VERSION = 0xC0,
@@ -195,6 +195,7 @@ enum {
     GC_TYPE_AES = 3,
     GC_TYPE_DSTU4145 = 4, /* its signatures, and ECDH */
     GC_TYPE_NTRU = 5,
+    GC_TYPE_GOST28147 = 6,
 };
 
 /* GC_TAG_PROPERTIES: the flags of PKCS#11 that the card enforces. The last seven are uses. */

@@ -2,10 +2,17 @@
 #include "kernels/symmetric/keyed.h"
 
 #include "kernels/numbers/secret.h"
+#include "kernels/symmetric/keyed_gost.h"
 
 enum {
     BLOCK = GC_AES_BLOCK_BYTES
 };
+
+/* The linker drops the cipher from a build without DSTU 4145. */
+static bool is_gost(unsigned mode)
+{
+    return GC_WITH_DSTU && gc_mode_is_gost(mode);
+}
 
 /* HMAC takes the digest of a key that is longer than a block. */
 static bool start_hmac(gc_keyed *work, gc_bytes key, unsigned hash)
@@ -45,7 +52,8 @@ bool gc_keyed_start(gc_keyed *work, gc_bytes key, const gc_keyed_setting *settin
 {
     work->mode = setting->mode;
     work->inverse = setting->inverse;
-    bool fits = work->mode == GC_MODE_HMAC
+    bool fits = is_gost(work->mode) ? gc_keyed_gost_start(work, key, setting)
+                : work->mode == GC_MODE_HMAC
                     ? setting->iv.size == 0 && start_hmac(work, key, setting->hash)
                     : start_aes(work, key, setting->iv);
     if (!fits) {
@@ -83,6 +91,9 @@ bool gc_keyed_update(gc_keyed *work, uint8_t *out, gc_bytes input)
     if (input.size == 0) {
         return true;
     }
+    if (is_gost(work->mode)) {
+        return gc_keyed_gost_update(work, out, input);
+    }
     if (work->mode == GC_MODE_HMAC) {
         gc_hmac_update(&work->hmac, input.data, input.size);
     } else if (work->mode == GC_MODE_CMAC) {
@@ -111,6 +122,9 @@ size_t gc_keyed_finish(uint8_t mac[GC_MAX_DIGEST_BYTES], gc_keyed *work)
         gc_cmac_final(mac, &work->cmac);
     } else if (work->mode == GC_MODE_GCM) {
         gc_gcm_final(mac, &work->gcm);
+    } else if (is_gost(work->mode) && gc_mode_is_mac(work->mode)) {
+        size = GC_GOST_MAC_BYTES;
+        gc_gost_mac_final(mac, &work->gost.stream, &work->gost.cipher);
     } else {
         size = 0;
     }
@@ -131,9 +145,12 @@ bool gc_keyed_check(gc_keyed *work, gc_bytes mac)
 
 size_t gc_keyed_wrap(uint8_t *out, gc_bytes key, gc_bytes input, const gc_keyed_setting *setting)
 {
+    if (is_gost(setting->mode) && gc_mode_wraps(setting->mode)) {
+        return gc_keyed_gost_wrap(out, key, input, setting);
+    }
     gc_aes aes;
     bool pads = setting->mode == GC_MODE_KWP;
-    if (!gc_mode_wraps(setting->mode) || !gc_aes_init(&aes, key.data, key.size)) {
+    if ((!pads && setting->mode != GC_MODE_KW) || !gc_aes_init(&aes, key.data, key.size)) {
         return 0;
     }
     size_t size = 0;

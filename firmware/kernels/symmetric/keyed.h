@@ -7,9 +7,11 @@
 
 #include "kernels/symmetric/aes_modes.h"
 #include "kernels/symmetric/gcm.h"
+#include "kernels/symmetric/gost_modes.h"
 #include "kernels/symmetric/hash.h"
 
-/* Card commands carry these values: never renumber them. All but HMAC are modes of AES. */
+/* Card commands carry these values: never renumber them. Those up to KWP, but for HMAC, are modes
+ * of AES. A build without DSTU 4145 lacks the rest. */
 typedef enum {
     GC_MODE_ECB = 1,
     GC_MODE_CBC = 2,
@@ -18,6 +20,11 @@ typedef enum {
     GC_MODE_HMAC = 5,
     GC_MODE_KW = 6,
     GC_MODE_KWP = 7,
+    GC_MODE_GOST_ECB = 8,
+    GC_MODE_GOST_COUNTER = 9,
+    GC_MODE_GOST_CFB = 10,
+    GC_MODE_GOST_MAC = 11,
+    GC_MODE_GOST_WRAP = 12,
 } gc_mode;
 
 enum {
@@ -29,7 +36,8 @@ typedef struct {
     unsigned mode;
     bool inverse;  /* decrypt, verify or unwrap */
     unsigned hash; /* of HMAC */
-    gc_bytes iv;   /* of CBC and GCM */
+    gc_bytes iv;   /* of CBC, GCM, and GOST 28147's streams and wrapping */
+    gc_bytes sbox; /* of GOST 28147; empty for the usual one */
 } gc_keyed_setting;
 
 /* All zero is no work in progress. */
@@ -38,6 +46,10 @@ typedef struct {
     bool inverse;
     union {
         gc_hmac hmac;
+        struct {
+            gc_gost cipher;
+            gc_gost_stream stream;
+        } gost;
         struct {
             gc_aes aes;
             union {
@@ -51,12 +63,27 @@ typedef struct {
 
 static inline bool gc_mode_is_mac(unsigned mode)
 {
-    return mode == GC_MODE_CMAC || mode == GC_MODE_HMAC;
+    return mode == GC_MODE_CMAC || mode == GC_MODE_HMAC || mode == GC_MODE_GOST_MAC;
 }
 
 static inline bool gc_mode_wraps(unsigned mode)
 {
-    return mode == GC_MODE_KW || mode == GC_MODE_KWP;
+    return mode == GC_MODE_KW || mode == GC_MODE_KWP || mode == GC_MODE_GOST_WRAP;
+}
+
+static inline bool gc_mode_is_gost(unsigned mode)
+{
+    return mode >= GC_MODE_GOST_ECB && mode <= GC_MODE_GOST_WRAP;
+}
+
+static inline bool gc_mode_is_gost_stream(unsigned mode)
+{
+    return mode == GC_MODE_GOST_COUNTER || mode == GC_MODE_GOST_CFB;
+}
+
+static inline size_t gc_wrapped_size(unsigned mode, size_t size)
+{
+    return mode == GC_MODE_GOST_WRAP ? GC_GOST_WRAPPED_BYTES : GC_WRAPPED_SIZE(size);
 }
 
 /* For a mode that does not wrap. Fails if the key or the setting does not fit it. */

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "host/model/der.h"
+#include "host/model/dstu_der.h"
 #include "host/pkcs11/constants.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
@@ -22,7 +23,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     gc_parameters first, second;
     uint8_t once[GC_MAX_PARAMETERS_BYTES], twice[GC_MAX_PARAMETERS_BYTES];
 
-    gc_certificate_read(&certificate, der);
+    gc_dstu_parameters national;
+    if (gc_certificate_read(&certificate, der)) {
+        gc_dstu_certified_point(once, &certificate);
+    }
+    gc_dstu_parameters_read(&national, der);
     gc_bare_point(der, size / 3);
     if (gc_parameters_read(&first, der) == CKR_OK) {
         const gc_bytes written = rewrite(once, &first);

@@ -22,7 +22,11 @@ _KINDS: dict[int, ObjectKind] = {
     lib.GC_CLASS_PRIVATE_KEY: "private-key",
     lib.GC_CLASS_SECRET_KEY: "secret-key",
 }
-_SECRETS = {lib.GC_TYPE_AES: "AES", lib.GC_TYPE_GENERIC_SECRET: "generic"}
+_SECRETS = {
+    lib.GC_TYPE_AES: "AES",
+    lib.GC_TYPE_GOST28147: "GOST 28147",
+    lib.GC_TYPE_GENERIC_SECRET: "generic",
+}
 
 
 def listing(link: Link, instruction: int) -> Iterator[bytes]:

@@ -15,7 +15,7 @@ from gausscard._tokens.pkcs11.constants import (
     ObjectClass,
 )
 from gausscard._tokens.pkcs11.errors import BAD_TEMPLATE, STALE_HANDLE, Refusal, ignoring
-from gausscard._tokens.pkcs11.objects import destroy, wrap_point
+from gausscard._tokens.pkcs11.objects import destroy, point_attribute, wrap_point
 from gausscard._tokens.pkcs11.pairs import Pair
 from gausscard._tokens.pkcs11.session import Attributes, Handle
 
@@ -74,6 +74,14 @@ def ecdh(private: Handle, curve: Curve, point: bytes) -> bytes:
         with contextlib.suppress(NotSupported):
             return derive(wrap_point(point))
         raise
+
+
+def national_ecdh(private: Handle, curve: Curve, point: bytes, cofactor: bool) -> bytes:
+    """The peer's key has the form of CKA_EC_POINT."""
+    peer = point_attribute(curve, point)
+    parameters = _EcdhParameters(kdf=NO_KDF, peer_size=len(peer), peer=peer)
+    mechanism = Mechanism.DSTU4145_COFACTOR_DERIVE if cofactor else Mechanism.DSTU4145_DERIVE
+    return _derive(private, curve, mechanism, bytes(parameters))
 
 
 def times_cofactor(curve: Curve, point: bytes) -> bytes:

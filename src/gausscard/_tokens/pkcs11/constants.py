@@ -3,6 +3,7 @@
 import enum
 
 EC_KEY, GENERIC_SECRET = 0x03, 0x10  # key types
+DSTU_KEY = 0x80420131
 X_509 = 0  # a certificate type
 NO_KDF = 1
 
@@ -52,6 +53,10 @@ class Mechanism(enum.IntEnum):
     ECDH1_DERIVE = 0x1050
     ECDH1_COFACTOR_DERIVE = 0x1051
     ECMQV_DERIVE = 0x1052
+    DSTU4145 = 0x80420031
+    DSTU4145_KEY_PAIR_GEN = 0x80420042
+    DSTU4145_DERIVE = 0x80420043
+    DSTU4145_COFACTOR_DERIVE = 0x80420044
 
 
 class TokenFlag(enum.IntFlag):

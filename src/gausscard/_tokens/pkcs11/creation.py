@@ -13,7 +13,7 @@ from gausscard._keys.private import PrivateKey
 from gausscard._keys.public import PublicKey
 from gausscard._tokens.base import key_exists
 from gausscard._tokens.key import ANY_USAGE, Usage
-from gausscard._tokens.pkcs11 import objects, piv_slots
+from gausscard._tokens.pkcs11 import national, objects, piv_slots
 from gausscard._tokens.pkcs11.agreement import SecretWithheld
 from gausscard._tokens.pkcs11.codes import Code
 from gausscard._tokens.pkcs11.constants import Attribute, ObjectClass
@@ -39,11 +39,13 @@ def create_key(
     may_back_up: bool,
 ) -> Pkcs11Key:
     curve = source if isinstance(source, Curve) else source.curve
+    usage = national.widened(curve, usage)
     common: Attributes = {Attribute.TOKEN: True, Attribute.LABEL: label}
     public, private = key_templates(curve, usage, common)
     private[Attribute.EXTRACTABLE] = may_back_up
 
     with link.slot(needs_login=True) as slot, contextlib.ExitStack() as undo:
+        national.require_support(curve, usage, slot.session)
         if usage is Usage.ECMQV:
             require_ecmqv(slot)
         if Quirk.PIV_SLOTS in slot.quirks:
@@ -141,7 +143,7 @@ def _import(
     label: Attributes = {Attribute.LABEL: public[Attribute.LABEL]}
     found = objects.find(slot.session, ObjectClass.PUBLIC_KEY, label)
     if not found:
-        point = {Attribute.EC_POINT: objects.wrap_point(key.public_key.to_point())}
+        point = {Attribute.EC_POINT: objects.point_attribute(key.curve, key.public_key.to_point())}
         found = [objects.read(offer(slot.session.create, public | point), ObjectClass.PUBLIC_KEY)]
     undo.callback(objects.destroy, found[0].handle)
     return Pair(found[0], objects.read(handle, ObjectClass.PRIVATE_KEY))

@@ -3,13 +3,13 @@
 import contextlib
 import functools
 
-from gausscard._encoding.parameters import decode_parameters
 from gausscard._errors import InputError, NotSupported
 from gausscard._tokens.objects import ObjectKind, TokenObject, certificate_detail
-from gausscard._tokens.pkcs11.constants import EC_KEY, Attribute, ObjectClass
+from gausscard._tokens.pkcs11.constants import DSTU_KEY, EC_KEY, Attribute, ObjectClass
 from gausscard._tokens.pkcs11.errors import STALE_HANDLE, ignoring
 from gausscard._tokens.pkcs11.link import Link
 from gausscard._tokens.pkcs11.makes import Quirk
+from gausscard._tokens.pkcs11.national import curve_of
 from gausscard._tokens.pkcs11.objects import Object
 from gausscard._tokens.pkcs11.session import Session
 
@@ -21,6 +21,7 @@ _KINDS: dict[ObjectClass, ObjectKind] = {
     ObjectClass.DATA: "data",
 }
 _KEY_TYPES = {
+    0x80420111: "GOST 28147",
     0x00: "RSA",
     0x01: "DSA",
     0x02: "Diffie-Hellman",
@@ -70,9 +71,9 @@ def _detail(kind: ObjectClass, one: Object) -> str:
         return f"{len(one.value)} bytes" if Attribute.VALUE in one.attributes else ""
     if (key_type := one.attributes.get(Attribute.KEY_TYPE)) is None:
         return ""
-    if key_type == EC_KEY:
+    if key_type in (EC_KEY, DSTU_KEY):
         with contextlib.suppress(InputError):
-            return str(decode_parameters(one.attributes.get(Attribute.EC_PARAMS, b"")))
+            return str(curve_of(one.attributes))
     name, size = _KEY_TYPES.get(key_type), one.attributes.get(Attribute.VALUE_LEN)
     return (name or f"key type {key_type:#x}") + (f", {8 * size} bits" if size else "")
 

@@ -4,12 +4,12 @@ import contextlib
 from collections.abc import Callable
 from typing import TypeVar
 
-from gausscard._curves.curve import Curve
+from gausscard._curves.curve import Curve, require_ecdsa
 from gausscard._errors import InputError, KeyNotFound, NotSupported, PinError, TokenError
 from gausscard._keys.public import PublicKey
 from gausscard._tokens.key import ANY_USAGE, Key, MqvExchange, Usage
-from gausscard._tokens.pkcs11 import agreement, certificates, objects
-from gausscard._tokens.pkcs11.constants import Attribute, ObjectClass, User
+from gausscard._tokens.pkcs11 import agreement, certificates, national, objects
+from gausscard._tokens.pkcs11.constants import Attribute, Mechanism, ObjectClass, User
 from gausscard._tokens.pkcs11.errors import NOT_LOGGED_IN, STALE_HANDLE, ignoring
 from gausscard._tokens.pkcs11.link import Link
 from gausscard._tokens.pkcs11.makes import PLACEHOLDER, Quirk
@@ -63,6 +63,8 @@ class Pkcs11Key(Key):
         return found[0].value if found else None
 
     def start_mqv(self) -> MqvExchange:
+        require_ecdsa(self.curve, "ECMQV")
+
         def start(slot: Slot, _: Object) -> MqvExchange:
             pair = session_pair(slot, self.curve, Usage.ECMQV)
             return _Exchange(self, pair, pair.public_key(slot.session))
@@ -74,6 +76,7 @@ class Pkcs11Key(Key):
 
     def _has_usage(self, usage: Usage) -> bool:
         """A token may lack a mechanism, or give less than all to a key that asks for all."""
+        usage = national.widened(self.curve, usage)
         with self._link.slot() as slot:
             if usage == ANY_USAGE and Quirk.PUBLIC_TELLS not in slot.quirks:
                 return True
@@ -104,7 +107,9 @@ class Pkcs11Key(Key):
     def _sign(self, digest: bytes, hash: str, deterministic: bool) -> bytes:
         if deterministic:
             raise NotSupported("PKCS#11 has no deterministic ECDSA: the token chooses the nonce")
-        size = self.curve.scalar_size
+        size, is_national = self.curve.scalar_size, national.is_national(self.curve)
+        # ECDSA reads no more of a digest than this, and some tokens refuse the rest.
+        request = (Mechanism.DSTU4145, digest) if is_national else (Mechanism.ECDSA, digest[:size])
 
         def sign(slot: Slot, private: Object) -> bytes:
             def consent() -> None:
@@ -112,10 +117,11 @@ class Pkcs11Key(Key):
                 slot.present(slot.pin or "", User.CONTEXT_SPECIFIC)
 
             wants_pin = private.attributes.get(Attribute.ALWAYS_AUTHENTICATE) and not slot.is_open()
-            # ECDSA reads no more of a digest than this, and some tokens refuse the rest.
-            return private.handle.sign(digest[:size], consent if wants_pin else None)
+            return private.handle.sign(*request, consent if wants_pin else None)
 
         signature = self._use(Usage.SIGN, sign)
+        if is_national:
+            return national.checked_signature(self.curve, signature)
         half = len(signature) // 2
         r, s = int.from_bytes(signature[:half]), int.from_bytes(signature[half:])
         if len(signature) % 2 or not (0 < r < self.curve.n and 0 < s < self.curve.n):
@@ -123,6 +129,11 @@ class Pkcs11Key(Key):
         return r.to_bytes(size) + s.to_bytes(size)
 
     def _derive(self, point: bytes, cofactor: bool) -> bytes:
+        if national.is_national(self.curve):
+            return self._use(
+                Usage.ECDH,
+                lambda _, key: agreement.national_ecdh(key.handle, self.curve, point, cofactor),
+            )
         peer = agreement.times_cofactor(self.curve, point) if cofactor else point
         return self._use(Usage.ECDH, lambda _, key: agreement.ecdh(key.handle, self.curve, peer))
 

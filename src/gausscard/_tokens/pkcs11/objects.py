@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from asn1crypto import core
 
 from gausscard._curves.curve import Curve
+from gausscard._encoding import dstu
 from gausscard._encoding.der import Kind, parsing
-from gausscard._encoding.parameters import decode_parameters
 from gausscard._errors import InputError
 from gausscard._keys.loading import subject_key
 from gausscard._keys.public import PublicKey, decode_public_key
 from gausscard._tokens.key import RESTRICTIONS, Usage
-from gausscard._tokens.pkcs11.constants import EC_KEY, Attribute, Mechanism, ObjectClass
+from gausscard._tokens.pkcs11 import national
+from gausscard._tokens.pkcs11.constants import DSTU_KEY, Attribute, Mechanism, ObjectClass
 from gausscard._tokens.pkcs11.errors import STALE_HANDLE, ignoring
 from gausscard._tokens.pkcs11.session import Attributes, Handle, Session
 
@@ -21,7 +22,7 @@ MECHANISMS = {
     Usage.ECDH: [Mechanism.ECDH1_DERIVE, Mechanism.ECDH1_COFACTOR_DERIVE],
     Usage.ECMQV: [Mechanism.ECMQV_DERIVE],
 }
-_COMMON = "LABEL ID EC_PARAMS DERIVE ALLOWED_MECHANISMS LOCAL"
+_COMMON = "LABEL ID KEY_TYPE EC_PARAMS DERIVE ALLOWED_MECHANISMS LOCAL"
 _WANTED = {
     ObjectClass.PUBLIC_KEY: f"{_COMMON} VERIFY EC_POINT",
     ObjectClass.PRIVATE_KEY: f"{_COMMON} SIGN SENSITIVE EXTRACTABLE ALWAYS_SENSITIVE "
@@ -59,7 +60,7 @@ class Object:
             usage |= Usage.SIGN
         if has(Attribute.DERIVE):
             usage |= Usage.DERIVE
-        if allowed := has(Attribute.ALLOWED_MECHANISMS):
+        if (allowed := has(Attribute.ALLOWED_MECHANISMS)) and has(Attribute.KEY_TYPE) != DSTU_KEY:
             usage = Usage(sum(use.value for use in usage if set(MECHANISMS[use]) & set(allowed)))
         return usage
 
@@ -71,10 +72,11 @@ def read(handle: Handle, kind: ObjectClass) -> Object:
 def find(session: Session, kind: ObjectClass, selector: Attributes) -> list[Object]:
     """The stored elliptic-curve keys of one class, or the certificates."""
     template = {Attribute.CLASS: kind, Attribute.TOKEN: True, **selector}
+    templates = [template]
     if kind != ObjectClass.CERTIFICATE:
-        template[Attribute.KEY_TYPE] = EC_KEY
+        templates = [template | {Attribute.KEY_TYPE: type} for type in session.key_types]
     found = []
-    for handle in session.search(template):
+    for handle in (handle for each in templates for handle in session.search(each)):
         with ignoring(*STALE_HANDLE):  # another program has just destroyed it
             found.append(read(handle, kind))
     return found
@@ -92,9 +94,11 @@ def public_key_of(public: Object, usage: Usage) -> PublicKey:
 
     Both begin with 04, but no point in a wrapper has the length of a bare one.
     """
-    curve = decode_parameters(public.attributes.get(Attribute.EC_PARAMS, b""))
+    curve = national.curve_of(public.attributes)
     point = public.attributes.get(Attribute.EC_POINT, b"")
-    if len(point) not in (1 + curve.field.size, 1 + 2 * curve.field.size):
+    if national.is_national(curve):
+        point = national.decode_point(curve, point)
+    elif len(point) not in (1 + curve.field.size, 1 + 2 * curve.field.size):
         with parsing("CKA_EC_POINT"):
             point = core.OctetString.load(point, strict=True).native
     return PublicKey(curve, point, RESTRICTIONS.get(usage))
@@ -111,6 +115,11 @@ def certified_keys(
         except InputError:
             continue
         yield key, certificate
+
+
+def point_attribute(curve: Curve, point: bytes) -> bytes:
+    """CKA_EC_POINT."""
+    return dstu.encode_point(curve, point) if national.is_national(curve) else wrap_point(point)
 
 
 def wrap_point(point: bytes) -> bytes:

@@ -5,12 +5,12 @@ import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 
-from gausscard._encoding.parameters import decode_parameters
 from gausscard._errors import InputError
 from gausscard._keys.public import PublicKey
 from gausscard._tokens.key import ANY_USAGE, Origin, Usage
 from gausscard._tokens.pkcs11.constants import Attribute, ObjectClass
 from gausscard._tokens.pkcs11.makes import PIV_NAMES, Quirk
+from gausscard._tokens.pkcs11.national import curve_of
 from gausscard._tokens.pkcs11.objects import Object, certified_keys, find, public_key_of
 from gausscard._tokens.pkcs11.session import Attributes, Handle, Session
 
@@ -65,7 +65,7 @@ class Pair:
         """Raises InputError for a curve that we do not know, or a key that has no public half."""
         if self.public:
             return public_key_of(self.public, self.main.usage)
-        curve = decode_parameters(self.main.attributes.get(Attribute.EC_PARAMS, b""))
+        curve = curve_of(self.main.attributes)
         for key, _ in certified_keys(session, self.main.link, curve):
             return key
         raise InputError("the token has neither its public key nor its certificate")

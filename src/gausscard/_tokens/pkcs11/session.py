@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import functools
 import struct
 from collections.abc import Callable, Iterable
 from ctypes import byref, c_ulong
@@ -9,7 +10,7 @@ from typing import Any
 
 from gausscard._files import MEBIBYTE
 from gausscard._tokens.pkcs11.codes import Code
-from gausscard._tokens.pkcs11.constants import Attribute, Mechanism
+from gausscard._tokens.pkcs11.constants import DSTU_KEY, EC_KEY, Attribute, Mechanism
 from gausscard._tokens.pkcs11.errors import Refusal, ignoring
 from gausscard._tokens.pkcs11.library import Library
 
@@ -38,7 +39,15 @@ class Session:
         handle = c_ulong()
         flags = _SERIAL | _READ_WRITE if may_write else _SERIAL
         library.call("C_OpenSession", slot, flags, None, None, byref(handle))
-        self._library, self._handle = library, handle.value
+        self._library, self._handle, self._slot = library, handle.value, slot
+
+    @functools.cached_property
+    def key_types(self) -> list[int]:
+        """Those to search for. A module may stumble over a vendor's number that is not its own."""
+        with contextlib.suppress(Refusal):
+            if Mechanism.DSTU4145 in self._library.mechanisms(self._slot):
+                return [EC_KEY, DSTU_KEY]
+        return [EC_KEY]
 
     def call(self, name: str, *arguments: Any) -> None:
         self._library.call(name, self._handle, *arguments)
@@ -62,7 +71,9 @@ class Session:
         return Handle(self, made.value)
 
     def generate(self, public: Attributes, private: Attributes) -> tuple["Handle", "Handle"]:
-        mechanism, made = Tagged(Mechanism.EC_KEY_PAIR_GEN), (c_ulong(), c_ulong())
+        is_national = public.get(Attribute.KEY_TYPE) == DSTU_KEY
+        how = Mechanism.DSTU4145_KEY_PAIR_GEN if is_national else Mechanism.EC_KEY_PAIR_GEN
+        mechanism, made = Tagged(how), (c_ulong(), c_ulong())
         templates = *_template(public), *_template(private)
         self.call("C_GenerateKeyPair", byref(mechanism), *templates, *map(byref, made))
         return Handle(self, made[0].value), Handle(self, made[1].value)
@@ -98,10 +109,10 @@ class Handle:
     def destroy(self) -> None:
         self._session.call("C_DestroyObject", self.number)
 
-    def sign(self, digest: bytes, consent: Callable[[], None] | None) -> bytes:
+    def sign(self, mechanism: int, digest: bytes, consent: Callable[[], None] | None) -> bytes:
         """`consent` gives the PIN, for a key that wants it at each use."""
         buffer, size = ctypes.create_string_buffer(_LONGEST_SIGNATURE), c_ulong(_LONGEST_SIGNATURE)
-        self._session.call("C_SignInit", byref(Tagged(Mechanism.ECDSA)), self.number)
+        self._session.call("C_SignInit", byref(Tagged(mechanism)), self.number)
         with contextlib.ExitStack() as on_failure:
             # Nothing but C_Sign ends the operation, on a module older than version 3.
             on_failure.callback(self._abandon, buffer, size)

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from gausscard._curves.curve import Curve
+from gausscard._encoding import dstu
 from gausscard._encoding.der import members, parsing
 from gausscard._encoding.parameters import encode_parameters, has_asn1_form
 from gausscard._errors import NotSupported
 from gausscard._tokens.key import RESTRICTIONS, Usage
-from gausscard._tokens.pkcs11.constants import EC_KEY, X_509, Attribute, ObjectClass
+from gausscard._tokens.pkcs11.constants import DSTU_KEY, EC_KEY, X_509, Attribute, ObjectClass
 from gausscard._tokens.pkcs11.errors import BAD_TEMPLATE, Refusal
+from gausscard._tokens.pkcs11.national import is_national
 from gausscard._tokens.pkcs11.objects import MECHANISMS
 from gausscard._tokens.pkcs11.session import Attributes
 
@@ -30,12 +32,15 @@ def key_templates(curve: Curve, usage: Usage, common: Attributes) -> tuple[Attri
     """For the public and the private half. Both state the usage, so a listing needs no PIN."""
     if not has_asn1_form(curve):
         raise NotSupported(f"PKCS#11 cannot describe {curve.field}: reach the card directly")
-    common = {Attribute.KEY_TYPE: EC_KEY, Attribute.DERIVE: bool(usage & Usage.DERIVE), **common}
+    type, encode = (
+        (DSTU_KEY, dstu.encode_parameters) if is_national(curve) else (EC_KEY, encode_parameters)
+    )
+    common = {Attribute.KEY_TYPE: type, Attribute.DERIVE: bool(usage & Usage.DERIVE), **common}
     if usage & Usage.DERIVE in RESTRICTIONS:
         common[Attribute.ALLOWED_MECHANISMS] = [one for use in usage for one in MECHANISMS[use]]
     public: Attributes = {
         Attribute.CLASS: ObjectClass.PUBLIC_KEY,
-        Attribute.EC_PARAMS: encode_parameters(curve),
+        Attribute.EC_PARAMS: encode(curve),
         Attribute.PRIVATE: False,
         Attribute.VERIFY: Usage.SIGN in usage,
     }
