@@ -51,16 +51,16 @@ public class Castle {
         return new byte[] {(byte) (isTrue ? 1 : 0)};
     }
 
-    // A call's nanoseconds of CPU time in the best of ten rounds, after 3 seconds of warming up.
+    // A call's nanoseconds of CPU time in the best of 100 rounds, after 3 seconds of warming up.
     static byte[] time(Runnable operation) {
         var clock = java.lang.management.ManagementFactory.getThreadMXBean();
         long best = Long.MAX_VALUE;
-        for (int round = 0; round < 40; round++) {
+        for (int round = 0; round < 400; round++) {
             long start = clock.getCurrentThreadCpuTime(), spent = 0, calls = 0;
-            for (; spent < 100_000_000; calls++, spent = clock.getCurrentThreadCpuTime() - start) {
+            for (; spent < 10_000_000; calls++, spent = clock.getCurrentThreadCpuTime() - start) {
                 operation.run();
             }
-            best = round < 30 ? best : Math.min(best, spent / calls);
+            best = round < 300 ? best : Math.min(best, spent / calls);
         }
         return BigInteger.valueOf(best).toByteArray();
     }

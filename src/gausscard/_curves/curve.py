@@ -84,6 +84,10 @@ class Curve:
             sbox = national.sized(bytes(self.sbox), len(national.USUAL_SBOX), "the S-box")
             object.__setattr__(self, "sbox", None if sbox == national.USUAL_SBOX else sbox)
 
+    def __hash__(self) -> int:
+        """Each signature looks its curve up, and all the numbers take a microsecond to hash."""
+        return hash(self.gx)
+
     def __str__(self) -> str:
         kind = "DSTU 4145 curve" if self.scheme == DSTU else "curve"
         return self.name or f"an unnamed {kind} over {self.field}"

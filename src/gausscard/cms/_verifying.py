@@ -135,14 +135,14 @@ class Verifier:
                     wanted |= {stamp.hashing} if stamp.covers == "content" else set()
                 wanted |= {hashing_for(signer.hash, key) for key, _ in self._candidates(signer)}
         digests = digests_of(content(), wanted)
-        found, absent = [], set(self.keys)
+        found, absent = [], list(self.keys)
         for signer in fields.signers:
             with _blaming(self._title(signer)):
                 key, certificate = self._identify(signer, fields, digests, self._candidates(signer))
-                public_key = key.elliptic_key() if key.is_elliptic and self.keys else None
-                absent.discard(public_key)
+                given = [each for each in self.keys if _is_same(each, key)]
+                absent = [each for each in absent if each not in given]
                 checked = [self._check_stamp(each, signer, digests) for each in stamps[signer]]
-                found.append(self._judge(signer, certificate, public_key in self.keys, checked))
+                found.append(self._judge(signer, certificate, bool(given), checked))
         if absent:
             names = "; ".join(each.signer for each in found)
             raise InvalidSignature(
@@ -261,6 +261,11 @@ class Verifier:
             decode_time(time) if time else None,
             tuple(stamps),
         )
+
+
+def _is_same(given: PublicKey, key: KeyInfo) -> bool:
+    """Anybody can put a key in a certificate, with an S-box under which the hash is broken."""
+    return key.holds(given) and key.sbox == given.curve.sbox
 
 
 def _check_signer(

@@ -1,5 +1,6 @@
 """Signed messages, both ways with OpenSSL."""
 
+import dataclasses
 import json
 import subprocess
 import sys
@@ -250,3 +251,12 @@ def test_large_content_does_not_stay_in_memory(people):
     assert Path("opened").stat().st_size == 150 << 20
     for name in ("attached", "sealed", "opened"):
         Path(name).unlink()
+
+
+def test_a_certificate_cannot_change_the_sbox_of_a_given_key():
+    key = PrivateKey.generate("dstu257pb")
+    weakened = PrivateKey(dataclasses.replace(key.curve, sbox=bytes(64)), key.to_scalar())
+    message = cms.sign(weakened, x509.self_sign(weakened, "CN=ann"), b"pay 900", hash="gost34311")
+    assert message.verify(keys=[weakened.public_key])[0].is_trusted
+    with pytest.raises(VerificationError, match="did not sign"):
+        message.verify(keys=[key.public_key])

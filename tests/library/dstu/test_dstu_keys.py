@@ -5,10 +5,12 @@ import json
 import random
 
 import pytest
+from cryptography.hazmat.primitives import padding
 
 import gausscard
 from gausscard import InputError, InvalidSignature, PrivateKey, PublicKey, openpgp, x509, xmldsig
 from gausscard._curves import national
+from gausscard._encoding import ber
 from gausscard._encoding.passwords import national as passwords
 from support.castle import bouncy_castle
 from support.certificates import CA
@@ -155,3 +157,26 @@ def test_a_point_of_even_order_is_refused():
         except InputError as error:
             problems.add(str(error).removeprefix("invalid point: it is "))
     assert problems == {"not on the curve", "outside the subgroup of order n"}
+
+
+def test_a_key_under_kalyna(castle):
+    """Bouncy Castle encrypts each block. The vectors above cover the MAC that PBKDF2 runs on."""
+    key, salt, iv = PrivateKey.generate("dstu257pb"), bytes(range(20)), bytes(range(32))
+    derived = passwords.pbkdf2(passwords.kupyna_mac, "пароль".encode(), salt, 3, 32)
+    padder = padding.PKCS7(256).padder()
+    plain, blocks = padder.update(key.to_der()) + padder.finalize(), [iv]
+    for start in range(0, len(plain), 32):
+        blocks.append(
+            castle("kalyna", derived, national.xor(plain[start : start + 32], blocks[-1]))
+        )
+
+    def named(oid, *parameters):
+        return ber.sequence(ber.encode_oid(oid), ber.sequence(*parameters))
+
+    function = ber.sequence(ber.encode_oid("1.2.804.2.1.1.1.1.2.2.4"), ber.NULL)
+    pbkdf2 = named("1.2.840.113549.1.5.12", ber.tagged(4, salt), ber.encode_integer(3), function)
+    kalyna = named("1.2.804.2.1.1.1.1.1.3.5.2", ber.tagged(4, iv))
+    der = ber.sequence(named("1.2.840.113549.1.5.13", pbkdf2, kalyna), ber.tagged(4, *blocks[1:]))
+    assert gausscard.load_private_key(der, "пароль".encode()).public_key == key.public_key
+    with pytest.raises(InputError, match="wrong password"):
+        gausscard.load_private_key(der, b"another")
