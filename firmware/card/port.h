@@ -32,6 +32,10 @@ typedef struct {
     const uint8_t *flash;
     uint32_t page_bytes, block_bytes, block_count;
 
+    /* Whether pages wear out. The store then uses all of its blocks in turn, and otherwise as few
+     * as it can. */
+    bool wears;
+
     /* Sets the page at `offset` to FF. */
     bool (*erase)(void *context, uint32_t offset);
 

@@ -47,7 +47,8 @@ typedef enum {
 
 typedef struct {
     const gc_port *port;
-    bool mounted; /* false after a failed write: what is in flash is then unknown */
+    bool mounted;    /* false after a failed write: what is in flash is then unknown */
+    bool rehearsing; /* nothing may be written: see core/rehearsal.h */
     uint32_t version;
     uint32_t sequence;            /* the highest given out; it never falls */
     uint32_t used;                /* blocks in play, the spare included */

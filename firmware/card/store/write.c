@@ -13,7 +13,8 @@
 #include "kernels/numbers/secret.h"
 
 enum {
-    BATCH_WORDS = 16
+    BATCH_WORDS = 16,
+    LONGEST_REST = 4096, /* in writes, for a block of flash that wears */
 };
 
 /* A record that is about to be written. */
@@ -200,6 +201,19 @@ typedef enum {
     NO_ROOM,
 } placement;
 
+/* The writes since a block was last put in play. */
+static uint32_t age_of(const gc_store *store, uint32_t block)
+{
+    const gc_block_header *header = gc_flash_at(store, gc_block_start(store, block));
+    return store->sequence - header->sequence;
+}
+
+/* Rewriting a block that is mostly live costs much and gains little. */
+static bool is_worth_rewriting(const gc_store *store, uint32_t room, uint32_t size)
+{
+    return room >= size && room >= gc_block_capacity(store) / 2;
+}
+
 static placement find_room(gc_store *store, uint32_t *victim, uint32_t size, uint32_t leaving,
                            bool may_append)
 {
@@ -207,7 +221,9 @@ static placement find_room(gc_store *store, uint32_t *victim, uint32_t size, uin
     for (uint32_t block = 0; block < store->used && (!may_append || store->cursor_room < size);
          block++) {
         uint32_t room = block == store->spare ? 0 : survey(store, block, leaving);
-        if (room > most) {
+        const bool take_turns = store->port->wears && is_worth_rewriting(store, room, size) &&
+                                is_worth_rewriting(store, most, size);
+        if (take_turns ? age_of(store, block) > age_of(store, *victim) : room > most) {
             most = room;
             *victim = block;
         }
@@ -215,13 +231,27 @@ static placement find_room(gc_store *store, uint32_t *victim, uint32_t size, uin
     if (may_append && store->cursor_room >= size) {
         return APPEND;
     }
-    /* Rewriting a block that is mostly live costs much and gains little. */
-    bool worth_it = most >= size && most >= gc_block_capacity(store) / 2;
-    if (!worth_it && store->used < store->port->block_count) {
+    const bool wants_fresh = store->port->wears || !is_worth_rewriting(store, most, size);
+    if (wants_fresh && store->used < store->port->block_count) {
         *victim = store->used;
         return REWRITE;
     }
     return most >= size ? REWRITE : NO_ROOM;
+}
+
+/* Records that never change would keep their blocks out of the turns, so the oldest are moved. */
+static void wake_a_block(gc_store *store)
+{
+    uint32_t oldest = store->newest;
+    for (uint32_t block = 0; block < store->used; block++) {
+        if (block != store->spare && age_of(store, block) > age_of(store, oldest)) {
+            oldest = block;
+        }
+    }
+    if (age_of(store, oldest) > LONGEST_REST) {
+        evacuate(store, oldest);
+        commit_spare(store, oldest);
+    }
 }
 
 /* The offset of a record, or 0 if there is none. Fails if its header has decayed. */
@@ -242,6 +272,9 @@ gc_sw gc_store_put(gc_store *store, gc_record_kind kind, uint32_t id, const gc_b
 gc_sw gc_store_put_as(gc_store *store, uint32_t version, gc_record_kind kind, uint32_t id,
                       const gc_bytes *parts, size_t count)
 {
+    if (store->rehearsing) {
+        return GC_SW_REHEARSED;
+    }
     size_t size = 0;
     for (size_t i = 0; i < count; i++) {
         size += parts[i].size;
@@ -284,11 +317,17 @@ gc_sw gc_store_put_as(gc_store *store, uint32_t version, gc_record_kind kind, ui
     if (old != 0 && old / store->port->block_bytes != store->spare) {
         kill_record(store, old);
     }
+    if (where == REWRITE && store->port->wears && store->mounted) {
+        wake_a_block(store);
+    }
     return outcome(store);
 }
 
 gc_sw gc_store_remove(gc_store *store, gc_record_kind kind, uint32_t id)
 {
+    if (store->rehearsing) {
+        return GC_SW_REHEARSED;
+    }
     uint32_t offset;
     if (!locate(&offset, store, kind, id)) {
         return GC_SW_STORE_DAMAGED;

@@ -5,6 +5,11 @@
 #include "card/store/store.h"
 #include "card/wire/protocol.h"
 
+/* The answer to any change while the store is `rehearsing`. It never leaves the card. */
+enum {
+    GC_SW_REHEARSED = 0x9AFF
+};
+
 /* Makes an empty store in flash that gc_store_mount() found blank. */
 gc_sw gc_store_format(gc_store *store);
 

@@ -21,6 +21,13 @@ endfunction()
 
 add_firmware(gausscard)
 
+# The same with a blank store, whatever the flash held before.
+add_custom_command(
+  TARGET gausscard.elf POST_BUILD
+  COMMAND ${CMAKE_OBJCOPY} -O ihex --pad-to 0x40000 --gap-fill 0 gausscard.elf gausscard-wipe.hex
+  WORKING_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+  VERBATIM)
+
 # For the leakage test: every mask is a constant.
 add_firmware(unblinded EXCLUDE_FROM_ALL)
 target_compile_definitions(unblinded.elf PRIVATE GC_UNBLINDED=1)

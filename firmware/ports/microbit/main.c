@@ -49,6 +49,7 @@ static const gc_port PORT = {
     .page_bytes = GC_FLASH_PAGE_BYTES,
     .block_bytes = GC_MIN_BLOCK_BYTES,
     .block_count = GC_FLASH_BYTES / GC_MIN_BLOCK_BYTES,
+    .wears = true,
     .erase = gc_flash_erase,
     .program = gc_flash_program,
     .random = draw_random,

@@ -10,6 +10,9 @@ target_link_libraries(card_rig PUBLIC gc_sim)
 add_executable(card-power-loss store/power_loss.c)
 target_link_libraries(card-power-loss card_rig)
 
+add_executable(card-wear store/wear.c)
+target_link_libraries(card-wear gc_card)
+
 add_executable(card-flips store/flips.c)
 target_link_libraries(card-flips card_rig)
 

@@ -92,3 +92,9 @@ def test_a_planted_leak_is_found():
     result = watch("leak")
     assert result.returncode == LEAK_FOUND
     assert "Conditional jump" in result.stderr
+
+
+def test_power_loss_while_the_wear_is_levelled():
+    report = run(build("card-power-loss", "release"), "level", "400")
+    assert figure(report, "rewrites") >= 18
+    assert figure(report, "cuts in recovery") > figure(report, "cuts") > 20_000

@@ -2,6 +2,7 @@
 
 import hashlib
 import random
+import subprocess
 
 import pytest
 from contract.routes import reinitialize
@@ -69,6 +70,24 @@ def test_damaged_flash_is_refused_and_left_alone(board, token):
         assert restarted.read(STORE, STORE_BYTES) == damaged
 
 
+def test_foreign_data_is_refused_with_a_remedy_that_works(tmp_path):
+    foreign = random.Random(1).randbytes(STORE_BYTES)
+    with Microbit(foreign) as board:
+        with pytest.raises(gausscard.TokenError, match=r"erase a board with gausscard-wipe\.hex"):
+            gausscard.connect(board.uri).info()
+        assert board.read(STORE, STORE_BYTES) == foreign
+
+    # QEMU takes no two images for one address, so the HEX file is laid over the data here.
+    remedy, binary = board.image.with_name("gausscard-wipe.hex"), tmp_path / "flash"
+    subprocess.run(
+        ["arm-none-eabi-objcopy", "-I", "ihex", "-O", "binary", remedy, binary], check=True
+    )
+    flash = binary.read_bytes()
+    assert flash.startswith(board.image.with_suffix(".bin").read_bytes())
+    with Microbit(flash[STORE:] + foreign[len(flash) - STORE :]) as board:
+        reinitialize(board.uri)
+
+
 def test_no_secret_stays_in_ram(board, token):
     private = private_key("sect233k1", 2)
     key = token.import_key("key", private)
@@ -82,13 +101,33 @@ def test_no_secret_stays_in_ram(board, token):
         assert value[::-1] not in ram
 
 
-@pytest.mark.parametrize(("curve", "limit"), [("sect233k1", 10e6), ("c2onb191v4", 20e6)])
+@pytest.mark.parametrize(
+    ("curve", "limit"),
+    [("sect233k1", 4e6), ("c2onb191v4", 20e6), ("c2onb239v4", 10e6), ("secp256r1", 15e6)],
+)
 def test_instructions_for_a_signature(board, token, curve, limit):
     """A count, not a time: it does not depend on the machine."""
     key = token.import_key("key", private_key(curve, 4))
     before = board.instructions()
     key.sign(b"message", deterministic=True)
     assert 1e6 < board.instructions() - before < limit
+
+
+def instructions_for_ecdh(board, token, curve):
+    key = token.import_key(curve, private_key(curve, 4))
+    before = board.instructions()
+    key.derive(key.public_key)
+    return board.instructions() - before
+
+
+def test_instructions_for_ecdh(board, token):
+    assert 1e6 < instructions_for_ecdh(board, token, "sect233k1") < 8e6
+
+
+@pytest.mark.parametrize("twin", ["sect163k1", "sect283r1"])
+def test_a_normal_basis_costs_little_more_than_its_twin(board, token, twin):
+    counts = [instructions_for_ecdh(board, token, curve) for curve in (f"{twin}-gnb", twin)]
+    assert counts[0] < 1.6 * counts[1]
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,8 @@ _MEANINGS: dict[type[Error], dict[str, str]] = {
     },
     TokenError: {
         "NOT_INITIALISED": "the token is not initialised: run `gausscard init`",
-        "STORE_DAMAGED": "the token's key store is damaged: a checksum fails",
+        "STORE_DAMAGED": "the token's key store is damaged, or is another program's data: put "
+        "back a copy of a simulator's file, or erase a board with gausscard-wipe.hex",
         "FLASH_FAILED": "the token could not write its flash",
         "ENTROPY_FAILED": "the token's source of entropy has failed",
         "FAULT": "the token's computation failed its own check, and the result was withheld",

@@ -207,11 +207,33 @@ static void sweep(const char *name, const rig_state *start)
 }
 
 /* Sets the store up so that the next write takes the path that the layout is named for. */
+/* Flash that wears, where the next write reclaims a block and then moves the one with the keys. */
+static void arrange_an_old_block(void)
+{
+    static const uint8_t zeros[GC_MIN_BLOCK_BYTES];
+    gc_store *store = &rig->card.store;
+    rig->hardware.port.wears = true;
+    for (unsigned round = 0; round < 4; round++) {
+        const gc_bytes whole = {zeros, GC_MIN_BLOCK_BYTES - 128};
+        if (store->cursor_room >= 32) {
+            const gc_bytes rest = {zeros, store->cursor_room - 32};
+            REQUIRE(gc_store_put(store, GC_RECORD_FILLER, round == 0, &rest, 1) == GC_SW_OK);
+        }
+        if (round < 3) {
+            REQUIRE(gc_store_put(store, GC_RECORD_FILLER, 0, &whole, 1) == GC_SW_OK);
+        }
+    }
+    REQUIRE(gc_store_remove(store, GC_RECORD_FILLER, 0) == GC_SW_OK);
+    store->sequence += 5000;
+}
+
 static void arrange(const char *layout)
 {
     static const uint8_t zeros[GC_MIN_BLOCK_BYTES];
     gc_store *store = &rig->card.store;
-    if (strcmp(layout, "grow") == 0) {
+    if (strcmp(layout, "level") == 0) {
+        arrange_an_old_block();
+    } else if (strcmp(layout, "grow") == 0) {
         gc_bytes filler = {zeros, store->cursor_room - 32};
         REQUIRE(gc_store_put(store, GC_RECORD_FILLER, 0, &filler, 1) == GC_SW_OK);
     } else if (strcmp(layout, "append") != 0) {
