@@ -3,27 +3,56 @@
 
 #include "card/core/channel.h"
 #include "card/core/mount.h"
+#include "card/core/rehearsal.h"
 #include "card/selection.h"
 #include "card/wire/apdu.h"
 #include "card/wire/tlv.h"
 #include "kernels/numbers/secret.h"
+
+static gc_command command_of(const gc_card *card, const gc_apdu *last, size_t size)
+{
+    return (gc_command){
+        .instruction = last->header[GC_INS],
+        .p1 = last->header[GC_P1],
+        .p2 = last->header[GC_P2],
+        .data = {card->port->buffer, size},
+        .expected = last->expected,
+        .secure = card->channel.state == GC_CHANNEL_OPEN,
+    };
+}
+
+/* The two runs share as little as they can. */
+__attribute__((noinline)) static gc_sw rehearse(gc_transcript *transcript, gc_card *card,
+                                                const gc_apdu *last, size_t size,
+                                                const gc_writer *response)
+{
+    const gc_command command = command_of(card, last, size);
+    return gc_rehearse(transcript, card, gc_handler_of(card, command.instruction), &command,
+                       *response);
+}
+
+static gc_sw run(gc_card *card, const gc_apdu *last, size_t size, gc_writer *response)
+{
+    gc_transcript transcript;
+    gc_sw status = GC_RUNS > 1 ? rehearse(&transcript, card, last, size, response) : GC_SW_OK;
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    const gc_command command = command_of(card, last, size);
+    status = gc_handler_of(card, command.instruction)(card, &command, response);
+    const bool must_follow = GC_RUNS > 1 && status == GC_SW_OK && !response->overflowed &&
+                             command.instruction != GC_INS_RANDOM;
+    return must_follow && !gc_follows(response, &transcript) ? GC_SW_FAULT : status;
+}
 
 /* Runs the command whose data is the first `size` bytes of the buffer, and leaves the response's
  * data there instead. */
 static gc_sw dispatch(gc_card *card, const gc_apdu *last, size_t size)
 {
     uint8_t *buffer = card->port->buffer;
-    const gc_command command = {
-        .instruction = last->header[GC_INS],
-        .p1 = last->header[GC_P1],
-        .p2 = last->header[GC_P2],
-        .data = {buffer, size},
-        .expected = last->expected,
-        .secure = card->channel.state == GC_CHANNEL_OPEN,
-    };
     size_t room = card->port->buffer_bytes - GC_SCP03_OVERHEAD_BYTES;
     gc_writer response = {buffer + size, 0, size < room ? room - size : 0, false};
-    gc_sw status = gc_handler_of(card, command.instruction)(card, &command, &response);
+    gc_sw status = run(card, last, size, &response);
     if (status == GC_SW_OK && response.overflowed) {
         status = GC_SW_WRONG_LENGTH;
     }
@@ -69,6 +98,7 @@ static gc_sw run_secure(gc_card *card, const gc_apdu *last)
     }
     if (card->channel.state != GC_CHANNEL_OPEN ||
         last->header[GC_INS] == GC_INS_INITIALIZE_UPDATE ||
+        (GC_RUNS > 1 && !gc_channel_would_take(card, last->header, (gc_bytes){buffer, size})) ||
         !gc_scp03_unwrap_command(session, last->header, buffer, &size)) {
         gc_channel_close(card);
         return refuse(card, GC_SW_CHANNEL_BROKEN);

@@ -8,7 +8,7 @@ from ctypes import c_uint8, c_uint32, c_uint64
 
 from gausscard._transports.serial import decode_frame, encode_frame
 from support.cbuild import build
-from support.microbit import RAM, symbols
+from support.microbit import RAM, RAM_BUDGET, STORE, STORE_BYTES, symbols
 from support.rawcard import SW, RawCard, Refusal
 
 LR, PC, NOWHERE, FOREVER = 14, 15, 1, 2**40
@@ -53,6 +53,7 @@ class Stepper(ctypes.Structure, RawCard):
         *((name, c_uint32) for name in ("state", "flash_mode", "awaits_line", "noise_is_stuck")),
         ("count", c_uint64),
         ("noise", c_uint64),
+        ("flash_digest", c_uint64),
         *((name, c_uint32) for name in ("received", "to_receive", "sent")),
         ("input", c_uint8 * LINE_BYTES),
         ("output", c_uint8 * LINE_BYTES),
@@ -89,8 +90,19 @@ class Stepper(ctypes.Structure, RawCard):
     def read(self, address, size):
         return ctypes.string_at(ctypes.byref(self.ram, address - RAM), size)
 
-    def run(self, limit=FOREVER, until=NOWHERE):
-        library().run(ctypes.byref(self), c_uint64(limit), until)
+    def store(self):
+        return ctypes.string_at(ctypes.byref(self.flash, STORE), STORE_BYTES)
+
+    def outcome(self):
+        """All that the caller of a function which has just returned can go on with."""
+        start, pool = self.image.address["gc_variables"], self.image.address["pool"]
+        variables = self.read(start, pool - start) + self.read(
+            pool + 48, RAM + RAM_BUDGET - pool - 48
+        )
+        return self.r[0], self.r[4:12], self.r[13], self.sent, self.flash_digest, variables
+
+    def run(self, limit=FOREVER, until=NOWHERE, or_until=NOWHERE):
+        library().run(ctypes.byref(self), c_uint64(limit), until, or_until)
         return self.state
 
     def run_to(self, function):
@@ -119,8 +131,11 @@ class Stepper(ctypes.Structure, RawCard):
         return ctypes.string_at(self.output, self.sent)
 
     def answer(self, limit=FOREVER):
-        """The data and the status word, which is 0 if the card crashed, hung or made no sense."""
         self.run(limit)
+        return self.response()
+
+    def response(self):
+        """The data and the status word, which is 0 if the card crashed, hung or made no sense."""
         _, response = decode_frame(self.line().strip(b"\xc0"))
         return response[:-2], int.from_bytes(response[-2:])
 

@@ -13,4 +13,7 @@ gc_sw gc_channel_authenticate(gc_card *card, const uint8_t header[4], gc_bytes d
 /* Also ends what was granted inside the channel. */
 void gc_channel_close(gc_card *card);
 
+/* Whether the channel is open, and the command's MAC is right. It changes nothing. */
+bool gc_channel_would_take(const gc_card *card, const uint8_t header[4], gc_bytes data);
+
 #endif

@@ -1,7 +1,10 @@
 /* Which curves the card accepts, and getting them from the port. */
 #include "card/core/curves.h"
 
+#include "card/core/rehearsal.h"
 #include "card/core/status.h"
+#include "card/store/checksum.h"
+#include "card/store/write.h"
 #include "card/wire/domains.h"
 #include "card/wire/tlv.h"
 #include "kernels/curves/check.h"
@@ -31,7 +34,22 @@ gc_sw gc_curve_prepare(const gc_curve **curve, const gc_card *card, gc_curve_cho
     if (!gc_field_supported(domain.kind)) {
         return GC_SW_FIELD_UNSUPPORTED;
     }
+    if (gc_is_rehearsing(card)) {
+        return GC_SW_REHEARSED;
+    }
     return gc_sw_of(card->port->curve(card->port->context, curve, &domain, choice.id));
+}
+
+static uint32_t checksum_of(const gc_curve *curve)
+{
+    return gc_checksum(GC_CHECKSUM_START, (const void *)curve, sizeof *curve / sizeof(uint32_t));
+}
+
+gc_sw gc_curve_confirm(const gc_curve *curve, const gc_card *card, gc_curve_choice choice)
+{
+    const uint32_t before = checksum_of(curve);
+    const gc_sw status = gc_curve_prepare(&curve, card, choice);
+    return status == GC_SW_OK && checksum_of(curve) == before ? GC_SW_OK : GC_SW_FAULT;
 }
 
 gc_sw gc_prepare_named(const gc_curve **curve, const gc_card *card, uint32_t id)

@@ -24,6 +24,9 @@ gc_sw gc_prepare_named(const gc_curve **curve, const gc_card *card, uint32_t id)
 /* Prepares a curve that has been validated, as gc_prepare_named() does. */
 gc_sw gc_curve_prepare(const gc_curve **curve, const gc_card *card, gc_curve_choice choice);
 
+/* Prepares a guarded curve again: GC_SW_FAULT, unless it comes out as it was. */
+gc_sw gc_curve_confirm(const gc_curve *curve, const gc_card *card, gc_curve_choice choice);
+
 /* Whether both name the same curve, or spell it in the same way. */
 bool gc_curve_same(gc_curve_choice a, gc_curve_choice b);
 

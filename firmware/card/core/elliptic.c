@@ -43,6 +43,16 @@ gc_sw gc_elliptic_make(gc_writer *pair, const gc_card *card, gc_curve_choice par
                             : import_pair(private_key, point, curve, imported->private_key);
 }
 
+/* A wrong signature with the nonce of a right one would give the key away. */
+__attribute__((noinline)) static gc_sw confirm(const uint8_t *signature, const gc_card *card,
+                                               const gc_object *key, const gc_signing *request,
+                                               const gc_curve *curve)
+{
+    const gc_sw status = gc_sw_of(gc_ecdsa_confirm(signature, key->value, request->digest,
+                                                   request->hash, (gc_bytes){NULL, 0}, curve));
+    return status == GC_SW_OK ? gc_curve_confirm(curve, card, key->curve) : status;
+}
+
 static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *key,
                   const gc_signing *request)
 {
@@ -55,11 +65,13 @@ static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *ke
     if (out == NULL) {
         return GC_SW_WRONG_LENGTH;
     }
-    if (request->deterministic) {
-        return gc_sw_of(gc_ecdsa_sign(out, key->value, request->digest, request->hash,
-                                      (gc_bytes){NULL, 0}, curve));
+    if (!request->deterministic) {
+        return gc_sign_hedged(out, card, curve, key->value, request->digest, request->hash);
     }
-    return gc_sign_hedged(out, card, curve, key->value, request->digest, request->hash);
+    const gc_bytes none = {NULL, 0};
+    status = gc_sw_of(gc_ecdsa_sign(out, key->value, request->digest, request->hash, none, curve));
+    return status == GC_SW_OK && curve->guard.draw ? confirm(out, card, key, request, curve)
+                                                   : status;
 }
 
 static gc_sw agree(gc_writer *secret, const gc_card *card, const gc_object *key, gc_bytes peer,

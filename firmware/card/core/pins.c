@@ -2,6 +2,7 @@
 #include "card/core/pins.h"
 
 #include "card/core/entropy.h"
+#include "card/core/rehearsal.h"
 #include "card/core/session.h"
 #include "card/store/read.h"
 #include "card/store/write.h"
@@ -70,17 +71,24 @@ static gc_login *login_of(gc_card *card, gc_pin_id id)
     return id == GC_PIN_ADMIN ? &card->admin : NULL;
 }
 
+/* Closing the channel ends a login that was made inside. This holds even if a fault kept it. */
+static bool stands(const gc_card *card, const gc_login *login)
+{
+    return login->epoch != 0 && (!login->secure || card->channel.state == GC_CHANNEL_OPEN);
+}
+
 bool gc_is_logged_in(const gc_card *card, gc_pin_id id)
 {
-    return (id == GC_PIN_USER && card->user.epoch != 0) ||
-           (id == GC_PIN_ADMIN && card->admin.epoch != 0);
+    return (id == GC_PIN_USER && stands(card, &card->user)) ||
+           (id == GC_PIN_ADMIN && stands(card, &card->admin));
 }
 
 void gc_log_out(gc_card *card, gc_pin_id id)
 {
     gc_login *login = login_of(card, id);
     if (login != NULL) {
-        *login = (gc_login){0};
+        *(volatile uint32_t *)&login->epoch = 0; /* and again, in case of a fault */
+        gc_wipe(login, sizeof *login);
     }
     if (id == GC_PIN_USER) {
         gc_session_clear(card);
@@ -146,28 +154,76 @@ gc_sw gc_pin_set(gc_card *card, gc_pin_id id, gc_bytes pin, uint8_t max_tries)
     return status;
 }
 
-/* The try is in flash before anything depends on the guess, so cutting the power gains nothing. */
-static gc_sw spend_try(gc_card *card, gc_pin_id id, pin_record *record, gc_bytes guess)
+static bool is_right(const pin_record *record, gc_bytes guess)
 {
-    record->tries--;
-    gc_sw status = save_pin(card, id, record);
+    uint8_t digest[HASH_BYTES];
+    hash_pin(digest, record->salt, guess);
+    const bool right = gc_equal(digest, record->hash, sizeof digest);
+    gc_wipe(digest, sizeof digest);
+    return right;
+}
+
+__attribute__((noinline)) gc_sw gc_pin_confirm(const gc_card *card, gc_pin_id id, gc_bytes pin)
+{
+    const pin_record *stored;
+    const bool right =
+        card->tried == id && find_pin(&stored, card, id) == GC_SW_OK && is_right(stored, pin);
+    return right ? GC_SW_OK : GC_SW_FAULT;
+}
+
+__attribute__((noinline)) static gc_sw give_tries_back(gc_card *card, gc_pin_id id, gc_bytes guess)
+{
+    const pin_record *stored;
+    gc_sw status = gc_pin_confirm(card, id, guess);
+    if (status == GC_SW_OK) {
+        status = find_pin(&stored, card, id);
+    }
     if (status != GC_SW_OK) {
         return status;
     }
-    uint8_t digest[HASH_BYTES];
-    hash_pin(digest, record->salt, guess);
-    bool right = gc_equal(digest, record->hash, sizeof digest);
-    gc_wipe(digest, sizeof digest);
-    if (!right) {
-        return (gc_sw)(GC_SW_WRONG_PIN + record->tries);
+    pin_record record = *stored;
+    record.tries = record.max_tries;
+    status = save_pin(card, id, &record);
+    gc_wipe(&record, sizeof record);
+    return status;
+}
+
+/* The count is read again from memory, since a fault in it could add tries. */
+__attribute__((noinline)) static gc_sw take_a_try(gc_card *card, gc_pin_id id,
+                                                  const pin_record *stored, unsigned before)
+{
+    pin_record record = *stored;
+    record.tries--;
+    const bool is_less = *(volatile uint16_t *)&record.tries + 1U == before;
+    const gc_sw status = is_less ? save_pin(card, id, &record) : GC_SW_FAULT;
+    gc_wipe(&record, sizeof record);
+    return status;
+}
+
+/* The try is in flash, and has been read back, before anything depends on the guess. So neither
+ * cutting the power nor a fault gains one. */
+static gc_sw spend_try(gc_card *card, gc_pin_id id, const pin_record *stored, gc_bytes guess)
+{
+    const unsigned before = gc_pin_status_of(card, id).tries;
+    gc_sw status = take_a_try(card, id, stored, before);
+    if (status == GC_SW_OK) {
+        status = find_pin(&stored, card, id);
     }
-    record->tries = record->max_tries;
-    return save_pin(card, id, record);
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    if (stored->tries + 1U != before) {
+        return GC_SW_FAULT;
+    }
+    card->tried = id;
+    return is_right(stored, guess) ? give_tries_back(card, id, guess)
+                                   : (gc_sw)(GC_SW_WRONG_PIN + stored->tries);
 }
 
 gc_sw gc_pin_check(gc_card *card, const gc_command *command, gc_pin_id id, gc_bytes pin)
 {
     const pin_record *stored;
+    card->tried = 0;
     gc_sw status = gc_may_carry_secrets(card, command);
     if (status == GC_SW_OK) {
         status = find_usable_pin(&stored, card, id);
@@ -178,10 +234,8 @@ gc_sw gc_pin_check(gc_card *card, const gc_command *command, gc_pin_id id, gc_by
     if (pin.size == 0 || pin.size > GC_MAX_PIN_BYTES) {
         return GC_SW_PIN_LENGTH;
     }
-    pin_record record = *stored;
-    status = spend_try(card, id, &record, pin);
-    gc_wipe(&record, sizeof record);
-    if (status != GC_SW_OK) {
+    status = spend_try(card, id, stored, pin);
+    if (status != GC_SW_OK && status != GC_SW_REHEARSED) {
         gc_log_out(card, id);
     }
     return status;
@@ -194,30 +248,44 @@ gc_sw gc_pin_change(gc_card *card, const gc_command *command, gc_pin_id id, gc_b
     if (status == GC_SW_OK) {
         status = gc_pin_check(card, command, id, old_pin);
     }
+    if (status == GC_SW_OK) {
+        status = gc_pin_confirm(card, id, old_pin);
+    }
     if (status != GC_SW_OK) {
         return status;
     }
     return replace_pin(card, id, new_pin, gc_pin_status_of(card, id).max_tries, login_of(card, id));
 }
 
-gc_sw gc_log_in(gc_card *card, const gc_command *command, gc_pin_id id, gc_bytes pin)
+__attribute__((noinline)) static gc_sw open_login(gc_card *card, const gc_command *command,
+                                                  gc_pin_id id, gc_bytes pin)
 {
     const pin_record *record;
-    gc_login *login = login_of(card, id);
-    if (login == NULL) {
-        return GC_SW_WRONG_PARAMETERS;
-    }
-    gc_sw status = pin.size > 0 ? gc_pin_check(card, command, id, pin) : GC_SW_OK;
+    gc_sw status = gc_pin_confirm(card, id, pin);
     if (status == GC_SW_OK) {
         status = find_usable_pin(&record, card, id);
     }
+    if (status == GC_SW_OK) {
+        *login_of(card, id) = (gc_login){record->epoch, command->secure, GC_RUNS};
+    }
+    return status;
+}
+
+gc_sw gc_log_in(gc_card *card, const gc_command *command, gc_pin_id id, gc_bytes pin)
+{
+    if (login_of(card, id) == NULL) {
+        return GC_SW_WRONG_PARAMETERS;
+    }
+    if (pin.size > 0) {
+        const gc_sw status = gc_pin_check(card, command, id, pin);
+        return status == GC_SW_OK ? open_login(card, command, id, pin) : status;
+    }
+    const pin_record *record;
+    const gc_sw status = find_usable_pin(&record, card, id);
     if (status != GC_SW_OK) {
         return status;
     }
-    if (pin.size > 0) {
-        *login = (gc_login){record->epoch, command->secure, true};
-    }
-    return login->epoch != 0 ? GC_SW_OK : (gc_sw)(GC_SW_WRONG_PIN + record->tries);
+    return gc_is_logged_in(card, id) ? GC_SW_OK : (gc_sw)(GC_SW_WRONG_PIN + record->tries);
 }
 
 gc_sw gc_pin_renew(gc_card *card, gc_pin_id id, gc_bytes pin)

@@ -31,6 +31,11 @@ gc_sw gc_pin_allowed(const gc_card *card, gc_bytes pin);
  * GC_SW_CHANNEL_NEEDED, among others. */
 gc_sw gc_pin_check(gc_card *card, const gc_command *command, gc_pin_id id, gc_bytes pin);
 
+/* Compares again, and spends nothing: GC_SW_OK or GC_SW_FAULT. It must follow a gc_pin_check() that
+ * passed, before anything is granted, so that a single fault in either gains nothing. Unless that
+ * spent a try, this compares nothing. */
+gc_sw gc_pin_confirm(const gc_card *card, gc_pin_id id, gc_bytes pin);
+
 /* Checks the policy and the old secret, and sets the new one. A login carries over. */
 gc_sw gc_pin_change(gc_card *card, const gc_command *command, gc_pin_id id, gc_bytes old_pin,
                     gc_bytes new_pin);

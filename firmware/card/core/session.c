@@ -2,6 +2,8 @@
 #include "card/core/session.h"
 
 #include "card/core/entropy.h"
+#include "card/core/rehearsal.h"
+#include "card/store/write.h"
 #include "card/wire/tlv.h"
 #include "kernels/numbers/secret.h"
 
@@ -40,7 +42,7 @@ void gc_session_remove(gc_card *card, uint32_t handle)
     uint8_t *memory = card->port->session_memory;
     entry found = {0};
     size_t at = locate(&found, card, handle);
-    if (at < card->session_size) {
+    if (at < card->session_size && !gc_is_rehearsing(card)) {
         size_t size = sizeof found + found.size;
         card->session_size -= size;
         gc_move(memory + at, memory + at + size, card->session_size - at);
@@ -58,6 +60,9 @@ gc_sw gc_session_put(gc_card *card, uint32_t handle, const gc_bytes *parts, size
     }
     if (sizeof added + added.size > port->session_bytes - card->session_size) {
         return GC_SW_SESSION_FULL;
+    }
+    if (gc_is_rehearsing(card)) {
+        return GC_SW_REHEARSED;
     }
     gc_record old;
     bool replaces = gc_session_get(&old, card, handle) == GC_SW_OK;
@@ -94,6 +99,7 @@ gc_sw gc_session_new_handle(uint32_t *handle, gc_card *card)
             return status;
         }
     }
-    *handle = card->session_handle = GC_HANDLE_FIRST_SESSION + (last + 1) % GC_HANDLE_FIRST_SESSION;
+    *handle = GC_HANDLE_FIRST_SESSION + (last + 1) % GC_HANDLE_FIRST_SESSION;
+    card->session_handle = gc_is_rehearsing(card) ? *handle - 1 : *handle;
     return GC_SW_OK;
 }

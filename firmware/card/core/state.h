@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     uint32_t epoch; /* of the PIN that was shown; 0 if logged out */
     bool secure;    /* it was shown inside the secure channel */
-    bool fresh;     /* no key that asks for the PIN at each use has been used since */
+    uint8_t fresh;  /* the runs left for a key that always asks for the PIN: see rehearsal.h */
 } gc_login;
 
 typedef enum {
@@ -50,12 +50,13 @@ typedef struct {
 /* What the PIV application has granted. It is zeroed at power-up, when the native application is
  * selected, when the secure channel closes, and when the card is reset. */
 typedef struct {
-    /* The answer that would prove the management key, and the tag that it must come in; else 0. */
-    uint8_t proof[GC_AES_BLOCK_BYTES];
+    /* The nonce that was shown, and the tag in which the management key's proof must come; else 0.
+     */
+    uint8_t nonce[GC_AES_BLOCK_BYTES];
     uint8_t proof_tag;
 
-    bool pin_is_fresh;      /* no key has been used since VERIFY */
-    uint32_t proof_epoch;   /* of the management key that `proof` is for */
+    uint8_t pin_runs;       /* as those of a login, but any key takes them */
+    uint32_t proof_epoch;   /* of the management key that the nonce is for */
     uint32_t manager_epoch; /* of the management key that was proved; 0 if none */
 } gc_piv_state;
 
@@ -68,6 +69,7 @@ typedef struct {
     gc_exchange exchange;
     gc_channel channel;
     gc_login user, admin;
+    uint32_t tried;      /* the PIN on which the last check spent a try, or 0 */
     size_t session_size; /* of the keys in `port->session_memory` */
     uint32_t session_handle;
 #ifdef GC_WITH_SECRETS

@@ -2,6 +2,7 @@
 #include "card/native/backup.h"
 
 #include "card/core/records.h"
+#include "card/core/rehearsal.h"
 #include "card/native/create.h"
 #include "card/native/keys.h"
 #include "card/store/read.h"
@@ -54,6 +55,14 @@ gc_sw gc_put_backup_key(gc_card *card, const gc_command *command, gc_writer *res
     return gc_store_put(&card->store, GC_RECORD_BACKUP_KEY, 0, parts, 2);
 }
 
+__attribute__((noinline)) static void wrap(uint8_t *record, size_t size, gc_bytes backup_key)
+{
+    gc_aes aes;
+    gc_aes_init(&aes, backup_key.data, GC_BACKUP_KEY_BYTES);
+    gc_key_wrap(record, &aes, record, size);
+    gc_wipe(&aes, sizeof aes);
+}
+
 gc_sw gc_back_up(gc_card *card, const gc_command *command, gc_writer *response)
 {
     gc_object key;
@@ -77,10 +86,7 @@ gc_sw gc_back_up(gc_card *card, const gc_command *command, gc_writer *response)
     }
     backup[0] = gc_is_plain_key(&key) ? GC_BACKUP_VERSION : GC_OBJECT_BACKUP_VERSION;
     gc_move(backup + 1, check_value_of(backup_key).data, GC_KEY_CHECK_BYTES);
-    gc_aes aes;
-    gc_aes_init(&aes, backup_key.data, GC_BACKUP_KEY_BYTES);
-    gc_key_wrap(backup + PREFIX_BYTES, &aes, backup + PREFIX_BYTES, size);
-    gc_wipe(&aes, sizeof aes);
+    wrap(backup + PREFIX_BYTES, size, backup_key);
     return GC_SW_OK;
 }
 
@@ -123,7 +129,15 @@ gc_sw gc_restore(gc_card *card, const gc_command *command, gc_writer *response)
         gc_is_plain_key(&key) != (backup.data[0] == GC_BACKUP_VERSION)) {
         return GC_SW_BAD_BACKUP;
     }
-    return gc_key_create(card, record.data,
-                         label.data != NULL || key.label.size == 0 ? label : key.label,
-                         GC_ORIGIN_RESTORED, response);
+    status = gc_key_create(card, record.data,
+                           label.data != NULL || key.label.size == 0 ? label : key.label,
+                           GC_ORIGIN_RESTORED, response);
+
+    /* The real run needs the command as it came. */
+    gc_bytes backup_key;
+    if (gc_is_rehearsing(card) && find_backup_key(&backup_key, card) == GC_SW_OK) {
+        uint8_t *buffer = card->port->buffer;
+        wrap(buffer + (record.data.data - buffer), record.data.size, backup_key);
+    }
+    return status;
 }

@@ -3,6 +3,7 @@
 
 #include "card/core/access.h"
 #include "card/core/keys.h"
+#include "card/core/rehearsal.h"
 #include "card/core/session.h"
 #include "card/wire/text.h"
 
@@ -56,12 +57,11 @@ gc_sw gc_key_spend_login(gc_card *card, const gc_object *key)
     if (!(key->properties & GC_PROPERTY_ALWAYS_AUTHENTICATE)) {
         return GC_SW_OK;
     }
-    bool fresh = card->user.fresh;
-    card->user.fresh = false;
-    return fresh ? GC_SW_OK : GC_SW_PIN_NEEDED_AGAIN;
+    return gc_take_a_run(&card->user.fresh) ? GC_SW_OK : GC_SW_PIN_NEEDED_AGAIN;
 }
 
-gc_sw gc_key_describe(gc_writer *writer, const gc_card *card, uint32_t handle)
+__attribute__((noinline)) static gc_sw describe(gc_writer *writer, const gc_card *card,
+                                                uint32_t handle)
 {
     gc_object key, certificate = {0};
     gc_sw status = gc_key_by_handle(&key, card, handle);
@@ -78,4 +78,20 @@ gc_sw gc_key_describe(gc_writer *writer, const gc_card *card, uint32_t handle)
     }
     gc_write_enclose(writer, GC_TAG_KEY, start);
     return status == GC_SW_KEY_NOT_FOUND ? GC_SW_OK : status;
+}
+
+/* It often follows a write, where a rehearsal has stopped. The private key lies beside the point,
+ * and one fault must not bring it out. */
+gc_sw gc_key_describe(gc_writer *writer, const gc_card *card, uint32_t handle)
+{
+    gc_writer part = {writer->data + writer->size, 0, writer->capacity - writer->size, false};
+    gc_transcript first;
+    if (GC_RUNS > 1) {
+        describe(&part, card, handle);
+        gc_transcribe(&first, &part, true);
+    }
+    const gc_sw status = describe(&part, card, handle);
+    writer->size += part.size;
+    writer->overflowed |= part.overflowed;
+    return GC_RUNS > 1 && !gc_follows(&part, &first) ? GC_SW_FAULT : status;
 }

@@ -4,10 +4,12 @@
 #include "card/core/curves.h"
 #include "card/core/keys.h"
 #include "card/core/records.h"
+#include "card/core/rehearsal.h"
 #include "card/core/schemes.h"
 #include "card/core/session.h"
 #include "card/core/status.h"
 #include "card/native/keys.h"
+#include "card/store/write.h"
 #include "kernels/schemes/agreement.h"
 
 /* The command's key and its scheme, if it may be used so now. */
@@ -36,7 +38,7 @@ static bool read_option(bool *set, const gc_command *command, uint32_t option)
     return valid && (*set || options == 0);
 }
 
-gc_sw gc_sign(gc_card *card, const gc_command *command, gc_writer *response)
+__attribute__((noinline)) static gc_sw read_request(gc_signing *request, const gc_command *command)
 {
     gc_bytes digest = gc_tlv_find(command->data, GC_TAG_DIGEST);
     uint32_t hash = 0;
@@ -46,14 +48,42 @@ gc_sw gc_sign(gc_card *card, const gc_command *command, gc_writer *response)
         !read_option(&deterministic, command, GC_OPTION_DETERMINISTIC)) {
         return GC_SW_BAD_DATA;
     }
-    if (gc_hash_algorithm_of(hash) == NULL) {
-        return GC_SW_UNKNOWN_HASH;
-    }
+    *request = (gc_signing){digest, (gc_hash_id)hash, deterministic};
+    return gc_hash_algorithm_of(hash) != NULL ? GC_SW_OK : GC_SW_UNKNOWN_HASH;
+}
+
+static bool is_same_span(gc_bytes a, gc_bytes b)
+{
+    return a.data == b.data && a.size == b.size;
+}
+
+/* A fault in finding the key could have had a part of it sign, or all of it on another curve. */
+__attribute__((noinline)) static bool was_asked_for(const gc_object *key, const gc_signing *request,
+                                                    const gc_card *card, const gc_command *command)
+{
+    gc_object named;
+    gc_signing asked;
+    return read_request(&asked, command) == GC_SW_OK &&
+           gc_key_of_command(&named, card, command) == GC_SW_OK &&
+           is_same_span(asked.digest, request->digest) && asked.hash == request->hash &&
+           asked.deterministic == request->deterministic && named.type == key->type &&
+           is_same_span(named.value, key->value) && gc_curve_same(named.curve, key->curve);
+}
+
+gc_sw gc_sign(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    gc_signing request;
     gc_object key;
     const gc_scheme *scheme = NULL;
-    const gc_signing request = {digest, (gc_hash_id)hash, deterministic};
-    gc_sw status = begin(&key, &scheme, card, command, GC_USAGE_SIGN);
-    return status == GC_SW_OK ? scheme->sign(response, card, &key, &request) : status;
+    gc_sw status = read_request(&request, command);
+    if (status == GC_SW_OK) {
+        status = begin(&key, &scheme, card, command, GC_USAGE_SIGN);
+    }
+    if (status == GC_SW_OK) {
+        status = scheme->sign(response, card, &key, &request);
+    }
+    const bool must_check = GC_RUNS > 1 && status == GC_SW_OK;
+    return must_check && !was_asked_for(&key, &request, card, command) ? GC_SW_FAULT : status;
 }
 
 gc_sw gc_derive_ecdh(gc_card *card, const gc_command *command, gc_writer *response)
@@ -89,9 +119,8 @@ static gc_sw agree_by_mqv(gc_card *card, const gc_command *command, uint32_t eph
     const gc_scheme *scheme = NULL;
     const gc_curve *curve = NULL;
     gc_sw status = begin(&key, &scheme, card, command, GC_USAGE_ECMQV);
-    if (status == GC_SW_OK) {
-        status = key.type == GC_TYPE_ELLIPTIC ? gc_curve_prepare(&curve, card, key.curve)
-                                              : GC_SW_WRONG_USAGE;
+    if (status == GC_SW_OK && key.type != GC_TYPE_ELLIPTIC) {
+        status = GC_SW_WRONG_USAGE;
     }
     if (status != GC_SW_OK) {
         return status;
@@ -101,6 +130,10 @@ static gc_sw agree_by_mqv(gc_card *card, const gc_command *command, uint32_t eph
         (gc_key_by_handle(&ephemeral, card, ephemeral_handle) != GC_SW_OK ||
          !is_ephemeral_for(&ephemeral, &key))) {
         return GC_SW_BAD_EPHEMERAL;
+    }
+    status = gc_curve_prepare(&curve, card, key.curve);
+    if (status != GC_SW_OK) {
+        return status;
     }
     uint8_t *secret = gc_write_space(response, curve->field.size);
     if (secret == NULL) {
@@ -117,6 +150,9 @@ gc_sw gc_derive_ecmqv(gc_card *card, const gc_command *command, gc_writer *respo
         return GC_SW_BAD_DATA;
     }
     gc_sw status = agree_by_mqv(card, command, ephemeral_handle, response);
-    gc_session_remove(card, ephemeral_handle);
+    if (status != GC_SW_REHEARSED) {
+        gc_end_rehearsal(card); /* after a refusal there is no second run */
+        gc_session_remove(card, ephemeral_handle);
+    }
     return status;
 }

@@ -132,7 +132,9 @@ gc_sw gc_piv_generate(gc_card *card, const gc_command *command, gc_writer *respo
     }
     header.algorithm = algorithm.data[0];
     gc_sw status = create(card, command->p2, &header, (gc_bytes){NULL, 0}, response);
-    gc_write_enclose(response, TAG_PUBLIC_KEY, 0);
+    if (status == GC_SW_OK) {
+        gc_write_enclose(response, TAG_PUBLIC_KEY, 0);
+    }
     return status;
 }
 

@@ -4,6 +4,7 @@
 #include "card/core/access.h"
 #include "card/core/entropy.h"
 #include "card/core/pins.h"
+#include "card/core/rehearsal.h"
 #include "card/piv/protocol.h"
 #include "card/piv/template.h"
 #include "card/store/read.h"
@@ -164,42 +165,56 @@ static void write_block(gc_writer *response, uint8_t tag, const uint8_t *block)
     gc_write_enclose(response, GC_PIV_TAG_TEMPLATE, 0);
 }
 
-/* A witness is a nonce, encrypted, for the host to decrypt. A challenge is one for it to encrypt.
- */
+/* The host is to decrypt a witness, and to encrypt a challenge. Either is a random block, so there
+ * is no secret here for a fault to spoil. */
 static gc_sw pose(gc_card *card, const management_key *key, uint8_t tag, gc_writer *response)
 {
     gc_piv_state *state = &card->piv;
-    uint8_t shown[GC_AES_BLOCK_BYTES] = {0};
-    bool is_witness = tag == GC_PIV_TAG_WITNESS;
-    uint8_t *nonce = is_witness ? state->proof : shown;
-    gc_sw status = gc_random(card, nonce, GC_AES_BLOCK_BYTES);
+    const gc_sw status = gc_is_rehearsing(card) ? GC_SW_REHEARSED
+                                                : gc_random(card, state->nonce, GC_AES_BLOCK_BYTES);
     if (status == GC_SW_OK) {
-        encrypt(is_witness ? shown : state->proof, key, nonce);
-        state->proof_tag = is_witness ? GC_PIV_TAG_WITNESS : GC_PIV_TAG_RESPONSE;
+        state->proof_tag = tag == GC_PIV_TAG_WITNESS ? GC_PIV_TAG_WITNESS : GC_PIV_TAG_RESPONSE;
         state->proof_epoch = key->epoch;
-        write_block(response, tag, shown);
+        write_block(response, tag, state->nonce);
     }
     return status;
 }
 
+static bool proves(const gc_piv_state *state, const management_key *key, uint8_t tag,
+                   const uint8_t *proof)
+{
+    const bool is_witness = tag == GC_PIV_TAG_WITNESS;
+    uint8_t encrypted[GC_AES_BLOCK_BYTES] = {0};
+    encrypt(encrypted, key, is_witness ? proof : state->nonce);
+    const bool right = gc_equal(encrypted, is_witness ? state->nonce : proof, sizeof encrypted);
+    gc_wipe(encrypted, sizeof encrypted);
+    return right;
+}
+
 /* The card answers the host's own challenge only after the host's proof, so it is no oracle. */
-static gc_sw judge(gc_card *card, const management_key *key, gc_bytes proof, gc_bytes challenge,
+static gc_sw judge(gc_card *card, const management_key *key, uint8_t tag, gc_bytes members,
                    gc_writer *response)
 {
     gc_piv_state *state = &card->piv;
+    const gc_bytes proof = gc_tlv_find(members, tag);
+    const gc_bytes challenge = gc_tlv_find(members, GC_PIV_TAG_CHALLENGE);
     if (challenge.data != NULL && challenge.size != GC_AES_BLOCK_BYTES) {
         return GC_SW_BAD_DATA;
     }
     if (proof.size != GC_AES_BLOCK_BYTES || state->proof_epoch != key->epoch ||
-        !gc_equal(proof.data, state->proof, GC_AES_BLOCK_BYTES)) {
+        !proves(state, key, tag, proof.data)) {
         return GC_PIV_SW_DENIED;
     }
-    state->manager_epoch = key->epoch;
     if (challenge.data != NULL) {
         uint8_t answer[GC_AES_BLOCK_BYTES] = {0};
         encrypt(answer, key, challenge.data);
         write_block(response, GC_PIV_TAG_RESPONSE, answer);
     }
+    if (gc_is_rehearsing(card)) {
+        state->proof_tag = tag; /* for the real run to judge */
+        return GC_SW_REHEARSED;
+    }
+    state->manager_epoch = key->epoch;
     return GC_SW_OK;
 }
 
@@ -231,6 +246,5 @@ gc_sw gc_piv_authenticate(gc_card *card, const gc_command *command, gc_writer *r
     if (awaited == 0) {
         return GC_PIV_SW_DENIED;
     }
-    return judge(card, key, gc_tlv_find(members, awaited),
-                 gc_tlv_find(members, GC_PIV_TAG_CHALLENGE), response);
+    return judge(card, key, awaited, members, response);
 }

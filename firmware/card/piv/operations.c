@@ -3,6 +3,7 @@
 
 #include "card/core/pairs.h"
 #include "card/core/pins.h"
+#include "card/core/rehearsal.h"
 #include "card/core/status.h"
 #include "card/piv/keys.h"
 #include "card/piv/protocol.h"
@@ -52,7 +53,7 @@ static bool may_use(const gc_card *card, const gc_piv_key *key)
 {
     return key->pin_policy == GC_PIV_NEVER ||
            (gc_is_logged_in(card, GC_PIN_USER) &&
-            (key->pin_policy == GC_PIV_ONCE || card->piv.pin_is_fresh));
+            (key->pin_policy == GC_PIV_ONCE || card->piv.pin_runs > 0));
 }
 
 gc_sw gc_piv_use_key(gc_card *card, const gc_command *command, gc_writer *response)
@@ -75,14 +76,15 @@ gc_sw gc_piv_use_key(gc_card *card, const gc_command *command, gc_writer *respon
     if (!may_use(card, &key)) {
         return GC_PIV_SW_DENIED;
     }
-    card->piv.pin_is_fresh = false;
+    gc_take_a_run(&card->piv.pin_runs);
 
     const gc_curve *curve;
     status = gc_piv_curve(&curve, card, key.algorithm);
-    if (status == GC_SW_OK) {
-        status = digest.size != 0 ? sign(response, card, &key, curve, digest)
-                                  : agree(response, &key, curve, peer);
+    if (status != GC_SW_OK) {
+        return status;
     }
+    status = digest.size != 0 ? sign(response, card, &key, curve, digest)
+                              : agree(response, &key, curve, peer);
     gc_write_enclose(response, GC_PIV_TAG_RESPONSE, 0);
     gc_write_enclose(response, GC_PIV_TAG_TEMPLATE, 0);
     return status;

@@ -3,6 +3,7 @@
 #include "card/piv/pins.h"
 
 #include "card/core/pins.h"
+#include "card/core/rehearsal.h"
 #include "card/piv/protocol.h"
 #include "kernels/numbers/secret.h"
 
@@ -60,7 +61,7 @@ gc_sw gc_piv_verify(gc_card *card, const gc_command *command, gc_writer *respons
         return GC_SW_BAD_DATA;
     }
     gc_sw status = gc_log_in(card, command, GC_PIN_USER, unpadded(command->data.data));
-    card->piv.pin_is_fresh = status == GC_SW_OK;
+    card->piv.pin_runs = status == GC_SW_OK ? GC_RUNS : 0;
     return status;
 }
 
@@ -90,6 +91,9 @@ gc_sw gc_piv_unblock_pin(gc_card *card, const gc_command *command, gc_writer *re
         return GC_SW_BAD_DATA;
     }
     gc_sw status = gc_pin_check(card, command, GC_PIN_PUK, puk);
+    if (status == GC_SW_OK) {
+        status = gc_pin_confirm(card, GC_PIN_PUK, puk);
+    }
     if (status != GC_SW_OK) {
         return status;
     }

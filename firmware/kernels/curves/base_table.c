@@ -53,16 +53,14 @@ static void blind(gc_limb blinded[WIDE], const gc_number *k, size_t bits, const 
     gc_limbs_add(blinded, blinded, term, 2 * n);
 }
 
-/* A mask: the blinded number is k modulo n. */
-static gc_limb stands_for(const gc_limb blinded[WIDE], const gc_number *k, const gc_modulus *n)
+static void unblind(gc_number *k, const gc_limb blinded[WIDE], const gc_modulus *n)
 {
     gc_number low, high;
     gc_copy(low.limb, blinded, n->limbs * sizeof *blinded);
     gc_copy(high.limb, blinded + n->limbs, n->limbs * sizeof *blinded);
     gc_mod_multiply(&low, &low, &n->one, n);
     gc_mod_multiply(&high, &high, &n->r_squared, n);
-    gc_mod_add(&low, &low, &high, n);
-    return gc_limbs_equal(low.limb, k->limb, n->limbs);
+    gc_mod_add(k, &low, &high, n);
 }
 
 /* An odd number is a sum of +-2^i, with a plus where its bit i + 1 is set, and at the top. */
@@ -134,7 +132,7 @@ __attribute__((noinline)) static void sum_columns(gc_table_sum *sum, const gc_li
     }
 }
 
-bool gc_base_table_multiply(gc_point *r, const gc_number *k, const gc_curve *curve)
+bool gc_base_table_multiply(gc_point *r, gc_number *used, const gc_number *k, const gc_curve *curve)
 {
     gc_limb blinded[WIDE];
     gc_table_sum sum;
@@ -145,7 +143,7 @@ bool gc_base_table_multiply(gc_point *r, const gc_number *k, const gc_curve *cur
         return false;
     }
     law_of(&curve->field)->finish(r, &sum, curve);
-    r->at_infinity = gc_tally_differs(sum.tally, blinded, 2 * curve->order.limbs) |
-                     ~stands_for(blinded, k, &curve->order);
+    r->at_infinity = gc_tally_differs(sum.tally, blinded, 2 * curve->order.limbs);
+    unblind(used, blinded, &curve->order);
     return true;
 }

@@ -28,8 +28,9 @@ typedef struct gc_base_table {
 const gc_base_table *gc_base_table_of(const gc_base_table *tables, const gc_curve *curve);
 
 /* r = k G, for a secret k in 1 .. n - 1 and a guarded curve with a table. After a fault, r is off
- * the curve or at infinity. Returns false if a step met its own entry, as one can for a few hundred
- * scalars; another method must then serve. */
-bool gc_base_table_multiply(gc_point *r, const gc_number *k, const gc_curve *curve);
+ * the curve or at infinity, or `used` is not k. Returns false if a step met its own entry, as one
+ * can for a few hundred scalars; another method must then serve. */
+bool gc_base_table_multiply(gc_point *r, gc_number *used, const gc_number *k,
+                            const gc_curve *curve);
 
 #endif

@@ -208,11 +208,23 @@ gc_status gc_point_multiply_checked(gc_point *r, const gc_number *k, size_t bits
     return check_product(r, k, &point->x, curve);
 }
 
+__attribute__((noinline)) static gc_status
+multiply_under_guard(gc_point *r, const gc_number *k, const gc_point *point, const gc_curve *curve)
+{
+    gc_number used = {{0}};
+    const gc_status status = curve->guard.multiply(r, &used, k, point, curve);
+    if (status != GC_OK || !gc_reveal(gc_limbs_equal(used.limb, k->limb, curve->order.limbs))) {
+        gc_wipe(r, sizeof *r);
+        return GC_FAULT;
+    }
+    return GC_OK;
+}
+
 gc_status gc_point_multiply_secret(gc_point *r, const gc_number *k, const gc_point *point,
                                    const gc_curve *curve)
 {
     if (curve->guard.multiply) {
-        return curve->guard.multiply(r, k, point, curve);
+        return multiply_under_guard(r, k, point, curve);
     }
     const gc_number x = point ? point->x : curve->base.x;
     gc_point_multiply(r, k, point, curve);

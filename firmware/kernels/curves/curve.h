@@ -55,6 +55,11 @@ typedef struct {
 /* Bytes that no probe can foresee. It cannot fail: without entropy, it does what it can. */
 typedef void gc_mask_source(uint8_t *out, size_t size);
 
+/* As gc_point_multiply_secret(). `used` is the scalar that the steps really stood for, which the
+ * caller must hold against its k: a fault may have passed another. */
+typedef gc_status gc_guarded_product(gc_point *r, gc_number *used, const gc_number *k,
+                                     const gc_point *point, const gc_curve *curve);
+
 struct gc_curve {
     gc_field field;
     gc_group_methods group;
@@ -71,8 +76,7 @@ struct gc_curve {
     } fast;
     struct { /* null, unless guarded.h made the curve */
         gc_mask_source *draw;
-        gc_status (*multiply)(gc_point *r, const gc_number *k, const gc_point *point,
-                              const gc_curve *curve);
+        gc_guarded_product *multiply;
         const struct gc_base_table *table;
     } guard;
 };

@@ -12,8 +12,10 @@
 #endif
 
 /* k P = f ((k / f) P). A multiple of n would leave the middle of k as it is, where n is sparse. */
-__attribute__((noinline)) static gc_status
-multiply_by_factors(gc_point *r, const gc_number *k, const gc_point *point, const gc_curve *curve)
+__attribute__((noinline)) static gc_status multiply_by_factors(gc_point *r, gc_number *used,
+                                                               const gc_number *k,
+                                                               const gc_point *point,
+                                                               const gc_curve *curve)
 {
     const gc_modulus *n = &curve->order;
     gc_number factor, quotient;
@@ -29,19 +31,19 @@ multiply_by_factors(gc_point *r, const gc_number *k, const gc_point *point, cons
         status = gc_point_multiply_checked(r, &factor, GC_SPLIT_BITS, &part, curve);
     }
     gc_mod_multiply(&factor, &factor, &n->r_squared, n);
-    gc_mod_multiply(&quotient, &quotient, &factor, n);
-    return gc_reveal(gc_limbs_equal(quotient.limb, k->limb, n->limbs)) ? status : GC_FAULT;
+    gc_mod_multiply(used, &quotient, &factor, n);
+    return status;
 }
 
-static gc_status multiply(gc_point *r, const gc_number *k, const gc_point *point,
+static gc_status multiply(gc_point *r, gc_number *used, const gc_number *k, const gc_point *point,
                           const gc_curve *curve)
 {
     gc_status status;
-    if (!point && curve->guard.table && gc_base_table_multiply(r, k, curve)) {
+    if (!point && curve->guard.table && gc_base_table_multiply(r, used, k, curve)) {
         status = gc_reveal(curve->group.contains(r, curve) & ~r->at_infinity) ? GC_OK : GC_FAULT;
         r->at_infinity = 0;
     } else {
-        status = multiply_by_factors(r, k, point ? point : &curve->base, curve);
+        status = multiply_by_factors(r, used, k, point ? point : &curve->base, curve);
     }
     if (status != GC_OK) {
         gc_wipe(r, sizeof *r);

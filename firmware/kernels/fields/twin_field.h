@@ -1,6 +1,6 @@
 /* A normal basis that computes in a polynomial one, and converts what enters and leaves it.
  *
- * A conversion takes m squarings and no matrix: docs/arithmetic.md has the method. */
+ * A conversion takes m squarings and no matrix. */
 #ifndef GC_KERNELS_FIELDS_TWIN_FIELD_H
 #define GC_KERNELS_FIELDS_TWIN_FIELD_H
 

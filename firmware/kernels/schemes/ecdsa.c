@@ -92,11 +92,17 @@ gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], co
 {
     const gc_modulus *n = &curve->order;
     gc_point commitment;
-    const gc_status status = gc_point_multiply_secret(&commitment, k, NULL, curve);
+    gc_number r, s;
+    const gc_status status = curve->guard.multiply
+                                 ? curve->guard.multiply(&commitment, &s, k, NULL, curve)
+                                 : gc_point_multiply_secret(&commitment, k, NULL, curve);
     if (status != GC_OK) {
         return status;
     }
-    gc_number r, s;
+    /* The nonce of the commitment must be that of the equation. */
+    if (curve->guard.multiply && !gc_reveal(gc_limbs_equal(s.limb, k->limb, n->limbs))) {
+        return GC_FAULT;
+    }
     x_scalar(&r, &commitment, curve);
     (curve->guard.draw ? solve_blindly : solve)(&s, d, k, &r, digest, curve);
 

@@ -53,6 +53,10 @@ uint32_t board_read(board *b, uint32_t address, uint32_t size)
 
 void board_write(board *b, uint32_t address, uint32_t size, uint32_t value)
 {
+    if (address < FLASH_BYTES || address == NVMC_ERASE_PAGE || address == NVMC_MODE) {
+        b->flash_digest = (b->flash_digest ^ address ^ (uint64_t)value << 32) * 0x9e3779b97f4a7c15;
+        b->flash_digest ^= b->flash_digest >> 32;
+    }
     if (address < FLASH_BYTES && size == 4 && address % 4 == 0) {
         for (uint32_t i = 0; i < size && b->flash_mode == WRITE; i++) {
             b->flash[address + i] &= (uint8_t)(value >> 8 * i);

@@ -27,6 +27,7 @@ typedef struct {
     uint32_t n, z, c, v;
     uint32_t state, flash_mode, awaits_line, noise_is_stuck;
     uint64_t steps, noise;
+    uint64_t flash_digest; /* of all writes and erasures */
     uint32_t received, to_receive, sent;
     uint8_t input[LINE_BYTES], output[LINE_BYTES];
     uint8_t ram[RAM_BYTES];
@@ -37,13 +38,13 @@ typedef struct {
 uint32_t board_read(board *b, uint32_t address, uint32_t size);
 void board_write(board *b, uint32_t address, uint32_t size, uint32_t value);
 
-/* Runs at most `limit` instructions, and stops before the one at `until`. */
-void run(board *b, uint64_t limit, uint32_t until);
+/* Runs at most `limit` instructions, and stops before one at either address. */
+void run(board *b, uint64_t limit, uint32_t until, uint32_t or_until);
 
-/* Also lists each instruction's address, and a hash of the calls that led to it. */
+/* The same, and it lists each instruction's address, and a hash of the calls that led to it. */
 void run_listing(board *b, uint64_t limit, uint32_t until, uint32_t *addresses, uint32_t *contexts);
 
-/* Also adds up, for each instruction, the Hamming weight of what it wrote to registers, and the
+/* This adds up, for each instruction, the Hamming weight of what it wrote to registers, and the
  * square of that. Returns a hash of the addresses. */
 uint32_t run_leaking(board *b, uint64_t limit, uint32_t *sums, uint32_t *squares);
 

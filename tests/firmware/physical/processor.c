@@ -304,14 +304,15 @@ static void stop(board *b, uint32_t pc, uint64_t count, uint32_t until)
     }
 }
 
-void run(board *b, uint64_t limit, uint32_t until)
+void run(board *b, uint64_t limit, uint32_t until, uint32_t or_until)
 {
     uint32_t pc = b->r[PC];
     uint64_t count = 0;
-    for (b->state = RUNNING; count < limit && pc != until && b->state == RUNNING; count++) {
+    for (b->state = RUNNING; count < limit && pc != until && pc != or_until && b->state == RUNNING;
+         count++) {
         execute(b, &pc);
     }
-    stop(b, pc, count, until);
+    stop(b, pc, count, pc == or_until ? pc : until);
 }
 
 void run_listing(board *b, uint64_t limit, uint32_t until, uint32_t *addresses, uint32_t *contexts)

@@ -1,0 +1,66 @@
+/* Runs a command without its effects, and notes what it answered. */
+#include "card/core/rehearsal.h"
+
+#include "card/store/write.h"
+#include "kernels/numbers/secret.h"
+
+/* FNV-1a */
+static uint32_t checksum_of(const uint8_t *data, size_t size)
+{
+    uint32_t sum = 0x811C9DC5;
+    for (size_t i = 0; i < size; i++) {
+        sum = (sum ^ data[i]) * 0x01000193;
+    }
+    return sum;
+}
+
+void gc_transcribe(gc_transcript *transcript, gc_writer *writer, bool is_whole)
+{
+    *transcript = (gc_transcript){writer->size, checksum_of(writer->data, writer->size), is_whole};
+    gc_wipe(writer->data, writer->size);
+    writer->size = 0;
+    writer->overflowed = false;
+}
+
+/* Work with a secret key that spans commands moves on with each, so it is put back. */
+static gc_sw run_aside(gc_card *card, gc_handler *handler, const gc_command *command,
+                       gc_writer *response)
+{
+#ifdef GC_WITH_SECRETS
+    gc_keyed kept = card->keyed;
+    const gc_sw status = handler(card, command, response);
+    if (status == GC_SW_OK) {
+        card->keyed = kept;
+    }
+    gc_wipe(&kept, sizeof kept);
+    return status;
+#else
+    return handler(card, command, response);
+#endif
+}
+
+gc_sw gc_rehearse(gc_transcript *transcript, gc_card *card, gc_handler *handler,
+                  const gc_command *command, gc_writer response)
+{
+    card->store.rehearsing = true;
+    const gc_sw status = run_aside(card, handler, command, &response);
+    gc_end_rehearsal(card);
+    gc_transcribe(transcript, &response, status == GC_SW_OK);
+    return status == GC_SW_REHEARSED ? GC_SW_OK : status;
+}
+
+bool gc_follows(const gc_writer *response, const gc_transcript *transcript)
+{
+    const bool fits = transcript->is_whole ? response->size == transcript->size
+                                           : response->size >= transcript->size;
+    return fits && gc_reveal(checksum_of(response->data, transcript->size) == transcript->checksum);
+}
+
+bool gc_take_a_run(uint8_t *runs)
+{
+    if (*runs == 0) {
+        return false;
+    }
+    --*runs;
+    return true;
+}

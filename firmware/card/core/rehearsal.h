@@ -1,0 +1,53 @@
+/* On a chip each command runs twice, so that no single fault passes a check.
+ *
+ * The first run is a rehearsal. It stops, with GC_SW_REHEARSED, where it would write a record or
+ * prepare a curve. If it is refused before that, so is the command. A fault can mislead only one of
+ * the two runs, and what both write to the response must agree.
+ *
+ * So a handler makes its checks before those steps, and passes that status on. What else it does
+ * until then must bear repeating.
+ */
+#ifndef GC_CARD_CORE_REHEARSAL_H
+#define GC_CARD_CORE_REHEARSAL_H
+
+#include "card/core/command.h"
+
+/* The desktop's released build has no such faults to fear. Its tests' builds run as a chip does. */
+#if !__STDC_HOSTED__ || !defined(NDEBUG)
+#define GC_RUNS 2
+#else
+#define GC_RUNS 1
+#endif
+
+/* What a run wrote to the response. */
+typedef struct {
+    size_t size;
+    uint32_t checksum;
+    bool is_whole;
+} gc_transcript;
+
+static inline bool gc_is_rehearsing(const gc_card *card)
+{
+    return GC_RUNS > 1 && card->store.rehearsing;
+}
+
+/* For a handler that refuses, and has something left to do. */
+static inline void gc_end_rehearsal(gc_card *card)
+{
+    card->store.rehearsing = false;
+}
+
+/* GC_SW_OK if the command may run. It leaves nothing in the response. */
+gc_sw gc_rehearse(gc_transcript *transcript, gc_card *card, gc_handler *handler,
+                  const gc_command *command, gc_writer response);
+
+/* Notes what a writer holds, and empties it. */
+void gc_transcribe(gc_transcript *transcript, gc_writer *writer, bool is_whole);
+
+/* Whether the real response is that of the rehearsal, as far as that got. */
+bool gc_follows(const gc_writer *response, const gc_transcript *transcript);
+
+/* A PIN that is good for one use of a key is good for GC_RUNS runs. This takes one, if it can. */
+bool gc_take_a_run(uint8_t *runs);
+
+#endif

@@ -1,0 +1,78 @@
+"""No skipped instruction releases a wrong signature. With a deterministic nonce, one would give the
+key away."""
+
+import functools
+import hashlib
+import random
+
+import pytest
+
+import gausscard
+from support.rawcard import INS, SW, encode
+from support.skips import Campaign, return_at_once
+from support.stepper import Stepper, apdu
+
+# A table and a ladder, on each kind of field.
+CURVES = ["sect233k1", "c2onb239v4", "secp256r1", "sect163r2", "c2onb191v4", "secp160r1"]
+
+
+@functools.cache
+def about_to_sign(name):
+    curve = gausscard.get_curve(name)
+    scalar = random.Random(name).randrange(1, curve.n).to_bytes(curve.scalar_size)
+    board = Stepper.started()
+    board.initialise()
+    board.log_in()
+    key = board.generate("key", name, ins=INS.IMPORT, private_key=scalar)
+    digest = hashlib.sha256(b"message").digest()
+    command = apdu(
+        INS.SIGN, 0x9E, 0x9A, encode(handle=key.handle, hash=3, digest=digest, options=1)
+    )
+    right = gausscard.PrivateKey(curve, scalar).sign(b"message", deterministic=True, format="raw")
+    return board, command, right
+
+
+def wrong_signatures(campaign, times):
+    """The link may still garble or cut what was checked, which shows no other signature."""
+    right, found, refused = campaign.right[0], [], 0
+    for time, (data, status), _ in campaign.skipping(times, campaign.length):
+        refused += status == SW.FAULT
+        if (
+            len(data) == len(right)
+            and sum(a not in (b, 0) for a, b in zip(data, right, strict=True)) > 4
+        ):
+            found.append(f"{campaign.name(time)}, after {time}")
+    print(f"{len(found)} wrong and {refused} withheld, of {len(times)} skips", *found, sep="\n")
+    return found, refused
+
+
+@pytest.mark.parametrize("name", CURVES)
+def test_a_signature_is_right_or_withheld(name):
+    board, command, right = about_to_sign(name)
+    campaign = Campaign(board, command)
+    assert campaign.right == (right, SW.OK)
+    found, refused = wrong_signatures(campaign, campaign.spread(sample=24))
+    assert (found, refused > 0) == ([], True)
+
+
+@pytest.mark.parametrize(
+    ("check", "function"),
+    [("gc_ecdsa_confirm", "gc_mod_invert"), ("gc_tally_differs", "sum_columns")],
+)
+def test_a_planted_weakness_is_found(check, function):
+    board, command, _ = about_to_sign("sect233k1")
+    board = board.copy()
+    return_at_once(board, check, 0)
+    campaign = Campaign(board, command)
+    times = [time for time in campaign.spread() if campaign.name(time).startswith(function)]
+    assert wrong_signatures(campaign, times[-30:])[0]
+
+
+def test_a_deterministic_signature_needs_no_entropy():
+    board, command, right = about_to_sign("sect233k1")
+    board = board.copy()
+    board.noise_is_stuck = True
+    board.restart()
+    board.log_in()
+    assert board.transmit(apdu(INS.RANDOM) + b"\1") == (b"", SW.ENTROPY_FAILED)
+    assert board.transmit(command) == (right, SW.OK)
