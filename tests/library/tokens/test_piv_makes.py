@@ -212,6 +212,15 @@ def test_second_init_does_not_take_another_puk_for_the_one_that_it_set():
     assert (card.secrets[PIN][:6], card.secrets[PUK]) == (NEW_PIN.encode(), NEW_PUK.encode())
 
 
+def test_card_that_wrongly_says_it_has_the_factorys_pin():
+    """As CanoKey and PivApplet do after an unblocking."""
+    card = CanoKey()
+    card.connect(None).unblock_pin("12345678", NEW_PIN)
+    card.describe = lambda reference: CanoKey.describe(card, reference) | {5: b"\1"}
+    card.connect(None).initialize("Token 17", pin=NEW_PIN, admin_pin=NEW_PUK)
+    assert (card.tries, card.secrets[PUK]) == (card.limits, NEW_PUK.encode())
+
+
 def test_nitrokeys_differ_in_serial_and_a_wrong_pin_is_not_a_locked_one():
     token = Nitrokey3().connect()
     assert token.info().serial != Nitrokey3().connect().info().serial

@@ -133,10 +133,15 @@ class PivToken(Token):
             wanted = {PUK: admin_pin, PIN: pin}
             factory = [reference for reference in wanted if self._pins.is_default(reference)]
             try:
-                with _already_set(PIN not in factory, "PIN"):
-                    self.login(_FACTORY_PINS[PIN] if PIN in factory else pin)
+                if PIN in factory and not self._has_factory_pin():
+                    factory.remove(PIN)
+                if PIN not in factory:
+                    with _already_set("PIN"):
+                        self.login(pin)
                 if PUK not in factory:
-                    with _already_set(True, "admin PIN"):
+                    with card.managing():
+                        pass  # no try of the PUK is spent on a card that we may not change
+                    with _already_set("admin PIN"):
                         self._pins.change(PUK, admin_pin, admin_pin)  # PIV cannot only verify it
                 with card.managing():
                     card.notes.write(CARD, named | {UNFINISHED: b""})
@@ -149,6 +154,16 @@ class PivToken(Token):
             finally:
                 with contextlib.suppress(TokenError):
                     self.logout()
+
+    def _has_factory_pin(self) -> bool:
+        """Logs in with it. Some cards still say that they have it after the PUK has set another."""
+        try:
+            self.login(_FACTORY_PINS[PIN])
+        except PinError as error:
+            if (error.tries_left or 0) < 2:
+                raise
+            return False
+        return True
 
     def _key(self, label: str) -> Key:
         slot = _LABELS.get(label.lower())
@@ -217,11 +232,11 @@ class PivToken(Token):
 
 
 @contextlib.contextmanager
-def _already_set(is_set: bool, name: str) -> Iterator[None]:
+def _already_set(name: str) -> Iterator[None]:
     try:
         yield
     except PinError as error:
-        if not is_set or error.tries_left == 0:
+        if error.tries_left == 0:
             raise
         remedy = f"`init` keeps the {name} that this card has: give that one, and change it later"
         raise PinError(f"{error}; {remedy}", error.tries_left) from None
