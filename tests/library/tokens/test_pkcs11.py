@@ -102,14 +102,24 @@ def test_keys_that_pkcs11_tool_made(uri):
     make_pair("03", "--usage-sign")
     make_pair("04", "--label", "each time", "--always-auth")
     make_pair("05", "--label", "rsa", kind="rsa:1024")
-    make_pair("06", "--label", "unknown", kind="EC:brainpoolP320r1")
     with gausscard.connect(uri, pin=PIN) as token:
+        with token._link.slot() as slot:  # pkcs11-tool has no curve that we lack
+            slot.session.create(
+                {
+                    Attribute.CLASS: pkcs11.ObjectClass.PRIVATE_KEY,
+                    Attribute.KEY_TYPE: pkcs11.KeyType.EC,
+                    Attribute.TOKEN: True,
+                    Attribute.LABEL: "unknown",
+                    Attribute.EC_PARAMS: bytes.fromhex("0603883711"),
+                    Attribute.VALUE: b"\1",
+                }
+            )
         assert [key.label for key in token.keys()] == ["03", "each time", "twin", "twin"]
         assert all(signs(token.key(name)) for name in ("01", "02", "03", "each time"))
         assert token.key("03").usage == Usage.SIGN
         with pytest.raises(InputError, match=r"name one by its ID \(0[12], 0[12]\)"):
             token.key("twin")
-        with pytest.raises(NotSupported, match=r"'unknown' cannot be used: .*1\.3\.36"):
+        with pytest.raises(NotSupported, match=r"'unknown' cannot be used: .*2\.999\.17"):
             token.key("unknown")
         with pytest.raises(gausscard.KeyExists):
             token.generate("rsa", "secp256r1")
