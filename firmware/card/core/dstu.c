@@ -50,27 +50,33 @@ static gc_sw make(gc_writer *pair, const gc_card *card, gc_curve_choice paramete
     return status;
 }
 
+/* A wrong signature with the nonce of a right one would give the key away. */
+static gc_sw sign_and_confirm(gc_writer *signature, const gc_card *card, const gc_object *key,
+                              gc_bytes digest, gc_bytes entropy, const gc_curve *curve)
+{
+    uint8_t *out = gc_write_space(signature, 2 * curve->scalar_size);
+    gc_sw status = out != NULL ? gc_sw_of(gc_dstu_sign(out, key->value, digest, entropy, curve))
+                               : GC_SW_WRONG_LENGTH;
+    if (status != GC_SW_OK || !curve->guard.draw) {
+        return status;
+    }
+    status = gc_sw_of(gc_dstu_confirm(out, key->value, digest, entropy, curve));
+    return status == GC_SW_OK ? gc_curve_confirm(curve, card, key->curve) : status;
+}
+
 /* The nonce is always made with SHA-256, whichever hash the request names. */
 static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *key,
                   const gc_signing *request)
 {
     const gc_curve *curve;
-    gc_sw status = gc_curve_prepare(&curve, card, key->curve);
-    if (status != GC_SW_OK) {
-        return status;
-    }
-    uint8_t *out = gc_write_space(signature, 2 * curve->scalar_size);
-    if (out == NULL) {
-        return GC_SW_WRONG_LENGTH;
-    }
     uint8_t hedge[HEDGE_BYTES];
     const gc_bytes entropy = {hedge, request->deterministic ? 0 : sizeof hedge};
-    status = request->deterministic ? GC_SW_OK : gc_random(card, hedge, sizeof hedge);
-    if (status == GC_SW_OK) {
-        status = gc_sw_of(gc_dstu_sign(out, key->value, request->digest, entropy, curve));
+    gc_sw status = gc_curve_prepare(&curve, card, key->curve);
+    if (status == GC_SW_OK && !request->deterministic) {
+        status = gc_random(card, hedge, sizeof hedge);
     }
-    if (status == GC_SW_OK && curve->guard.draw) {
-        status = gc_sw_of(gc_dstu_confirm(out, key->value, request->digest, entropy, curve));
+    if (status == GC_SW_OK) {
+        status = sign_and_confirm(signature, card, key, request->digest, entropy, curve);
     }
     gc_wipe(hedge, sizeof hedge);
     return status;

@@ -100,11 +100,17 @@ gc_status gc_dstu_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], con
     const gc_modulus *n = &curve->order;
     const size_t size = curve->scalar_size;
     gc_point commitment;
-    const gc_status status = gc_point_multiply_secret(&commitment, e, NULL, curve);
+    gc_number r, s, used = *e;
+    gc_status status = curve->guard.multiply
+                           ? curve->guard.multiply(&commitment, &used, e, NULL, curve)
+                           : gc_point_multiply_secret(&commitment, e, NULL, curve);
+    /* The nonce of the commitment must be that of the response. */
+    if (status == GC_OK && !gc_reveal(gc_limbs_equal(used.limb, e->limb, n->limbs))) {
+        status = GC_FAULT;
+    }
     if (status != GC_OK) {
         return status;
     }
-    gc_number r, s;
     challenge(&r, &commitment, digest, curve);
     respond(&s, d, e, &r, curve);
     if (gc_reveal(gc_limbs_are_zero(r.limb, n->limbs) | gc_limbs_are_zero(s.limb, n->limbs))) {
