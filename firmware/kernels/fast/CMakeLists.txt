@@ -22,6 +22,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
     set(unaligned -Wa,-muse-unaligned-vector-move)
   endif()
   add_with_instructions(binary/vpclmul.c -mvpclmulqdq -mpclmul -mavx2 ${unaligned})
+  set_source_files_properties(kupyna_vector.c TARGET_DIRECTORY gc_kernels
+                              PROPERTIES COMPILE_OPTIONS "${unaligned}")
   foreach(name four_limbs p256 p521 rows)
     add_with_instructions(prime/${name}_x86.c -mbmi2 -madx)
   endforeach()
