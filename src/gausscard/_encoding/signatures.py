@@ -14,6 +14,8 @@ from gausscard._errors import InputError, InvalidSignature
 
 SignatureFormat = Literal["der", "raw"]
 
+_NATIONAL_HALF_BYTES = range(21, 73)
+
 # What comes before the content, by its length.
 _INTEGER = [b"\x02%c" % size for size in range(0x80)]
 _SEQUENCE = [(b"\x30%c" if size < 0x80 else b"\x30\x81%c") % size for size in range(0x100)]
@@ -69,6 +71,15 @@ def unwrap_national(signature: bytes) -> bytes | None:
     """What an OCTET STRING holds, if the signature is one."""
     inside = (signature[start:] for start in (2, 3))
     return next((raw for raw in inside if encode_national(raw, "der") == signature), None)
+
+
+def national_numbers(der: bytes) -> tuple[int, int] | None:
+    """r and s, if this has the shape of such a signature."""
+    raw = unwrap_national(der) or b""
+    half = len(raw) // 2
+    if len(raw) % 2 or half not in _NATIONAL_HALF_BYTES:
+        return None
+    return int.from_bytes(raw[:half], "little"), int.from_bytes(raw[half:], "little")
 
 
 def decode_national(signature: bytes, format: str, scalar_size: int) -> bytes:

@@ -125,3 +125,9 @@ def test_a_plan_makes_and_certifies_them(card):
     cli("provision", "plan.toml")
     assert "generate" not in cli("provision", "plan.toml", "--dry-run").text
     assert "CN=Крамниця" in cli("inspect", "-", stdin=cli("cert", "export", "signing").output).text
+
+
+@pytest.mark.gausscard(seed="dstu")
+def test_the_plugins_card_has_the_scheme(gausscard_token):
+    key = gausscard_token.generate("signing", "dstu431onb")
+    key.public_key.verify(key.sign(b"message"), b"message")

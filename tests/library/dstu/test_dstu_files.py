@@ -12,7 +12,7 @@ from gausscard._encoding.der import Kind, kind_of
 from gausscard._encoding.unlocking import Unlocker
 from gausscard._keys.loading import private_keys
 from support.cli import attempt, cli
-from support.dstu import published
+from support.dstu import published, vectors
 
 FOX = b"The quick brown fox jumps over the lazy dog"
 
@@ -149,3 +149,17 @@ def test_an_envelope():
     for key in (signing, keys_of("test-Key-6.dat")[1]):
         with pytest.raises(gausscard.VerificationError, match="not for this key"):
             message.decrypt(key)
+
+
+def test_convert_tells_of_a_second_key_and_can_take_it():
+    arguments = "convert", published("test-Key-6.dat"), "--no-encrypt"
+    assert "--entry 2" in cli(*arguments, key_password="tect4").errors
+    second = cli(*arguments, "--entry", "2", key_password="tect4").output
+    assert gausscard.load_private_key(second).public_key == keys_of("test-Key-6.dat")[1].public_key
+
+
+def test_inspect_knows_a_signature():
+    vector = vectors("signatures", "dstu257pb")[0]
+    der = b"\4\x40" + vector.octets("signature_le")
+    (found,) = json.loads(cli("inspect", "-", "--json", stdin=der).output)
+    assert [int(found[name], 16) for name in "rs"] == [vector.number(name) for name in "rs"]

@@ -8,12 +8,12 @@ from gausscard._cli.session import Session, key_password, secret
 from gausscard._curves.bases import Basis
 from gausscard._curves.checks import validated
 from gausscard._curves.curve import Curve
-from gausscard._encoding.containers import chosen, unpack
+from gausscard._encoding.containers import PRIVATE, chosen, unpack
 from gausscard._encoding.der import choose, kind_of, title_of
 from gausscard._encoding.unlocking import Password, Unlocker
 from gausscard._errors import InputError
 from gausscard._keys.conversion import convert_basis, convert_secret
-from gausscard._keys.loading import ANY, decode_block, load_any, own_document
+from gausscard._keys.loading import ANY, decode_block, load_any, own_document, private_keys
 from gausscard._keys.private import PrivateKey, Structure
 from gausscard._keys.public import PublicKey
 
@@ -112,8 +112,14 @@ def _read(data: bytes, password: Password, entry: str | None) -> Curve | PublicK
     blocks = unpack(data, unlocker)
     kind, _ = choose(blocks, "a key or a curve", *ANY)
     peers = next(kinds for kinds in ANY if kind in kinds)
-    block = chosen([each for each in blocks if kind_of(each) in peers], entry)[0]
-    value = decode_block(block, blocks, unlocker)
+    found = [each for each in blocks if kind_of(each) in peers]
+    inner = private_keys(found[0], blocks, unlocker) if kind in PRIVATE and not found[1:] else []
+    if len(inner) == 2 and entry == "2":  # IIT's programs keep a second key inside the first.
+        return inner[1]
+    block = chosen(found, entry)[0]
+    value = inner[0] if inner else decode_block(block, blocks, unlocker)
+    if inner[1:] and not entry:
+        keys.note_left_out(["a second private key, which --entry 2 takes"])
     if not entry and block.container == "PKCS #12":  # The session cannot see into it.
         keys.note_left_out([title_of(each) for each in blocks if each is not block])
     return value

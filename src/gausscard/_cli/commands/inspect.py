@@ -9,6 +9,7 @@ from gausscard._cli import own_files
 from gausscard._cli.output import json_option, print_json, printable
 from gausscard._cli.session import Session
 from gausscard._encoding.pem import as_text
+from gausscard._encoding.signatures import national_numbers, signature_of_file
 from gausscard._errors import InputError
 from gausscard.cms._describe import describe as describe_cms
 from gausscard.ntru._describe import describe_blob
@@ -58,6 +59,8 @@ def _recognise(data: bytes) -> list[dict[str, object]]:
         return message + (describe_x509(data) if message[0].get("certificates") else [])
     if several := describe_x509(data, os.fsencode(password) if password else None):
         return several
+    if numbers := national_numbers(signature_of_file(data)):
+        return [{"type": "DSTU 4145 signature", "r": f"{numbers[0]:x}", "s": f"{numbers[1]:x}"}]
     raise InputError(
         "not PEM, DER, base64, JSON, XML or OpenPGP, nor a JKS or OpenSSH file "
         "(a raw signature has no form to know it by)"

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from gausscard._curves.curve import Curve, require_ecdsa
+from gausscard._curves.curve import DSTU, Curve, require_ecdsa
 from gausscard._curves.registry import get_curve
 from gausscard._errors import Error, InputError, NotSupported, TokenError
 from gausscard._keys.private import PrivateKey
@@ -261,8 +261,11 @@ class CardToken(Token):
         id: bytes | None,
         may_back_up: bool,
     ) -> Key:
+        curve = source if isinstance(source, Curve) else source.curve
         if usage & Usage.DERIVE == Usage.ECMQV:
-            require_ecdsa(source if isinstance(source, Curve) else source.curve, "ECMQV")
+            require_ecdsa(curve, "ECMQV")
+        if curve.scheme == DSTU and not self._link.has_objects:  # it would say only "bad data"
+            raise error_for(lib.GC_SW_UNKNOWN_KEY_TYPE)
         request = _new_key(label, id, may_back_up, number(lib.GC_TAG_USAGE, usage.value))
         if isinstance(source, Curve):
             instruction, request = lib.GC_INS_GENERATE, request + records.encode_curve(source)
