@@ -19,11 +19,16 @@ LEAVES += ["symmetric/hash", "fields/polynomial_field", "fields/binary_field"]
 
 
 @functools.cache
-def leaves(image):
+def functions_in(image, *files):
     folder = image.path.parents[1] / "firmware/kernels/CMakeFiles/gc_kernels.dir"
-    objects = [folder / f"{name}.c.obj" for name in LEAVES]
+    objects = [folder / f"{name}.c.obj" for name in files]
     listing = subprocess.check_output(["arm-none-eabi-nm", "--defined-only", *objects], text=True)
-    return {*listing.split(), "__aeabi_lmul"}
+    return set(listing.split())
+
+
+@functools.cache
+def leaves(image):
+    return functions_in(image, *LEAVES) | {"__aeabi_lmul"}
 
 
 def is_computing(board):
@@ -57,11 +62,17 @@ class Campaign:
             times[address, 0 if address in shared else context].append(time)
         return list(times.values())
 
-    def spread(self, sample=None):
-        """The first and the last time of each site. Outside a sweep, at most `sample` of them."""
+    def spread(self, sample=None, files=()):
+        """The first and the last time of each site, or of those in these files of the kernels.
+
+        Outside a sweep it gives at most `sample` of them.
+        """
         chance = random.Random(1)
         ends = [(at[0], at[-1], *chance.choices(at, k=int(SWEEP or 0))) for at in self.sites()]
         times = sorted({time for each in ends for time in each})
+        if files:
+            wanted = functions_in(self.start.image, *files)
+            times = [time for time in times if self.name(time).split()[0] in wanted]
         return times if SWEEP or not sample else chance.sample(times, min(sample, len(times)))
 
     def name(self, time):

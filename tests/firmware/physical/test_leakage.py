@@ -19,7 +19,7 @@ THRESHOLD = 4.5
 # The curve and the command. Then the function at whose entry the secret is put in place, with the
 # register that points to it; the function at which the trace starts; and its length.
 LADDER = "gc_point_multiply_secret", 1, "gc_point_multiply_checked", 80_000
-TABLE = "gc_point_multiply_secret", 1, "sum_columns", 40_000
+TABLE = "gc_base_table_multiply", 2, "sum_columns", 40_000
 CASES = {
     "polynomial ladder": ("sect163k1", INS.ECDH, *LADDER),
     "normal ladder": ("c2onb191v4", INS.ECDH, *LADDER),

@@ -15,6 +15,10 @@ from support.stepper import Stepper, apdu
 # A table and a ladder, on each kind of field.
 CURVES = ["sect233k1", "c2onb239v4", "secp256r1", "sect163r2", "c2onb191v4", "secp160r1"]
 
+# The first curve's campaign covers the whole command. The others differ from it in these files.
+OF_POINTS = ["fields/twin_field", "curves/guarded", "curves/curve", "curves/masks"]
+OF_POINTS += ["curves/binary_curve", "curves/odd_curve", "curves/base_table", "curves/table_sums"]
+
 
 @functools.cache
 def about_to_sign(name):
@@ -51,7 +55,8 @@ def test_a_signature_is_right_or_withheld(name):
     board, command, right = about_to_sign(name)
     campaign = Campaign(board, command)
     assert campaign.right == (right, SW.OK)
-    found, refused = wrong_signatures(campaign, campaign.spread(sample=24))
+    times = campaign.spread(24, () if name == CURVES[0] else OF_POINTS)
+    found, refused = wrong_signatures(campaign, times)
     assert (found, refused > 0) == ([], True)
 
 
