@@ -136,6 +136,9 @@ static void accelerate_hashes(gc_curve *curve, gc_backend backend)
     }
 #endif
 #ifdef X86
+    if (backend >= GC_BACKEND_ADX) {
+        curve->fast.sha512_compress = gc_sha512_compress_bmi2;
+    }
     if (backend >= GC_BACKEND_ADX && has_sha_extensions()) {
         curve->fast.sha256_compress = gc_sha256_compress_x86;
     }

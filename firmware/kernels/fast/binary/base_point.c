@@ -5,7 +5,7 @@
 
 static size_t row_limbs(const gc_field *f)
 {
-    return GC_COMB_ENTRIES * 8 * gc_pair_blocks(f);
+    return GC_COMB_ENTRIES * 4 * gc_pair_words(f);
 }
 
 void gc_base_point_fill_var(gc_limb *table, const gc_curve *curve)

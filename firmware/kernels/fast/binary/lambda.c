@@ -139,9 +139,14 @@ void gc_lambda_normalize(gc_lambda_pair *points, size_t count, const gc_field *f
 
 void gc_lambda_write_entry(gc_limb *row, size_t entry, const gc_lambda_pair *p, const gc_field *f)
 {
-    const size_t limbs = 4 * gc_pair_blocks(f);
-    gc_copy(row + 2 * entry * limbs, &p->x, limbs * sizeof *row);
-    gc_copy(row + (2 * entry + 1) * limbs, &p->l, limbs * sizeof *row);
+    const size_t words = gc_pair_words(f), whole = 4 * (words / 2);
+    gc_limb *to = row + 4 * words * entry;
+    gc_copy(to, &p->x, whole * sizeof *row);
+    gc_copy(to + whole, &p->l, whole * sizeof *row);
+    for (size_t lane = 0; lane < 2 && words % 2; lane++) {
+        to[2 * whole + 2 * lane] = p->x.block[words / 2][lane][0];
+        to[2 * whole + 2 * lane + 1] = p->l.block[words / 2][lane][0];
+    }
 }
 
 static void store(lambda_point *r, const gc_lambda_pair *p, const gc_field *f)

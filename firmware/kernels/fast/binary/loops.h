@@ -108,50 +108,61 @@ INLINE gc_limb climb(gc_ladder *ladder, const gc_number *k, size_t bits, const g
     return collapsed[0];
 }
 
-/* Reads the whole row. -(x, l) is (x, l + 1). */
+/* From the blocks of an entry. -(x, l) is (x, l + 1). */
+INLINE void unpack(pair *x, pair *lambda, const vector *found, signed_vector negative,
+                   ptrdiff_t part, ptrdiff_t words)
+{
+    UNROLLED_FOR (j, words / 2) {
+        x->block[j][part] = found[j];
+        lambda->block[j][part] =
+            found[words / 2 + j] ^ (j == 0 ? low_word((vector)negative & 1) : ZERO);
+    }
+    if (words % 2) {
+        x->block[words / 2][part] = low_word(found[words - 1]);
+        lambda->block[words / 2][part] = WORDS(found[words - 1], 1, ZERO, 1);
+    }
+}
+
+/* Reads the whole row. */
 INLINE void look_up(pair *x, pair *lambda, const gc_limb *row, size_t entries, gc_digit first,
-                    gc_digit second, ptrdiff_t blocks)
+                    gc_digit second, ptrdiff_t words)
 {
     signed_vector wanted[PARTS], negative[PARTS];
     spread(wanted, first.entry, second.entry);
-    spread(negative, -first.negative, -second.negative);
+    spread(negative, first.negative, second.negative);
     UNROLLED_FOR (part, PARTS) {
-        vector found[2 * MAX_BLOCKS];
-        UNROLLED_FOR (j, 2 * blocks) {
+        vector found[MAX_WORDS];
+        UNROLLED_FOR (j, words) {
             found[j] = ZERO;
         }
-        found[blocks] = low_word((vector)negative[part] & 1);
         for (ptrdiff_t entry = 0; entry < (ptrdiff_t)entries; entry++, wanted[part] -= 1) {
             const vector mask = (vector)(wanted[part] == 0);
-            UNROLLED_FOR (j, 2 * blocks) {
-                found[j] ^= mask & load_vector(row + 4 * (2 * blocks * entry + j) + 2 * part);
+            UNROLLED_FOR (j, words) {
+                found[j] ^= mask & load_vector(row + 4 * (words * entry + j) + 2 * part);
             }
         }
-        UNROLLED_FOR (j, blocks) {
-            x->block[j][part] = found[j];
-            lambda->block[j][part] = found[blocks + j];
-        }
+        unpack(x, lambda, found, negative[part], part, words);
     }
 }
 
 INLINE void look_up_var(pair *x, pair *lambda, const gc_limb *row, gc_digit first, gc_digit second,
-                        ptrdiff_t blocks)
+                        ptrdiff_t words)
 {
+    const gc_limb *entry[2] = {row + 4 * words * first.entry, row + 4 * words * second.entry + 2};
     signed_vector negative[PARTS];
-    spread(negative, -first.negative, -second.negative);
-    pair xs[2], lambdas[2];
-    UNROLLED_FOR (i, 2) {
-        const gc_limb *entry = row + 8 * blocks * (i ? second : first).entry;
-        UNROLLED_FOR (part, PARTS) {
-            UNROLLED_FOR (j, blocks) {
-                xs[i].block[j][part] = load_vector(entry + 4 * j + 2 * part);
-                lambdas[i].block[j][part] = load_vector(entry + 4 * (blocks + j) + 2 * part);
-            }
-            lambdas[i].block[0][part] ^= low_word((vector)negative[part] & 1);
+    spread(negative, first.negative, second.negative);
+    UNROLLED_FOR (part, PARTS) {
+        vector found[MAX_WORDS];
+        UNROLLED_FOR (j, words) {
+#if VECTOR_LANES == 2
+            found[j] = SHUFFLE(vector, load_block(entry[0] + 4 * j), load_block(entry[1] + 4 * j),
+                               0, 1, 6, 7);
+#else
+            found[j] = load_block(entry[part] + 4 * j);
+#endif
         }
+        unpack(x, lambda, found, negative[part], part, words);
     }
-    blend(x, &xs[0], &xs[1], blocks);
-    blend(lambda, &lambdas[0], &lambdas[1], blocks);
 }
 
 #endif

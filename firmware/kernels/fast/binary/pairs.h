@@ -32,16 +32,17 @@ static inline void gc_pair_sqr(gc_pair *r, const gc_pair *a, size_t count, const
     f->fast.routines->pairs.square(r, a, count, f);
 }
 
-static inline size_t gc_pair_blocks(const gc_field *f)
+/* In each element. */
+static inline size_t gc_pair_words(const gc_field *f)
 {
-    return (size_t)gc_blocks_of(f->fast.routines->shape);
+    return (size_t)f->fast.routines->shape.words;
 }
 
 /* r = (lane i of a | lane j of b) */
 static inline void gc_pair_mix(gc_pair *r, const gc_pair *a, size_t i, const gc_pair *b, size_t j,
                                const gc_field *f)
 {
-    for (size_t block = 0; block < gc_pair_blocks(f); block++) {
+    for (size_t block = 0; 2 * block < gc_pair_words(f); block++) {
         gc_limb mixed[2][2];
         __builtin_memcpy(mixed[0], a->block[block][i], sizeof mixed[0]);
         __builtin_memcpy(mixed[1], b->block[block][j], sizeof mixed[1]);

@@ -32,8 +32,9 @@ typedef struct {
     _Alignas(32) gc_limb block[GC_MAX_BLOCKS][2][2];
 } gc_pair;
 
-/* A row of a table has, for each entry, the blocks of a pair of x and then those of a pair of
- * lambda. This finds in each lane the x and lambda of that lane's digit. */
+/* An entry of a row is a pair of x and a pair of lambda, in as many blocks as an element has words:
+ * the whole blocks of x, then those of lambda, and then any top word of x with that of lambda.
+ * A reader finds in each lane the x and lambda of that lane's digit. */
 typedef void gc_row_reader(gc_pair *x, gc_pair *lambda, const gc_limb *row, size_t entries,
                            gc_digit first, gc_digit second);
 

@@ -107,13 +107,13 @@
     static void name##_look_up(gc_pair *x, gc_pair *lambda, const gc_limb *row, size_t entries,    \
                                gc_digit first, gc_digit second)                                    \
     {                                                                                              \
-        look_up((pair *)x, (pair *)lambda, row, entries, first, second, gc_blocks_of(shape));      \
+        look_up((pair *)x, (pair *)lambda, row, entries, first, second, (shape).words);            \
     }                                                                                              \
     static void name##_look_up_var(gc_pair *x, gc_pair *lambda, const gc_limb *row,                \
                                    size_t entries, gc_digit first, gc_digit second)                \
     {                                                                                              \
         (void)entries;                                                                             \
-        look_up_var((pair *)x, (pair *)lambda, row, first, second, gc_blocks_of(shape));           \
+        look_up_var((pair *)x, (pair *)lambda, row, first, second, (shape).words);                 \
     }
 
 #define LIST_SHAPE(name, ...) &name##_routines,

@@ -16,3 +16,11 @@ void gc_sha512_compress(gc_hash_state *state, const uint8_t *block)
 {
     compress(state->wide, block);
 }
+
+#ifdef __x86_64__
+__attribute__((target("bmi2"))) void gc_sha512_compress_bmi2(gc_hash_state *state,
+                                                             const uint8_t *block)
+{
+    compress(state->wide, block);
+}
+#endif

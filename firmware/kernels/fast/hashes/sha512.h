@@ -6,4 +6,7 @@
 
 void gc_sha512_compress(gc_hash_state *state, const uint8_t *block);
 
+/* The same with RORX, on x86-64. */
+void gc_sha512_compress_bmi2(gc_hash_state *state, const uint8_t *block);
+
 #endif
