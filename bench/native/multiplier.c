@@ -44,7 +44,7 @@ static void measure(const char *name, void (*products)(void), gc_backend needed)
         const double time = nanoseconds(CLOCK_THREAD_CPUTIME_ID) - start;
         best = turn == 0 || time < best ? time : best;
     }
-    printf("%s %.4f\n", name, best / LOOPS / PRODUCTS);
+    printf("%s %.4f\n", name, best / (double)(LOOPS * PRODUCTS));
 }
 #endif
 

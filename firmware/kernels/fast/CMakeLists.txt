@@ -35,5 +35,6 @@ else()
   return()
 endif()
 target_sources(gc_kernels PRIVATE binary/base_point.c binary/binary.c binary/koblitz.c
-                                  binary/lambda.c hashes/sha256.c hashes/sha512.c)
+                                  binary/lambda.c binary/linear.c hashes/sha256.c
+                                  hashes/sha512.c)
 target_compile_definitions(gc_kernels PRIVATE GC_FAST_CLMUL)

@@ -13,7 +13,8 @@ typedef struct {
 /* The first group lies at a multiple of 32 bytes, so a matrix cannot be moved. */
 static inline gc_limb *gc_fast_matrix_start(const gc_fast_matrix *matrix)
 {
-    return (gc_limb *)matrix->limb + (0 - (uintptr_t)matrix->limb) % 32 / sizeof(gc_limb);
+    const size_t skipped = (0 - (uintptr_t)matrix->limb) % 32 / sizeof(gc_limb);
+    return (gc_limb *)&matrix->limb[skipped];
 }
 
 #endif

@@ -5,6 +5,7 @@
 #include "kernels/curves/named.h"
 #include "kernels/fast/binary/base_point.h"
 #include "kernels/fast/binary/koblitz.h"
+#include "kernels/fast/binary/linear.h"
 #include "kernels/fast/binary/routines.h"
 
 static bool fits(gc_binary_shape shape, const gc_number *low, size_t degree)
@@ -62,94 +63,6 @@ static void attach_routines(gc_field *field, gc_backend backend)
     field->methods.square = routines->square;
 }
 
-/* The longest runs of squarings in an inversion or a half-trace, or nearly. */
-static size_t frobenius_span(size_t matrix, const gc_field *field)
-{
-    return (field->degree - 1) >> (matrix + 1);
-}
-
-static void square_by_tables(gc_number *r, const gc_number *a, size_t count, const gc_field *field)
-{
-    for (size_t i = 0; i < GC_FROBENIUS_MATRICES && count > 1; i++) {
-        if (count >= frobenius_span(i, field)) {
-            count -= frobenius_span(i, field);
-            field->fast.routines->convert(r, a, &field->fast.tables->frobenius[i], field->degree);
-            a = r;
-        }
-    }
-    field->fast.routines->square(r, a, count, field);
-}
-
-static gc_limb trace(const gc_number *a, const gc_field *field)
-{
-    gc_limb terms = 0;
-    for (size_t i = 0; i < field->limbs; i++) {
-        terms ^= a->limb[i] & field->fast.traces.limb[i];
-    }
-    return gc_parity(terms);
-}
-
-/* The traces of the powers of t are the power sums of f's roots, which Newton's identities give:
- * s_i = i e_i + e_1 s_(i-1) + ... + e_(i-1) s_1, where e_j is the coefficient of t^(m-j). */
-static void find_traces(gc_field *field)
-{
-    const size_t m = field->degree;
-    gc_number earlier = {{0}}; /* s_(i-j) at bit m - j */
-    field->fast.traces = (gc_number){{m % 2}};
-    for (size_t i = 1; i < m; i++) {
-        gc_limb terms = i & gc_bit(field->fast.low.limb, m - i);
-        for (size_t j = 0; j < field->limbs; j++) {
-            terms ^= earlier.limb[j] & field->fast.low.limb[j];
-        }
-        gc_xor_bit(field->fast.traces.limb, i, gc_parity(terms));
-        gc_xor_bit(earlier.limb, m, gc_parity(terms));
-        gc_limbs_shift_right(earlier.limb, GC_LIMBS, earlier.limb, GC_LIMBS, 1);
-    }
-}
-
-/* Sets row i of a matrix to `row`, or to 0 if that is null. */
-static void set_row(gc_fast_matrix *matrix, size_t i, const gc_number *row, const gc_field *field)
-{
-    const size_t words = (size_t)field->fast.routines->shape.words;
-    gc_limb *group = gc_fast_matrix_start(matrix) + i / 4 * 4 * words;
-    for (size_t j = 0; j < words; j++) {
-        group[4 * j + i % 4] = row && j < field->limbs ? row->limb[j] : 0;
-    }
-}
-
-static void pad_rows(gc_fast_matrix *matrix, const gc_field *field)
-{
-    for (size_t i = field->degree; i % 4 != 0; i++) {
-        set_row(matrix, i, NULL, field);
-    }
-}
-
-static void lay_out(gc_fast_matrix *matrix, const gc_matrix *rows, const gc_field *field)
-{
-    for (size_t i = 0; i < field->degree; i++) {
-        set_row(matrix, i, &rows->row[i], field);
-    }
-    pad_rows(matrix, field);
-}
-
-static void attach_tables(gc_field *field, gc_fast_tables *tables)
-{
-    /* Squaring respects products, so the image of t^i is the i-th power of the image of t. */
-    for (size_t matrix = 0; matrix < GC_FROBENIUS_MATRICES; matrix++) {
-        gc_number image = {{2}}, power = field->one;
-        field->methods.square(&image, &image, frobenius_span(matrix, field), field);
-        for (size_t i = 0; i < field->degree; i++) {
-            set_row(&tables->frobenius[matrix], i, &power, field);
-            gc_mul(&power, &power, &image, field);
-        }
-        pad_rows(&tables->frobenius[matrix], field);
-    }
-    find_traces(field);
-    field->fast.tables = tables;
-    field->methods.square = square_by_tables;
-    field->methods.sign_var = trace;
-}
-
 static void polynomial_field(gc_field *field, size_t degree, gc_bytes low, gc_backend backend)
 {
     const gc_domain domain = {
@@ -198,16 +111,6 @@ static void find_twin(gc_field *twin, gc_number *generator, const gc_field *norm
     }
 }
 
-static void from_normal(gc_number *r, const gc_number *a, const gc_field *field)
-{
-    field->fast.routines->convert(r, a, &field->fast.tables->to_polynomial, field->degree);
-}
-
-static void to_normal(gc_number *r, const gc_number *a, const gc_field *field)
-{
-    field->fast.routines->convert(r, a, &field->fast.tables->to_normal, field->degree);
-}
-
 bool gc_binary_accelerate_field(gc_field *field, gc_backend backend, gc_fast_tables *tables)
 {
     if (field->kind == GC_FIELD_POLYNOMIAL) {
@@ -217,17 +120,13 @@ bool gc_binary_accelerate_field(gc_field *field, gc_backend backend, gc_fast_tab
         gc_number generator;
         find_twin(&twin, &generator, field, backend, &tables->map);
         gc_basis_map_init(&tables->map, &generator, &twin);
-        lay_out(&tables->to_polynomial, &tables->map.to_polynomial, &twin);
-        lay_out(&tables->to_normal, &tables->map.to_normal, &twin);
-        twin.kind = GC_FIELD_NORMAL;
-        twin.methods.from_integer = from_normal;
-        twin.methods.to_integer = to_normal;
+        gc_binary_attach_basis(&twin, tables);
         *field = twin;
     } else {
         return false;
     }
     if (tables) {
-        attach_tables(field, tables);
+        gc_binary_attach_tables(field, tables);
     }
     return true;
 }
@@ -258,28 +157,6 @@ static void multiply_member(gc_point *r, const gc_number *k, const gc_point *poi
     gc_binary_multiply_by(climb_member, r, k, curve->order.bits, point, curve);
 }
 
-static void half_trace(gc_number *r, const gc_number *a, const gc_field *field)
-{
-    field->fast.routines->convert(r, a, &field->fast.tables->half_trace, field->degree);
-}
-
-/* It is linear, and commutes with squaring. */
-static void attach_half_trace(gc_field *field, gc_fast_tables *tables)
-{
-    for (size_t first = 0; first < field->degree; first += first == 0 ? 1 : 2) {
-        gc_number row = {{0}};
-        gc_xor_bit(row.limb, first, 1);
-        field->methods.solve_var(&row, &row, field);
-        set_row(&tables->half_trace, first, &row, field);
-        for (size_t i = 2 * first; i > 0 && i < field->degree; i *= 2) {
-            gc_sqr(&row, &row, field);
-            set_row(&tables->half_trace, i, &row, field);
-        }
-    }
-    pad_rows(&tables->half_trace, field);
-    field->methods.solve_var = half_trace;
-}
-
 /* The ladder makes v Q, and its x and y are the start of the sum. */
 static bool combine_var(gc_point *r, const gc_number *u, const gc_number *v, const gc_point *q,
                         const gc_curve *curve)
@@ -306,7 +183,7 @@ void gc_binary_accelerate_curve(gc_curve *curve, gc_fast_tables *tables, gc_limb
     }
     /* With such a cofactor, each validation halves a point. */
     if (f->degree % 2 == 1 && curve->cofactor.limb[0] % 4 == 0) {
-        attach_half_trace(&curve->field, tables);
+        gc_binary_attach_half_trace(&curve->field, tables);
     }
     gc_base_point_fill_var(base_table, curve);
     curve->group.multiply_base = gc_base_point_multiply;

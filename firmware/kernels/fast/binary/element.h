@@ -187,11 +187,11 @@ INLINE void convert_element(gc_number *r, const gc_number *a, const gc_fast_matr
         const size_t run = (groups - 1) % 8 + 1, start = groups - run;
         const gc_limb half = a->limb[start / 16] >> start % 16 * 4 << (64 - 4 * run) >> 32;
         const gc_limb both = half << 32 | half;
-        const gc_limb staggered[4] = {both << 3, both << 2, both << 1, both};
-        vector bits[PARTS];
-        UNROLLED_FOR (i, 4) {
-            bits[i / VECTOR_WORDS][i % VECTOR_WORDS] = staggered[i];
-        }
+#if VECTOR_LANES == 2
+        vector bits[] = {{both << 3, both << 2, both << 1, both}};
+#else
+        vector bits[] = {{both << 3, both << 2}, {both << 1, both}};
+#endif
         while (groups > start) {
             const gc_limb *group = first + --groups * 4 * (size_t)words;
             UNROLLED_FOR (part, PARTS) {
