@@ -2,6 +2,7 @@
 
 import contextlib
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator
 
 import cryptography
@@ -48,7 +49,8 @@ def contest(token: gausscard.Token, curve: ec.EllipticCurve) -> list[Callable[[]
     ]
 
 
-def cells(times: Iterator[float], targets: tuple[float, ...]) -> Iterator[str]:
+def cells(works: list[Callable[[], object]], targets: tuple[float, ...]) -> Iterator[str]:
+    times = iter(best_microseconds(*works, calls=10, rounds=100))
     for target in targets:
         ours, theirs = next(times), next(times)
         yield from (f"{ours:.1f} / {theirs:.0f}", ratio(theirs / ours, theirs / ours >= target))
@@ -60,9 +62,8 @@ def run(write: bool = False) -> None:
         token = gausscard.connect("sim:card.img", create=True)
         token.initialize("bench", pin=PIN, admin_pin=PIN)
         token.login(PIN)
-        works = [work for curve in CURVES for work in contest(token, curve)]
-        times = iter(best_microseconds(*works, calls=10, rounds=40))
-    rows = [[curve.name, *cells(times, targets)] for curve, targets in CURVES.items()]
+        warnings.simplefilter("ignore", gausscard.WeakCurveWarning)
+        rows = [[curve.name, *cells(contest(token, curve), at)] for curve, at in CURVES.items()]
     columns = (column for name in OPERATIONS for column in (f"{name}, µs", "speed"))
     openssl = " ".join(backend.openssl_version_text().split()[:2])
     text = f"Our time / that of cryptography {cryptography.__version__} with its {openssl}:\n\n"

@@ -24,7 +24,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
   add_with_instructions(binary/vpclmul.c -mvpclmulqdq -mpclmul -mavx2 ${unaligned})
   set_source_files_properties(kupyna_vector.c TARGET_DIRECTORY gc_kernels
                               PROPERTIES COMPILE_OPTIONS "${unaligned}")
-  foreach(name four_limbs p256 p521 rows)
+  foreach(name four_limbs p224 p256 p521 rows)
     add_with_instructions(prime/${name}_x86.c -mbmi2 -madx)
   endforeach()
   target_sources(gc_kernels PRIVATE prime/inverse_x86.c)

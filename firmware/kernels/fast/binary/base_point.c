@@ -41,6 +41,8 @@ static void sum_rows(gc_lambda_pair *sums, const gc_lambda_pair *start, const gc
     gc_comb_recode(&digits, k, curve);
     const gc_digit *lower = digits.digit, *upper = lower + digits.count / 2;
     const gc_limb *table = curve->fast.base_table;
+    /* That pays where whole rows are read, and they are long. */
+    const bool fetches = read == f->fast.routines->pairs.look_up && gc_pair_words(f) >= 7;
     if (start) {
         *sums = *start;
     } else {
@@ -50,7 +52,8 @@ static void sum_rows(gc_lambda_pair *sums, const gc_lambda_pair *start, const gc
     for (size_t i = start ? 0 : 1; i < digits.count / 2; i++) {
         gc_pair x, l;
         read(&x, &l, table + i * row_limbs(f), GC_COMB_ENTRIES, lower[i], upper[i]);
-        gc_lambda_add_affine(sums, &x, &l, f);
+        const bool has_next = fetches && i + 1 < digits.count / 2;
+        gc_lambda_add_affine(sums, &x, &l, has_next ? table + (i + 1) * row_limbs(f) : NULL, f);
     }
     gc_wipe(&digits, sizeof digits);
 }

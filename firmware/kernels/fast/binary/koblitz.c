@@ -87,7 +87,7 @@ static void sum_windows(gc_lambda_pair *sums, const gc_number *k, const gc_point
         frobenius(sums, sums, WIDTH, f);
         read(&x, &l, row, ENTRIES, gc_digit_at(&digits.plus, at, WIDTH),
              gc_digit_at(&digits.plus, half + at, WIDTH));
-        gc_lambda_add_affine(sums, &x, &l, f);
+        gc_lambda_add_affine(sums, &x, &l, NULL, f);
     }
     gc_wipe(&digits, sizeof digits);
     raise_second_lane(&sums->x, half, f);

@@ -55,16 +55,26 @@ void gc_lambda_double(gc_lambda_pair *r, const gc_lambda_pair *p, const gc_curve
     gc_pair_add(&r->l, &r->l, &term, f);
 }
 
+/* A product, while an eighth of a row comes into the cache. Fetching it all at once would stall. */
+static inline void multiply_and_fetch(gc_pair *r, const gc_pair *a, const gc_pair *b,
+                                      const gc_limb **ahead, const gc_field *f)
+{
+    for (size_t line = 0; *ahead && line < gc_pair_words(f); line++, *ahead += 8) {
+        __builtin_prefetch(*ahead);
+    }
+    gc_pair_mul(r, a, b, f);
+}
+
 /* With A = Lp Zq + Lq Zp and B = (Xp Zq + Xq Zp)^2: X' = (A Xp Zq) (A Xq Zp), Z' = A B Zq Zp and
  * L' = (A Xq Zp + B)^2 + A B Zq (Lp + Zp). If Q is P, all three are 0.
  *
  * `zq` is null for 1. It overwrites xq and lq. */
 static inline void add(gc_lambda_pair *p, gc_pair *xq, gc_pair *lq, const gc_pair *zq,
-                       const gc_field *f)
+                       const gc_limb *ahead, const gc_field *f)
 {
     gc_pair *a = lq, b, ab, scaled;
-    gc_pair_mul(xq, xq, &p->z, f);
-    gc_pair_mul(lq, lq, &p->z, f);
+    multiply_and_fetch(xq, xq, &p->z, &ahead, f);
+    multiply_and_fetch(lq, lq, &p->z, &ahead, f);
     if (zq) {
         gc_pair_mul(&p->x, &p->x, zq, f);
         gc_pair_mul(&scaled, &p->l, zq, f);
@@ -74,17 +84,17 @@ static inline void add(gc_lambda_pair *p, gc_pair *xq, gc_pair *lq, const gc_pai
     gc_pair_add(a, lq, zq ? &scaled : &p->l, f);
     gc_pair_add(&p->l, &p->l, &p->z, f);
 
-    gc_pair_mul(xq, xq, a, f);
-    gc_pair_mul(&ab, a, &b, f);
-    gc_pair_mul(&p->x, &p->x, a, f);
+    multiply_and_fetch(xq, xq, a, &ahead, f);
+    multiply_and_fetch(&ab, a, &b, &ahead, f);
+    multiply_and_fetch(&p->x, &p->x, a, &ahead, f);
     if (zq) {
         gc_pair_mul(&ab, &ab, zq, f);
     }
     gc_pair_add(&b, &b, xq, f);
     gc_pair_sqr(&b, &b, 1, f);
-    gc_pair_mul(&p->z, &p->z, &ab, f);
-    gc_pair_mul(&p->l, &p->l, &ab, f);
-    gc_pair_mul(&p->x, &p->x, xq, f);
+    multiply_and_fetch(&p->z, &p->z, &ab, &ahead, f);
+    multiply_and_fetch(&p->l, &p->l, &ab, &ahead, f);
+    multiply_and_fetch(&p->x, &p->x, xq, &ahead, f);
     gc_pair_add(&p->l, &p->l, &b, f);
 }
 
@@ -95,7 +105,7 @@ void gc_lambda_add(gc_lambda_pair *r, const gc_lambda_pair *p, const gc_lambda_p
     if (r != p) {
         *r = *p;
     }
-    add(r, &term.x, &term.l, &term.z, f);
+    add(r, &term.x, &term.l, &term.z, NULL, f);
 }
 
 void gc_lambda_add_lanes(gc_lambda_pair *r, const gc_lambda_pair *p, const gc_field *f)
@@ -105,9 +115,10 @@ void gc_lambda_add_lanes(gc_lambda_pair *r, const gc_lambda_pair *p, const gc_fi
     gc_lambda_add(r, p, &swapped, f);
 }
 
-void gc_lambda_add_affine(gc_lambda_pair *sum, gc_pair *x, gc_pair *l, const gc_field *f)
+void gc_lambda_add_affine(gc_lambda_pair *sum, gc_pair *x, gc_pair *l, const gc_limb *ahead,
+                          const gc_field *f)
 {
-    add(sum, x, l, NULL, f);
+    add(sum, x, l, NULL, ahead, f);
 }
 
 /* Montgomery's trick: along each lane, and then across the two. */

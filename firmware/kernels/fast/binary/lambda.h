@@ -30,8 +30,10 @@ void gc_lambda_add(gc_lambda_pair *r, const gc_lambda_pair *p, const gc_lambda_p
 /* Both lanes of r become the sum of the lanes of p. */
 void gc_lambda_add_lanes(gc_lambda_pair *r, const gc_lambda_pair *p, const gc_field *f);
 
-/* Adds points whose Z is 1. It overwrites their x and l. */
-void gc_lambda_add_affine(gc_lambda_pair *sum, gc_pair *x, gc_pair *l, const gc_field *f);
+/* Adds points whose Z is 1. It overwrites their x and l. `ahead` is null, or a row of
+ * GC_COMB_ENTRIES that will be read next. */
+void gc_lambda_add_affine(gc_lambda_pair *sum, gc_pair *x, gc_pair *l, const gc_limb *ahead,
+                          const gc_field *f);
 
 /* Divides X and L by Z in up to GC_COMB_ENTRIES pairs, with one inversion. Z is left as it was. */
 void gc_lambda_normalize(gc_lambda_pair *points, size_t count, const gc_field *f);

@@ -1,4 +1,4 @@
-/* A template: a field's own residues of four limbs, with MULX and ADX. For points.h, the file that
+/* A template: a field's residues of four limbs, with MULX and ADX. For points.h, the file that
  * includes this adds the sums, and the reduction of a product. */
 #ifndef GC_KERNELS_FAST_PRIME_FOUR_LIMBS_H
 #define GC_KERNELS_FAST_PRIME_FOUR_LIMBS_H
@@ -9,6 +9,9 @@
 typedef struct {
     gc_limb limb[4];
 } element;
+
+/* Four limbs that assembly changes. */
+#define LIMBS(a) [t0] "+&r"((a)[0]), [t1] "+&r"((a)[1]), [t2] "+&r"((a)[2]), [t3] "+&r"((a)[3])
 
 /* r = wide / R. It overwrites `wide`. */
 INLINE void reduce_wide(element *r, gc_limb wide[8], const gc_field *f);
@@ -32,10 +35,11 @@ static void load(element *r, const gc_number *a, const gc_field *f)
     put(r, a->limb);
 }
 
+/* An element need not be below p. */
 static void store(gc_number *r, const element *a, const gc_field *f)
 {
-    (void)f;
     *r = (gc_number){{a->limb[0], a->limb[1], a->limb[2], a->limb[3]}};
+    gc_mod_multiply(r, r, &f->one, &f->odd.p);
 }
 
 INLINE void multiply(element *r, const element *a, const element *b, const gc_field *f)

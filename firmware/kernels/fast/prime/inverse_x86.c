@@ -130,12 +130,13 @@ void gc_mod_invert_x86(gc_number *r, const gc_number *a, const gc_modulus *m)
     split(fg.digit[1], a, m->limbs, n);
     split(de.digit[1], &m->r_squared, m->limbs, n);
 
-    for (size_t done = 0; done <= 9437 * m->bits / 4096; done += BATCH) {
+    /* Of f and g, the batches that are left need a digit each, and the sign of f = +-1 another. */
+    for (size_t left = 9437 * m->bits / 4096 / BATCH + 1; left > 0; left--) {
         const matrix t = batch(&zeta, (uint64_t)fg.digit[0][0], (uint64_t)fg.digit[1][0]);
-        transform(&fg, &t, NULL, 0, n);
+        transform(&fg, &t, NULL, 0, left < n ? left + 1 : n);
         transform(&de, &t, modulus, m->factor, n);
     }
-    lift(de.digit[0], modulus, (int64_t)gc_mask((gc_limb)fg.digit[0][n - 1] >> 63), n);
+    lift(de.digit[0], modulus, (int64_t)gc_mask((gc_limb)fg.digit[0][0] >> 1 & 1), n);
     lift(de.digit[0], modulus, 0, n);
 
     *r = (gc_number){{0}};

@@ -34,7 +34,9 @@ static const gc_prime_products *products_for(const gc_modulus *p, gc_backend bac
 {
 #ifdef __x86_64__
     if (backend >= GC_BACKEND_ADX && p->limbs == 4) {
-        return gc_modulus_is(p, &GC_P256) ? &gc_p256_x86_products : &gc_four_limb_x86_products;
+        return gc_modulus_is(p, &GC_P256)   ? &gc_p256_x86_products
+               : gc_modulus_is(p, &GC_P224) ? &gc_p224_x86_products
+                                            : &gc_four_limb_x86_products;
     }
     if (backend >= GC_BACKEND_ADX && gc_modulus_is(p, &GC_P521)) {
         return &gc_p521_x86_products;

@@ -15,8 +15,8 @@ typedef struct {
 } gc_prime_products;
 
 extern const gc_prime_products gc_any_prime_products, gc_p521_products;
-extern const gc_prime_products gc_four_limb_x86_products, gc_p256_x86_products,
-    gc_p521_x86_products;
+extern const gc_prime_products gc_four_limb_x86_products, gc_p224_x86_products,
+    gc_p256_x86_products, gc_p521_x86_products;
 
 /* `base_table` may be null. */
 void gc_prime_accelerate_curve(gc_curve *curve, gc_backend backend, gc_limb *base_table);

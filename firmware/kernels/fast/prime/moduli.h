@@ -12,6 +12,7 @@
 typedef void gc_mod_product(gc_number *r, const gc_number *a, const gc_number *b,
                             const gc_modulus *m);
 
+static const gc_number GC_P224 = {{1, 0xffffffff00000000, ~0ULL, 0xffffffff}};
 static const gc_number GC_P256 = {{~0ULL, 0xffffffff, 0, 0xffffffff00000001}};
 static const gc_number GC_P384 = {{0xffffffff, 0xffffffff00000000, ~1ULL, ~0ULL, ~0ULL, ~0ULL}};
 static const gc_number GC_P521 = {{~0ULL, ~0ULL, ~0ULL, ~0ULL, ~0ULL, ~0ULL, ~0ULL, ~0ULL, 0x1ff}};

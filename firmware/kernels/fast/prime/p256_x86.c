@@ -2,8 +2,6 @@
 #include "kernels/fast/prime/four_limbs.h"
 #include "kernels/fast/prime/moduli.h"
 
-#define LIMBS(a) [t0] "+&r"((a)[0]), [t1] "+&r"((a)[1]), [t2] "+&r"((a)[2]), [t3] "+&r"((a)[3])
-
 /* r = t + u mod p, for a sum below 2p. */
 INLINE void add_limbs(element *r, gc_limb t[4], gc_limb u[4])
 {

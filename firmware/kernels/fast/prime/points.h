@@ -7,7 +7,7 @@
  *     load(r, a, f) and store(r, a, f)   from and to the field's own form
  *     multiply, square, add, subtract and halve, which take their arguments as gc_mul does
  *
- * A sum or a half need not be reduced, so no operand here is made of more than three terms.
+ * A sum or a half need not be reduced: none is made of more than three terms, or meets `subtract`.
  */
 #ifndef GC_KERNELS_FAST_PRIME_POINTS_H
 #define GC_KERNELS_FAST_PRIME_POINTS_H

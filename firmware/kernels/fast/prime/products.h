@@ -59,19 +59,18 @@ INLINE void read_entry(affine *term, const gc_limb *entry, size_t n)
 static void look_up(affine *term, const gc_limb *row, gc_digit digit, const gc_field *f)
 {
     const size_t n = limbs_of(f);
-    two_limbs chosen[GC_COMB_ENTRIES], wanted = (two_limbs){0} + digit.entry;
-    gc_limb found[2 * ELEMENT_LIMBS];
-    UNROLLED_FOR (entry, GC_COMB_ENTRIES) {
-        chosen[entry] = wanted == (int32_t)entry;
-    }
-    for (size_t j = 0; j < n; j++) {
-        two_limbs kept = {0}, read;
-        UNROLLED_FOR (entry, GC_COMB_ENTRIES) {
-            __builtin_memcpy(&read, row + 2 * ((size_t)entry * n + j), sizeof read);
-            kept |= read & chosen[entry];
+    two_limbs kept[ELEMENT_LIMBS] = {{0}}, wanted = (two_limbs){0} + digit.entry;
+    for (size_t entry = 0; entry < GC_COMB_ENTRIES; entry++, wanted -= 1, row += 2 * n) {
+        UNROLLED_FOR (j, ELEMENT_LIMBS) {
+            if ((size_t)j < n) {
+                two_limbs read;
+                __builtin_memcpy(&read, row + 2 * j, sizeof read);
+                kept[j] |= read & (wanted == 0);
+            }
         }
-        __builtin_memcpy(found + 2 * j, &kept, sizeof kept);
     }
+    gc_limb found[2 * ELEMENT_LIMBS];
+    __builtin_memcpy(found, kept, sizeof found);
     read_entry(term, found, n);
 
     element minus_y;
