@@ -7,6 +7,7 @@
 #include "kernels/fast/binary/koblitz.h"
 #include "kernels/fast/binary/linear.h"
 #include "kernels/fast/binary/routines.h"
+#include "kernels/fields/binary_field.h"
 
 static bool fits(gc_binary_shape shape, const gc_number *low, size_t degree)
 {
@@ -61,6 +62,10 @@ static void attach_routines(gc_field *field, gc_backend backend)
     field->methods.add = field->methods.subtract = routines->add;
     field->methods.multiply = routines->multiply;
     field->methods.square = routines->square;
+    /* No method may stay that reads `field->polynomial`, whose place `field->fast` has taken. */
+    field->methods.invert = gc_binary_invert;
+    field->methods.solve_var = gc_binary_solve_var;
+    field->methods.sign_var = gc_binary_trace;
 }
 
 static void polynomial_field(gc_field *field, size_t degree, gc_bytes low, gc_backend backend)
