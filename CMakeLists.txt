@@ -3,6 +3,7 @@ project(gausscard LANGUAGES C)
 
 option(GAUSSCARD_FAST "Build the desktop arithmetic beside the portable kernels" ON)
 option(GAUSSCARD_DEVELOP "Build the test and benchmark programs, with warnings as errors" OFF)
+option(GAUSSCARD_PYTHON "Build and install what the Python package needs" OFF)
 set(GAUSSCARD_PORT "" CACHE STRING "A folder of firmware/ports; empty for the desktop")
 
 set(CMAKE_C_STANDARD 11)
@@ -41,7 +42,7 @@ endif()
 
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 add_folders(firmware/kernels firmware/card sim host)
-if(SKBUILD)
+if(GAUSSCARD_PYTHON)
   add_folders(src)
 endif()
 if(GAUSSCARD_DEVELOP)

@@ -1,6 +1,13 @@
-find_package(Threads REQUIRED)
-
 file(GLOB sources CONFIGURE_DEPENDS *.c)
-add_library(gc_sim STATIC ${sources} os/posix.c)
-set_source_files_properties(os/posix.c PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
-target_link_libraries(gc_sim PUBLIC gc_card Threads::Threads ${CMAKE_DL_LIBS})
+add_library(gc_sim STATIC ${sources})
+target_link_libraries(gc_sim PUBLIC gc_card)
+
+if(WIN32)
+  target_sources(gc_sim PRIVATE os/windows.c)
+  target_link_libraries(gc_sim PUBLIC advapi32 bcrypt)
+else()
+  find_package(Threads REQUIRED)
+  target_sources(gc_sim PRIVATE os/posix.c)
+  set_source_files_properties(os/posix.c PROPERTIES COMPILE_DEFINITIONS "_GNU_SOURCE;_DARWIN_C_SOURCE")
+  target_link_libraries(gc_sim PUBLIC Threads::Threads ${CMAKE_DL_LIBS})
+endif()

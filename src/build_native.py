@@ -18,6 +18,8 @@ WHOLE_HEADERS = [
 ]
 OTHER_HEADERS = [
     "sim/curves.h",
+    "sim/os/os.h",
+    "src/system.h",
     "firmware/kernels/fields/*.h",
     "firmware/kernels/curves/*.h",
     "firmware/kernels/schemes/*.h",

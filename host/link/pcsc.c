@@ -1,5 +1,4 @@
-/* PC/SC through pcsc-lite, which is loaded at run time so that the module needs it only for this.
- */
+/* PC/SC through the system's library, which is loaded at run time so that only this needs it. */
 #include "host/link/pcsc.h"
 
 #include <stdlib.h>
@@ -20,38 +19,42 @@ enum {
 };
 
 typedef struct {
-    unsigned long protocol, size;
+    gc_pcsc_dword protocol, size;
 } io_request;
 
 static struct {
-    long (*establish)(unsigned long scope, const void *, const void *, long *context);
-    long (*release)(long context);
-    long (*list)(long context, const char *groups, char *names, unsigned long *size);
-    long (*connect)(long context, const char *name, unsigned long share, unsigned long protocols,
-                    long *card, unsigned long *protocol);
-    long (*status)(long card, char *name, unsigned long *name_size, unsigned long *state,
-                   unsigned long *protocol, uint8_t *atr, unsigned long *atr_size);
-    long (*disconnect)(long card, unsigned long disposition);
-    long (*begin)(long card);
-    long (*end)(long card, unsigned long disposition);
-    long (*transmit)(long card, const io_request *, const uint8_t *apdu, unsigned long apdu_size,
-                     io_request *, uint8_t *response, unsigned long *size);
+    gc_pcsc_long (*establish)(gc_pcsc_dword scope, const void *, const void *,
+                              gc_pcsc_handle *context);
+    gc_pcsc_long (*release)(gc_pcsc_handle context);
+    gc_pcsc_long (*list)(gc_pcsc_handle context, const char *groups, char *names,
+                         gc_pcsc_dword *size);
+    gc_pcsc_long (*connect)(gc_pcsc_handle context, const char *name, gc_pcsc_dword share,
+                            gc_pcsc_dword protocols, gc_pcsc_handle *card, gc_pcsc_dword *protocol);
+    gc_pcsc_long (*status)(gc_pcsc_handle card, char *name, gc_pcsc_dword *name_size,
+                           gc_pcsc_dword *state, gc_pcsc_dword *protocol, uint8_t *atr,
+                           gc_pcsc_dword *atr_size);
+    gc_pcsc_long (*disconnect)(gc_pcsc_handle card, gc_pcsc_dword disposition);
+    gc_pcsc_long (*begin)(gc_pcsc_handle card);
+    gc_pcsc_long (*end)(gc_pcsc_handle card, gc_pcsc_dword disposition);
+    gc_pcsc_long (*transmit)(gc_pcsc_handle card, const io_request *, const uint8_t *apdu,
+                             gc_pcsc_dword apdu_size, io_request *, uint8_t *response,
+                             gc_pcsc_dword *size);
 } pcsc;
 
 typedef struct {
-    long context, card;
-    unsigned long protocol;
+    gc_pcsc_handle context, card;
+    gc_pcsc_dword protocol;
 } connection_state;
 
 /* The module's lock is held. */
-static bool establish(long *context)
+static bool establish(gc_pcsc_handle *context)
 {
     if (!pcsc.establish) {
-        void *library = gc_library_load("libpcsclite.so.1");
+        void *library = gc_library_load(GC_PCSC_LIBRARY);
         if (!library || !gc_library_find((void *)&pcsc.release, library, "SCardReleaseContext") ||
-            !gc_library_find((void *)&pcsc.list, library, "SCardListReaders") ||
-            !gc_library_find((void *)&pcsc.connect, library, "SCardConnect") ||
-            !gc_library_find((void *)&pcsc.status, library, "SCardStatus") ||
+            !gc_library_find((void *)&pcsc.list, library, GC_PCSC_NARROW("SCardListReaders")) ||
+            !gc_library_find((void *)&pcsc.connect, library, GC_PCSC_NARROW("SCardConnect")) ||
+            !gc_library_find((void *)&pcsc.status, library, GC_PCSC_NARROW("SCardStatus")) ||
             !gc_library_find((void *)&pcsc.disconnect, library, "SCardDisconnect") ||
             !gc_library_find((void *)&pcsc.begin, library, "SCardBeginTransaction") ||
             !gc_library_find((void *)&pcsc.end, library, "SCardEndTransaction") ||
@@ -65,11 +68,11 @@ static bool establish(long *context)
 
 char *gc_pcsc_readers(void)
 {
-    long context = 0;
+    gc_pcsc_handle context = 0;
     if (!establish(&context)) {
         return NULL;
     }
-    unsigned long size = MAX_NAMES_BYTES;
+    gc_pcsc_dword size = MAX_NAMES_BYTES;
     char *names = calloc(size + 2, 1);
     if (names && pcsc.list(context, NULL, names, &size) != 0) {
         free(names);
@@ -95,7 +98,7 @@ static bool is_our_card(const connection_state *state)
 {
     static const uint8_t NAME[] = {'g', 'a', 'u', 's', 's', 'c', 'a', 'r', 'd'};
     uint8_t atr[MAX_ATR_BYTES];
-    unsigned long size = sizeof atr, name_size = 0, card_state = 0, protocol = 0;
+    gc_pcsc_dword size = sizeof atr, name_size = 0, card_state = 0, protocol = 0;
     if (pcsc.status(state->card, NULL, &name_size, &card_state, &protocol, atr, &size) != 0) {
         return false;
     }
@@ -149,9 +152,9 @@ static CK_RV transmit(void *connection, gc_bytes apdu, uint8_t *response, size_t
         apdu.size = (size_t)HEADER_BYTES + apdu.data[HEADER_BYTES - 1];
     }
     const io_request request = {state->protocol, sizeof request};
-    unsigned long received = *size;
-    if (pcsc.transmit(state->card, &request, apdu.data, apdu.size, NULL, response, &received) !=
-        0) {
+    gc_pcsc_dword received = (gc_pcsc_dword)*size;
+    if (pcsc.transmit(state->card, &request, apdu.data, (gc_pcsc_dword)apdu.size, NULL, response,
+                      &received) != 0) {
         return CKR_DEVICE_REMOVED;
     }
     *size = received;

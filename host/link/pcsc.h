@@ -7,7 +7,7 @@
 extern const gc_reader_methods gc_pcsc_reader;
 
 /* The readers' names, each ending in NUL, and then another NUL. To be freed. Null if there is no
- * libpcsclite, no service or no reader. */
+ * library, no service or no reader. */
 char *gc_pcsc_readers(void);
 
 #endif

@@ -14,14 +14,6 @@ enum {
     MAX_IV_BYTES = 256
 };
 
-/* CK_GCM_PARAMS as version 2.40 first printed it, which some callers still follow. */
-typedef struct {
-    CK_BYTE *iv;
-    CK_ULONG iv_size;
-    CK_BYTE *associated;
-    CK_ULONG associated_size, tag_bits;
-} early_gcm_parameters;
-
 CK_FLAGS gc_operation_flag(gc_operation_kind kind)
 {
     static const CK_FLAGS FLAGS[] = {CKF_DIGEST, CKF_SIGN, CKF_VERIFY, CKF_ENCRYPT, CKF_DECRYPT};
@@ -64,8 +56,8 @@ static bool read_gcm(gc_operation *operation, const CK_MECHANISM *mechanism)
     CK_GCM_PARAMS given = {0};
     if (mechanism->ulParameterLen == sizeof given) {
         memcpy(&given, mechanism->pParameter, sizeof given);
-    } else if (mechanism->ulParameterLen == sizeof(early_gcm_parameters)) {
-        early_gcm_parameters early;
+    } else if (mechanism->ulParameterLen == sizeof(gc_early_gcm_parameters)) {
+        gc_early_gcm_parameters early;
         memcpy(&early, mechanism->pParameter, sizeof early);
         given = (CK_GCM_PARAMS){early.iv,         early.iv_size,         0,
                                 early.associated, early.associated_size, early.tag_bits};

@@ -161,7 +161,14 @@ typedef struct CK_FUNCTION_LIST CK_FUNCTION_LIST;
          const CK_BYTE *signature, CK_ULONG signature_size) \
     LACK(C_MessageVerifyFinal, CK_SESSION_HANDLE session)
 
-#define CK_PROTOTYPE(name, ...) __attribute__((visibility("default"))) CK_RV name(__VA_ARGS__);
+#ifdef _WIN32
+#define CK_EXPORTED __declspec(dllexport)
+#pragma pack(push, 1)
+#else
+#define CK_EXPORTED __attribute__((visibility("default")))
+#endif
+
+#define CK_PROTOTYPE(name, ...) CK_EXPORTED CK_RV name(__VA_ARGS__);
 #define CK_MEMBER(name, ...) CK_RV (*(name))(__VA_ARGS__);
 
 CK_FUNCTIONS_OF_2_40(CK_PROTOTYPE, CK_PROTOTYPE)
@@ -178,5 +185,9 @@ typedef struct {
     CK_FUNCTIONS_NEW_IN_3_0(CK_MEMBER, CK_MEMBER)
 } CK_FUNCTION_LIST_3_0;
 /* clang-format on */
+
+#ifdef _WIN32
+#pragma pack(pop)
+#endif
 
 #endif

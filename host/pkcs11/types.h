@@ -1,4 +1,5 @@
-/* The types of PKCS#11 that the module uses, as Unix lays them out. */
+/* The types of PKCS#11 that the module uses. On Windows they are packed, and a CK_ULONG has 32
+ * bits. */
 #ifndef GC_HOST_PKCS11_TYPES_H
 #define GC_HOST_PKCS11_TYPES_H
 
@@ -6,6 +7,10 @@ typedef unsigned char CK_BYTE, CK_BBOOL;
 typedef unsigned long CK_ULONG;
 typedef CK_ULONG CK_RV, CK_FLAGS, CK_SLOT_ID, CK_SESSION_HANDLE, CK_OBJECT_HANDLE, CK_OBJECT_CLASS,
     CK_ATTRIBUTE_TYPE, CK_MECHANISM_TYPE, CK_USER_TYPE, CK_KEY_TYPE;
+
+#ifdef _WIN32
+#pragma pack(push, 1)
+#endif
 
 typedef struct {
     CK_BYTE major;
@@ -113,11 +118,23 @@ typedef struct {
     CK_ULONG ulTagBits;
 } CK_GCM_PARAMS;
 
+/* CK_GCM_PARAMS as version 2.40 first printed it, which some callers still follow. */
+typedef struct {
+    CK_BYTE *iv;
+    CK_ULONG iv_size;
+    CK_BYTE *associated;
+    CK_ULONG associated_size, tag_bits;
+} gc_early_gcm_parameters;
+
 typedef struct {
     const char *pInterfaceName;
     void *pFunctionList;
     CK_FLAGS flags;
 } CK_INTERFACE;
+
+#ifdef _WIN32
+#pragma pack(pop)
+#endif
 
 typedef CK_RV (*CK_NOTIFY)(CK_SESSION_HANDLE session, CK_ULONG event, void *application);
 

@@ -6,17 +6,23 @@
 #ifndef GC_SIM_OS_OS_H
 #define GC_SIM_OS_OS_H
 
-#include <pthread.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 /* Threads */
 
+#ifdef _WIN32
+typedef void *gc_lock, *gc_once; /* SRWLOCK and INIT_ONCE */
+#define GC_LOCK_INITIALIZER NULL
+#define GC_ONCE_INITIALIZER NULL
+#else
+#include <pthread.h>
 typedef pthread_mutex_t gc_lock;
 typedef pthread_once_t gc_once;
 #define GC_LOCK_INITIALIZER PTHREAD_MUTEX_INITIALIZER
 #define GC_ONCE_INITIALIZER PTHREAD_ONCE_INIT
+#endif
 
 void gc_lock_init(gc_lock *lock);
 void gc_lock_destroy(gc_lock *lock);
@@ -26,7 +32,7 @@ void gc_lock_release(gc_lock *lock);
 
 void gc_run_once(gc_once *once, void (*function)(void));
 
-/* Has the first called before each fork(), and one of the others after it. */
+/* Has the first called before each fork(), and one of the others after it. Windows has none. */
 void gc_watch_forks(void (*before)(void), void (*in_parent)(void), void (*in_child)(void));
 
 void gc_yield(void);
@@ -101,6 +107,15 @@ bool gc_file_lock(gc_file file);
 bool gc_file_try_lock(gc_file file);
 void gc_file_unlock(gc_file file);
 
+/* Opens a file or a folder that exists, only to wait for its lock. Close `*file` to end that. */
+bool gc_path_lock(gc_file *file, const char *path);
+
+/* Makes the names in a folder outlast a crash. */
+bool gc_folder_sync(const char *path);
+
+/* Gives a file the name of another, which may exist, in one step that outlasts a crash. */
+bool gc_file_replace(const char *from, const char *to);
+
 /* A variable of the environment, or NULL. It lasts until the next call. */
 const char *gc_environment(const char *name);
 
@@ -110,5 +125,26 @@ void *gc_library_load(const char *name);
 
 /* `function` points to a function pointer of any type. */
 bool gc_library_find(void *function, void *library, const char *name);
+
+/* PC/SC. Every system has the same functions, with integers of its own: LONG, DWORD, and the
+ * handles of contexts and cards. Success is 0 on all of them. Windows has each function that takes
+ * a name in two forms. */
+#if defined(_WIN32)
+#define GC_PCSC_LIBRARY "winscard.dll"
+#define GC_PCSC_NARROW(name) name "A"
+typedef long gc_pcsc_long;
+typedef unsigned long gc_pcsc_dword;
+typedef uintptr_t gc_pcsc_handle;
+#elif defined(__APPLE__)
+#define GC_PCSC_LIBRARY "/System/Library/Frameworks/PCSC.framework/PCSC"
+#define GC_PCSC_NARROW(name) name
+typedef int32_t gc_pcsc_long, gc_pcsc_handle;
+typedef uint32_t gc_pcsc_dword;
+#else
+#define GC_PCSC_LIBRARY "libpcsclite.so.1"
+#define GC_PCSC_NARROW(name) name
+typedef long gc_pcsc_long, gc_pcsc_handle;
+typedef unsigned long gc_pcsc_dword;
+#endif
 
 #endif

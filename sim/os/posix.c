@@ -1,4 +1,4 @@
-/* The system, on Linux and its like. */
+/* The system, on Linux and macOS. */
 
 #include "sim/os/os.h"
 
@@ -16,6 +16,9 @@
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
+#ifdef __APPLE__
+#include <sys/random.h>
+#endif
 
 void gc_lock_init(gc_lock *lock)
 {
@@ -47,8 +50,17 @@ void gc_run_once(gc_once *once, void (*function)(void))
     pthread_once(once, function);
 }
 
+/* The handlers cannot be taken back, so the library that has them must stay loaded. On Linux the
+ * linker sees to that. */
 void gc_watch_forks(void (*before)(void), void (*in_parent)(void), void (*in_child)(void))
 {
+#ifdef __APPLE__
+    static const char here;
+    Dl_info self;
+    if (dladdr(&here, &self) != 0) {
+        dlopen(self.dli_fname, RTLD_NOW | RTLD_NOLOAD | RTLD_NODELETE);
+    }
+#endif
     pthread_atfork(before, in_parent, in_child);
 }
 
@@ -135,14 +147,27 @@ bool gc_file_open(gc_file *file, const char *path)
 }
 
 /* A folder that we may write in but not read cannot be synced, and some systems sync none. */
-static bool sync_folder_of(char *path)
+bool gc_folder_sync(const char *path)
 {
-    gc_file folder = open(dirname(path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    gc_file folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     const bool synced = folder == GC_NO_FILE || fsync((int)folder) == 0 || errno == EINVAL;
     const int error = errno;
     gc_file_close(&folder);
     errno = error;
     return synced;
+}
+
+static bool sync_folder_of(const char *path)
+{
+    char *copy = strdup(path);
+    bool synced = copy != NULL && gc_folder_sync(dirname(copy));
+    free(copy);
+    return synced;
+}
+
+bool gc_file_replace(const char *from, const char *to)
+{
+    return rename(from, to) == 0 && sync_folder_of(to);
 }
 
 /* Unlike rename(), link() never replaces. */
@@ -220,9 +245,14 @@ bool gc_file_write(gc_file file, const void *data, size_t size, size_t offset)
     return true;
 }
 
+/* On macOS, fsync() leaves the data in the drive's cache. */
 bool gc_file_sync(gc_file file)
 {
+#ifdef __APPLE__
+    return fcntl((int)file, F_FULLFSYNC) == 0 || fsync((int)file) == 0;
+#else
     return fdatasync((int)file) == 0;
+#endif
 }
 
 bool gc_file_lock(gc_file file)
@@ -238,6 +268,12 @@ bool gc_file_lock(gc_file file)
 bool gc_file_try_lock(gc_file file)
 {
     return flock((int)file, LOCK_EX | LOCK_NB) == 0;
+}
+
+bool gc_path_lock(gc_file *file, const char *path)
+{
+    *file = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+    return *file != GC_NO_FILE && gc_file_lock(*file);
 }
 
 void gc_file_unlock(gc_file file)

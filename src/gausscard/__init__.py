@@ -2,7 +2,7 @@
 
 from pathlib import Path as _Path
 
-from gausscard import _native
+from gausscard import _module_file
 from gausscard._curves.checks import Condition, check_curve
 from gausscard._curves.curve import Curve, Seed
 from gausscard._curves.fields import ExtensionField, NormalField, PolynomialField, PrimeField
@@ -78,4 +78,7 @@ __all__ = [
 
 def module_path() -> _Path:
     """Where our PKCS#11 module is."""
-    return _Path(_native.__file__).with_name("gausscard-pkcs11.so")
+    return _module_file.PATH
+
+
+_module_file.hide_former_place()

@@ -3,13 +3,13 @@
 import codecs
 import contextlib
 import errno
-import fcntl
 import os
 import stat
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from gausscard import _system
 from gausscard._errors import InputError
 
 StrPath = str | os.PathLike[str]
@@ -79,8 +79,8 @@ def text_encoding(data: bytes) -> str:
 def replacing(path: StrPath, *, private: bool = False) -> Iterator[BinaryIO]:
     """A file that takes the place of `path`, durably, if the block ends without an exception.
 
-    A private file has mode 0600 from its first byte. Any other keeps the mode of the file that it
-    replaces. Devices and pipes cannot be replaced, so they are written directly.
+    A private file is its owner's alone from its first byte. Any other keeps the mode of the file
+    that it replaces. Devices and pipes cannot be replaced, so they are written directly.
     """
     with explaining("write", path):
         if Path(path).exists() and not Path(path).is_file():
@@ -89,24 +89,16 @@ def replacing(path: StrPath, *, private: bool = False) -> Iterator[BinaryIO]:
             return
         target = Path(os.path.realpath(path))
         draft = target.with_name(f".gausscard-{os.urandom(8).hex()}")
-        flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL
         try:
-            with os.fdopen(os.open(draft, flags, 0o600 if private else 0o666), "wb") as file:
+            with _system.create(draft, private=private) as file:
                 if not private and target.exists():
                     draft.chmod(stat.S_IMODE(target.stat().st_mode))
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(target)
+            _system.replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
-        sync_folder(target.parent)
-
-
-def sync_folder(path: Path) -> None:
-    """Makes the names in it outlast a crash."""
-    with _opened(path) as folder:
-        os.fsync(folder)
 
 
 def is_disk_full(error: BaseException | None) -> bool:
@@ -116,22 +108,12 @@ def is_disk_full(error: BaseException | None) -> bool:
 
 
 @contextlib.contextmanager
-def _opened(folder: Path) -> Iterator[int]:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        yield descriptor
-    finally:
-        os.close(descriptor)
-
-
-@contextlib.contextmanager
 def updating(path: StrPath) -> Iterator[None]:
     """Has processes take turns at reading a file and replacing it.
 
     The lock is on the folder, since one on the file would go with the file.
     """
-    with explaining("lock", path), _opened(Path(os.path.realpath(path)).parent) as folder:
-        fcntl.flock(folder, fcntl.LOCK_EX)
+    with explaining("lock", path), _system.locked(Path(os.path.realpath(path)).parent):
         yield
 
 

@@ -16,6 +16,7 @@ from gausscard._cli.common import COMPLETION_VARIABLE
 from gausscard._cli.output import note
 from gausscard._cli.session import Session
 from gausscard._errors import Error, TokenError, VerificationError
+from gausscard._system import is_closed_pipe
 
 NEGATIVE_VERDICT, BAD_INPUT, TOKEN_PROBLEM = 1, 2, 3
 _OWN_FAULT, _INTERRUPTED, _BROKEN_PIPE = 70, 130, 141
@@ -58,7 +59,9 @@ class _Commands(click.Group):
         try:
             status = super().invoke(ctx)
             sys.stdout.flush()
-        except BrokenPipeError:
+        except OSError as error:
+            if not is_closed_pipe(error):
+                raise
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return _BROKEN_PIPE
         return status
@@ -143,4 +146,4 @@ def _place_of(error: Exception) -> str:
     import traceback
 
     ours = [f for f in traceback.extract_tb(error.__traceback__) if "gausscard" in f.filename][-1]
-    return f"{ours.filename.rpartition('gausscard/')[2]}:{ours.lineno} ({type(error).__name__})"
+    return f"{ours.filename.rpartition('gausscard')[2][1:]}:{ours.lineno} ({type(error).__name__})"

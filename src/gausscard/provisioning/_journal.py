@@ -1,7 +1,6 @@
 """A file of JSON lines that is only added to, by any number of processes."""
 
 import contextlib
-import fcntl
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -10,7 +9,8 @@ from typing import BinaryIO
 
 from gausscard._encoding.jsonform import Document
 from gausscard._errors import InputError
-from gausscard._files import MEBIBYTE, explaining, sync_folder
+from gausscard._files import MEBIBYTE, explaining
+from gausscard._system import locked, sync_folder
 
 VERSION = 1
 
@@ -28,12 +28,12 @@ class Journal:
     def read(self) -> None:
         """Takes in what is new in the file."""
         if self._path.exists():
-            with self._locked("read", "rb", fcntl.LOCK_SH) as file:
+            with self._locked("read", "rb") as file:
                 self.catch_up(file)
 
     def append(self, events: Iterable[Document]) -> None:
         lines = b"".join(json.dumps({"version": VERSION, **e}).encode() + b"\n" for e in events)
-        with self._locked("write", "a+b", fcntl.LOCK_EX) as file:
+        with self._locked("write", "a+b") as file:
             self.catch_up(file)
             file.truncate(self._offset)  # half a line, from a run that was cut off
             file.write(lines if self._is_terminated else b"\n" + lines)
@@ -48,11 +48,10 @@ class Journal:
             os.fsync(file.fileno())
 
     @contextlib.contextmanager
-    def _locked(self, action: str, mode: str, lock: int) -> Iterator[BinaryIO]:
+    def _locked(self, action: str, mode: str) -> Iterator[BinaryIO]:
         with explaining(action, self._path):
             self._path.parent.mkdir(parents=True, exist_ok=True)
-            with self._path.open(mode) as file:
-                fcntl.flock(file, lock)
+            with self._path.open(mode) as file, locked(self._path):
                 yield file  # type: ignore[misc]
 
     def catch_up(self, file: BinaryIO) -> None:

@@ -29,12 +29,12 @@ from gausscard._files import (
     open_file,
     read_file,
     replacing,
-    sync_folder,
     updating,
     write_file,
 )
 from gausscard._keys.loading import load_public_key
 from gausscard._keys.public import PublicKey
+from gausscard._system import sync_folder
 from gausscard._tokens.key import Key
 from gausscard.provisioning._templates import file_name
 

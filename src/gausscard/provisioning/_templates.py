@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Mapping
 from urllib.parse import quote
 
+from gausscard._system import is_reserved
+
 Values = Mapping[str, str]
 
 _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
@@ -29,9 +31,8 @@ def fill_name(template: str, values: Values) -> str:
 
 def file_name(text: str) -> str:
     """One file's name: never a path, a hidden file or an option, and another for other text."""
-    return re.sub(
-        r"^[.-]|[^\w .,()@+-]|[. ]$", lambda found: "%" + found[0].encode().hex("%").upper(), text
-    )
+    escaped = r"^[.-]|[^\w .,()@+-]|[. ]$" + ("|^." if is_reserved(text) else "")
+    return re.sub(escaped, lambda found: "%" + found[0].encode().hex("%").upper(), text)
 
 
 def fill_path(template: str, values: Values) -> str:

@@ -20,7 +20,7 @@ if [ -d /dev/bus/usb ]; then mount -t tmpfs tmpfs /dev/bus/usb; fi
 
 
 def main(command: list[str]) -> None:
-    if subprocess.run(["sh", "-ec", _SET_UP]).returncode:
+    if sys.platform != "linux" or subprocess.run(["sh", "-ec", _SET_UP]).returncode:
         sys.exit(1)
     control = socket.socket(fileno=0)
     with subprocess.Popen(command, stdin=subprocess.DEVNULL) as daemon:

@@ -20,6 +20,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from gausscard._errors import InputError, TokenError
+from gausscard._system import IS_LINUX
 from gausscard._transports import vpcd
 from gausscard._transports.pcsc import Service
 from gausscard.testing._card import SimulatedCard
@@ -83,6 +84,8 @@ class Pcscd:
         return [_program("nsenter"), target, "--user", "--net", "--preserve-credentials", *command]
 
     def _launch(self, name: str) -> None:
+        if not IS_LINUX:
+            raise Unavailable("a private pcscd needs Linux: use a simulator's URI")
         drivers = [path for pattern in _DRIVERS for path in Path("/usr").glob(pattern)]
         if not drivers:
             raise Unavailable("a private pcscd needs vpcd: install vsmartcard-vpcd")
@@ -112,6 +115,7 @@ class Pcscd:
 
     def _socket(self) -> socket.socket:
         """A TCP socket in the daemon's network."""
+        assert sys.platform == "linux"
         with self._control_lock:
             self._control.sendall(b".")
             return socket.socket(fileno=socket.recv_fds(self._control, 1, 1)[1][0])

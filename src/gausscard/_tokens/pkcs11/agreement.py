@@ -15,6 +15,7 @@ from gausscard._tokens.pkcs11.constants import (
     ObjectClass,
 )
 from gausscard._tokens.pkcs11.errors import BAD_TEMPLATE, STALE_HANDLE, Refusal, ignoring
+from gausscard._tokens.pkcs11.library import Structure
 from gausscard._tokens.pkcs11.objects import destroy, point_attribute, wrap_point
 from gausscard._tokens.pkcs11.pairs import Pair
 from gausscard._tokens.pkcs11.session import Attributes, Handle
@@ -38,7 +39,7 @@ class SecretWithheld(NotSupported):
         )
 
 
-class _EcdhParameters(ctypes.Structure):
+class _EcdhParameters(Structure):
     _fields_ = (
         ("kdf", ctypes.c_ulong),
         ("shared_data_size", ctypes.c_ulong),
@@ -48,7 +49,7 @@ class _EcdhParameters(ctypes.Structure):
     )
 
 
-class _MqvParameters(ctypes.Structure):
+class _MqvParameters(Structure):
     _fields_ = (
         *_EcdhParameters._fields_,
         ("ephemeral_bits", ctypes.c_ulong),

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gausscard._errors import InputError
+from gausscard._system import PKCS11_PACKING
 from gausscard._tokens.pkcs11.codes import Code
 from gausscard._tokens.pkcs11.constants import TokenFlag
 from gausscard._tokens.pkcs11.errors import Refusal, ignoring
@@ -49,11 +50,17 @@ _OS_LOCKING_OK = 2
 _ROUNDS = 8  # for a list that grows between the call that counts it and the one that reads it
 
 
-class _Arguments(ctypes.Structure):
+class Structure(ctypes.Structure):
+    """Laid out as PKCS#11 has it on this system."""
+
+    _pack_ = PKCS11_PACKING
+
+
+class _Arguments(Structure):
     _fields_ = (("mutexes", c_void_p * 4), ("flags", c_ulong), ("reserved", ctypes.c_char_p))
 
 
-class _Info(ctypes.Structure):
+class _Info(Structure):
     _fields_ = (
         ("standard", c_ubyte * 2),
         ("manufacturer", c_char * 32),
@@ -63,7 +70,7 @@ class _Info(ctypes.Structure):
     )
 
 
-class _SlotInfo(ctypes.Structure):
+class _SlotInfo(Structure):
     _fields_ = (
         ("description", c_char * 64),
         ("manufacturer", c_char * 32),
@@ -72,7 +79,7 @@ class _SlotInfo(ctypes.Structure):
     )
 
 
-class _TokenInfo(ctypes.Structure):
+class _TokenInfo(Structure):
     _fields_ = (
         ("label", c_char * 32),
         ("manufacturer", c_char * 32),
@@ -111,6 +118,9 @@ class Library:
             shared_object.C_GetFunctionList(byref(self._functions))
         if not self._functions:
             raise InputError(f"{path} is a library, but not a PKCS#11 module: check module-path")
+        if PKCS11_PACKING:  # the list's version then takes two bytes, and not a pointer's room
+            start = ctypes.addressof(self._functions.contents) + 2 - ctypes.sizeof(c_void_p)
+            self._functions = ctypes.cast(start, ctypes.POINTER(c_void_p))
 
     def call(self, name: str, *arguments: Any) -> None:
         """An int is a CK_ULONG, and anything else a pointer. Raises Refusal."""

@@ -2,20 +2,19 @@
 
 import os
 import re
-import sysconfig
 from pathlib import Path
 from typing import NamedTuple
 
-from gausscard import _native
+from gausscard import _module_file
 from gausscard._encoding.pem import as_text
 from gausscard._errors import InputError
 from gausscard._files import read_file
+from gausscard._system import LIBRARY_SUFFIX, library_folders
 
-PROXY = "p11-kit-proxy.so"
+PROXY = f"p11-kit-proxy{LIBRARY_SUFFIX}"
 PARAMETERS = "x-init-reserved"
 
 _CONFIGURATIONS = ("~/.config/pkcs11/modules", "/etc/pkcs11/modules", "/usr/share/p11-kit/modules")
-_LIBRARIES = (f"/usr/lib/{sysconfig.get_config_var('MULTIARCH')}", "/usr/lib64", "/usr/lib")
 
 
 class Location(NamedTuple):
@@ -35,14 +34,15 @@ def locate(query: dict[str, str]) -> Location:
             raise InputError("module-path is a folder: add module-name, or give the file")
     if not name:
         return Location(PROXY, None)
-    folders = [Path(path)] if path else [Path(x, "pkcs11") for x in _LIBRARIES]
-    files, settings = [f"{name}.so", f"lib{name}.so", f"{name}-pkcs11.so"], {}
-    if not path and "/" not in name:
-        folders += [Path(_native.__file__).parent, *map(Path, _LIBRARIES)]
+    folders = [Path(path)] if path else [each / "pkcs11" for each in library_folders()]
+    stems, is_bare = (name, f"lib{name}", f"{name}-pkcs11"), Path(name).name == name
+    files, settings = [stem + end for end in (LIBRARY_SUFFIX, ".so") for stem in stems], {}
+    if not path and is_bare:
+        folders += [_module_file.PATH.parent, *library_folders()]
         settings = _settings(name)
         files = [*filter(None, [settings.get("module")]), *files]
     candidates = (folder / file for file in files for folder in folders)
-    if "/" not in name and (found := next(filter(Path.is_file, candidates), None)):
+    if is_bare and (found := next(filter(Path.is_file, candidates), None)):
         return Location(str(found.absolute()), (settings | query).get(PARAMETERS))
     raise InputError("no PKCS#11 module has that module-name: give its file as module-path")
 

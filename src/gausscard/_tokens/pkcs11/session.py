@@ -12,7 +12,7 @@ from gausscard._files import MEBIBYTE
 from gausscard._tokens.pkcs11.codes import Code
 from gausscard._tokens.pkcs11.constants import DSTU_KEY, EC_KEY, Attribute, Mechanism
 from gausscard._tokens.pkcs11.errors import Refusal, ignoring
-from gausscard._tokens.pkcs11.library import Library
+from gausscard._tokens.pkcs11.library import Library, Structure
 
 Attributes = dict[int, Any]
 
@@ -28,7 +28,7 @@ _NUMBERS = {Attribute.CLASS, Attribute.KEY_TYPE, Attribute.CERTIFICATE_TYPE, Att
 _BYTES = {Attribute.VALUE, Attribute.ID, Attribute.EC_PARAMS, Attribute.EC_POINT}
 
 
-class Tagged(ctypes.Structure):
+class Tagged(Structure):
     """CK_ATTRIBUTE and CK_MECHANISM, which have one layout."""
 
     _fields_ = (("type", c_ulong), ("value", ctypes.c_char_p), ("size", c_ulong))

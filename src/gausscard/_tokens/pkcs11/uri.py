@@ -7,6 +7,7 @@ from urllib.parse import quote, unquote_to_bytes, urlsplit
 from gausscard._encoding.pem import as_text
 from gausscard._errors import InputError
 from gausscard._files import read_file
+from gausscard._system import path_of_url
 
 TOKEN_ATTRIBUTES = (
     "token",
@@ -73,7 +74,7 @@ class Uri:
         if source.startswith("|"):
             raise InputError("pin-source must be a file: programs are not run")
         if source.lower().startswith("file:"):
-            source = _unescape(urlsplit(source, allow_fragments=False).path)
+            source = path_of_url(_unescape(urlsplit(source, allow_fragments=False).path))
         return as_text(read_file(source)).partition("\n")[0]
 
 

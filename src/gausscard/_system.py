@@ -1,0 +1,89 @@
+"""All that differs between Linux, macOS and Windows. Files go through sim/os, as the C's do."""
+
+import contextlib
+import errno
+import os
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from gausscard._native import ffi, lib
+
+IS_WINDOWS = sys.platform == "win32"
+IS_LINUX = sys.platform == "linux"
+
+LIBRARY_SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+
+#: For ctypes: PKCS#11 packs its structures on Windows alone.
+PKCS11_PACKING = 1 if IS_WINDOWS else 0
+
+_DEVICE_NAME = re.compile(r"(?i)(CON|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]) *(\..*)?", re.DOTALL)
+
+
+def _check(succeeded: bool, path: Path) -> None:
+    if not succeeded:
+        raise OSError(ffi.errno, os.strerror(ffi.errno), os.fspath(path))
+
+
+def create(path: Path, *, private: bool) -> BinaryIO:
+    """A new file. A private one is only its owner's to read, from its first byte."""
+    if private:
+        _check(lib.gc_private_file_create(os.fsencode(path)), path)
+    return path.open("r+b" if private else "xb")
+
+
+def replace(source: Path, target: Path) -> None:
+    """In one step, which outlasts a crash."""
+    _check(lib.gc_file_replace(os.fsencode(source), os.fsencode(target)), target)
+
+
+def sync_folder(path: Path) -> None:
+    """Makes the names in it outlast a crash."""
+    _check(lib.gc_folder_sync(os.fsencode(path)), path)
+
+
+@contextlib.contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Has processes and threads take turns at a file or a folder that exists."""
+    file = ffi.new("gc_file *", -1)
+    try:
+        _check(lib.gc_path_lock(file, os.fsencode(path)), path)
+        yield
+    finally:
+        lib.gc_file_close(file)
+
+
+def is_reserved(name: str) -> bool:
+    """Whether this system takes a file's name for a device's, as Windows takes aux.json."""
+    return IS_WINDOWS and bool(_DEVICE_NAME.fullmatch(name))
+
+
+def path_of_url(path: str) -> str:
+    """From the path of a file: URL, which has a slash before a drive's letter."""
+    return path[1:] if IS_WINDOWS and re.match(r"/[A-Za-z]:", path) else path
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    is_windows_way = IS_WINDOWS and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or is_windows_way
+
+
+def library_folders() -> list[Path]:
+    """Where other makers' PKCS#11 modules are installed."""
+    import sysconfig
+
+    if IS_WINDOWS:
+        programs = Path(os.environ.get("PROGRAMFILES", r"C:\Program Files"))
+        return [
+            Path(os.environ.get("SYSTEMROOT", r"C:\Windows"), "System32"),
+            programs / "OpenSC Project" / "OpenSC",
+        ]
+    if not IS_LINUX:
+        return [Path("/opt/homebrew/lib"), Path("/usr/local/lib"), Path("/Library/OpenSC/lib")]
+    return [
+        Path(f"/usr/lib/{sysconfig.get_config_var('MULTIARCH')}"),
+        Path("/usr/lib64"),
+        Path("/usr/lib"),
+    ]
