@@ -3,9 +3,9 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 
-C_FILES = $(shell find firmware sim host src tests bench -name '*.[ch]')
+C_FILES = $(shell find firmware sim host src tests bench wheels -name '*.[ch]')
 
-.PHONY: demo test lint format bench firmware build packages clean
+.PHONY: demo test lint format bench firmware wheels build packages clean
 
 demo: build
 	sh examples/demo.sh
@@ -18,6 +18,8 @@ lint: .venv/test .venv/lint build
 	ruff check
 	ruff format --check
 	mypy
+	mypy --platform win32 --cache-dir .mypy_cache/win32
+	mypy --platform darwin --cache-dir .mypy_cache/darwin
 	lint-imports
 	python .ci/layers.py
 	@clang-format --dry-run --Werror $(C_FILES)
@@ -36,6 +38,9 @@ firmware: .venv/build
 	cmake --preset microbit $(FIRMWARE_FLAGS)
 	cmake --build build/microbit
 
+wheels: .venv/wheels
+	python wheels/build.py $(PLATFORMS)
+
 build: .venv/build
 	$(PIP) --no-build-isolation --config-settings build-dir=build/python --editable .
 
@@ -50,6 +55,6 @@ clean:
 	$(PIP) 'pip>=25.1'
 	touch $@
 
-.venv/build .venv/test .venv/lint: .venv/%: pyproject.toml .venv/pip
+.venv/build .venv/test .venv/lint .venv/wheels: .venv/%: pyproject.toml .venv/pip
 	$(PIP) --group $*
 	touch $@

@@ -15,6 +15,8 @@ COMPILERS = {
     "fuzz": "clang",
     "threads": "clang",
     "aarch64": "aarch64-linux-gnu-gcc",
+    "windows": "x86_64-w64-mingw32-gcc",
+    "musl": "musl-gcc",
     "microbit": "arm-none-eabi-gcc",
 }
 

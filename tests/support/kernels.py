@@ -4,9 +4,8 @@ import dataclasses
 import subprocess
 from enum import IntEnum
 
-from support.cbuild import build
+from support import systems
 from support.domains import Kind
-from support.needs import program
 
 HASHES = {"sha1": 1, "sha224": 2, "sha256": 3, "sha384": 4, "sha512": 5}
 PORTABLE, SCALAR, CLMUL, BEST = 0, 1, 2, 0xFF
@@ -40,9 +39,7 @@ class Kernels:
     """One build and back end. A slow one takes every `stride`th vector of a long list."""
 
     def __init__(self, preset, backend, stride=1, runner=()):
-        if preset == "aarch64":
-            runner = [program("qemu-aarch64"), "-L", "/usr/aarch64-linux-gnu"]
-        command = [*runner, build("kernel-driver", preset)]
+        command = [*runner, *systems.command("kernel-driver", preset)]
         pipe = subprocess.PIPE
         self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True)
         self.stride = stride

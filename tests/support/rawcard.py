@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from support.cbuild import build
+from support import systems
 from support.domains import NAMED
 from support.needs import ROOT
 
@@ -95,9 +95,9 @@ def refused(code):
 
 
 class RawCard:
-    def __init__(self):
+    def __init__(self, preset="sanitize"):
         self.process = subprocess.Popen(
-            [build("card-driver")], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+            systems.command("card-driver", preset), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
         )
 
     def __enter__(self):

@@ -3,12 +3,17 @@ import pytest
 from support.rawcard import CHIP_FLASH, RawCard
 
 
-@pytest.fixture
-def blank():
-    """A new card with a chip's pages and buffer."""
-    with RawCard() as card:
-        card.control("memory", CHIP_FLASH, "seed")
+@pytest.fixture(scope="module", params=["sanitize", "windows", "musl"])
+def driver(request):
+    with RawCard(request.param) as card:
         yield card
+
+
+@pytest.fixture
+def blank(driver):
+    """A new card with a chip's pages and buffer."""
+    driver.control("memory", CHIP_FLASH, "seed")
+    return driver
 
 
 @pytest.fixture

@@ -96,24 +96,23 @@ static gc_sim_status run(const char *word, int64_t number, const char *text)
 
 int main(void)
 {
-    char *line = NULL;
-    size_t capacity = 0;
-    while (getline(&line, &capacity, stdin) > 0) {
-        char *rest = line;
-        const char *word = strsep(&rest, " ");
-        int64_t number = strtoimax(strsep(&rest, " "), NULL, 10);
-        const char *text = strsep(&rest, "\n");
+    static char line[2 * sizeof output + 64];
+    while (fgets(line, sizeof line, stdin)) {
+        line[strcspn(line, "\n")] = 0;
+        char *rest = line + strcspn(line, " ");
+        *rest = 0;
+        const int64_t number = strtoimax(rest + 1, &rest, 10);
         output_size = 0;
-        printf("%d ", (int)run(word, number, text));
+        const gc_sim_status status = run(line, number, rest + 1);
         for (size_t i = 0; i < output_size; i++) {
-            putchar_unlocked("0123456789abcdef"[output[i] >> 4]);
-            putchar_unlocked("0123456789abcdef"[output[i] & 15]);
+            line[2 * i] = "0123456789abcdef"[output[i] >> 4];
+            line[2 * i + 1] = "0123456789abcdef"[output[i] & 15];
         }
-        if (puts("") < 0 || fflush(stdout) != 0) {
+        line[2 * output_size] = 0;
+        if (printf("%d %s\n", (int)status, line) < 0 || fflush(stdout) != 0) {
             break;
         }
     }
-    free(line);
     gc_sim_close(sim);
     return 0;
 }

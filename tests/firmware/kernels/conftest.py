@@ -13,6 +13,8 @@ TARGETS = {
     "best": ("release", BEST, 1),
     "best-sanitized": ("sanitize", BEST, 7),
     "aarch64": ("aarch64", BEST, 31),
+    "windows": ("windows", BEST, 31),
+    "musl": ("musl", BEST, 31),
 }
 
 
