@@ -21,9 +21,14 @@ def commands() -> dict[Path, list[str]]:
             file = Path(entry["file"])
             if file.suffix == ".c" and not file.is_relative_to(build):
                 found.setdefault(file, ["clang-tidy", "--quiet", f"-p={build}", *flags, str(file)])
-    # The build of the Python module has no preset.
+    # The build of the Python module has no preset, and that for Windows adds only one file.
     turns = ROOT / "src" / "turns.c"
-    return found | {turns: ["clang-tidy", "--quiet", str(turns), "--", f"-I{ROOT}"]}
+    windows = ROOT / "sim" / "os" / "windows.c"
+    others = {turns: [], windows: ["--target=x86_64-w64-mingw32"]}
+    return found | {
+        file: ["clang-tidy", "--quiet", str(file), "--", f"-I{ROOT}", *flags]
+        for file, flags in others.items()
+    }
 
 
 def passes(command: list[str]) -> bool:

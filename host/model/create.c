@@ -6,6 +6,7 @@
 #include "host/model/descriptions.h"
 #include "host/model/dstu.h"
 #include "host/model/dstu_der.h"
+#include "host/model/mechanisms.h"
 #include "host/model/mirror.h"
 #include "host/model/objects.h"
 #include "host/model/pair_types.h"
@@ -71,7 +72,7 @@ static CK_RV read_secret(gc_object *object, const gc_attributes *set,
     if (!source && !object->value.data) {
         return CKR_TEMPLATE_INCOMPLETE;
     }
-    if ((type != CKK_AES && type != CKK_GENERIC_SECRET && !is_gost) ||
+    if ((type != CKK_AES && type != CKK_GENERIC_SECRET && !is_gost && !gc_hash_of_key(set)) ||
         (gc_get(set, CKA_SBOX).data && !gc_sbox_of(set).data) ||
         (!fits && !(source && source->wrapped.data && size == 0))) {
         return CKR_ATTRIBUTE_VALUE_INVALID;

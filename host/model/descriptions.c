@@ -4,6 +4,7 @@
 #include "card/core/session.h"
 #include "host/model/der.h"
 #include "host/model/kept.h"
+#include "host/model/mechanisms.h"
 #include "host/model/pair_types.h"
 #include "host/model/rules.h"
 #include "host/pkcs11/national.h"
@@ -139,12 +140,12 @@ static uint32_t properties_of(const gc_attributes *set, const gc_object *object)
     return properties;
 }
 
-static bool is_a_member(const gc_rule *rule, const gc_object *object)
+static bool is_a_member(const gc_rule *rule, const gc_attributes *set, const gc_object *object)
 {
     const CK_ATTRIBUTE_TYPE type = rule->type;
     return type == CKA_CLASS || type == CKA_TOKEN || type == CKA_LABEL || type == CKA_ID ||
-           type == CKA_VALUE || type == CKA_VALUE_LEN || type == CKA_KEY_TYPE ||
-           property_of(rule, object);
+           type == CKA_VALUE || type == CKA_VALUE_LEN ||
+           (type == CKA_KEY_TYPE && !gc_hash_of_key(set)) || property_of(rule, object);
 }
 
 CK_RV gc_write_attributes(gc_writer *data, const gc_attributes *set, const gc_object *object)
@@ -161,7 +162,7 @@ CK_RV gc_write_attributes(gc_writer *data, const gc_attributes *set, const gc_ob
     for (size_t position = 0; gc_attributes_next(&type, &value, &position, set);) {
         const gc_rule *rule = gc_rule_for(type, object->class);
         const gc_bytes usual = gc_get(&implied, type);
-        if (rule && !is_a_member(rule, object) &&
+        if (rule && !is_a_member(rule, set, object) &&
             !(usual.data && gc_bytes_equal_var(usual, value))) {
             fits = gc_kept_append(&kept, rule, value) && fits;
         }

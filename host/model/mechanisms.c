@@ -125,6 +125,30 @@ CK_RV gc_mechanism_find(const gc_mechanism **found, const CK_MECHANISM *mechanis
     return fits ? CKR_OK : CKR_MECHANISM_PARAM_INVALID;
 }
 
+unsigned gc_hash_of_key(const gc_attributes *set)
+{
+    switch (gc_get_number(set, CKA_KEY_TYPE, 0)) {
+    case CKK_SHA_1_HMAC:
+        return GC_SHA1;
+    case CKK_SHA224_HMAC:
+        return GC_SHA224;
+    case CKK_SHA256_HMAC:
+        return GC_SHA256;
+    case CKK_SHA384_HMAC:
+        return GC_SHA384;
+    case CKK_SHA512_HMAC:
+        return GC_SHA512;
+    default:
+        return 0;
+    }
+}
+
+bool gc_takes_key(const gc_mechanism *mechanism, const gc_attributes *set)
+{
+    return gc_get_number(set, CKA_KEY_TYPE, 0) == mechanism->key_type ||
+           (mechanism->mode == GC_MODE_HMAC && mechanism->hash_id == gc_hash_of_key(set));
+}
+
 void gc_set_allowed_mechanisms(gc_attributes *set, CK_KEY_TYPE type, uint32_t usage)
 {
     CK_MECHANISM_TYPE allowed[MECHANISM_COUNT];

@@ -26,6 +26,12 @@ void gc_mechanism_describe(CK_MECHANISM_INFO *info, const gc_mechanism *mechanis
  * be none. */
 CK_RV gc_mechanism_find(const gc_mechanism **found, const CK_MECHANISM *mechanism, CK_FLAGS use);
 
+/* The hash that a key's type binds it to, such as CKK_SHA256_HMAC; or 0. On the card such a key is
+ * a generic secret. */
+unsigned gc_hash_of_key(const gc_attributes *set);
+
+bool gc_takes_key(const gc_mechanism *mechanism, const gc_attributes *set);
+
 /* CKA_ALLOWED_MECHANISMS, from and to the card's usage. An empty list allows all. */
 void gc_set_allowed_mechanisms(gc_attributes *set, CK_KEY_TYPE type, uint32_t usage);
 uint32_t gc_allowed_usage(const gc_attributes *set);

@@ -126,7 +126,7 @@ CK_RV gc_objects_find_key(gc_slot_object **key, const gc_slot *slot, CK_OBJECT_H
         return CKR_USER_NOT_LOGGED_IN;
     }
     if ((*key)->class != (mechanism->mode ? CKO_SECRET_KEY : half) ||
-        gc_get_number(&(*key)->attributes, CKA_KEY_TYPE, 0) != mechanism->key_type) {
+        !gc_takes_key(mechanism, &(*key)->attributes)) {
         return CKR_KEY_TYPE_INCONSISTENT;
     }
     if (!gc_has_flag(*key, use)) {

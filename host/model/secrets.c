@@ -26,18 +26,20 @@ CK_RV gc_secret_generate(CK_OBJECT_HANDLE *handle, const gc_session *session,
     }
     const CK_ULONG size = gc_get_number(set, CKA_VALUE_LEN, 0);
     const bool is_stored = gc_get_flag(set, CKA_TOKEN, false);
-    if (gc_get_number(set, CKA_KEY_TYPE, mechanism->key_type) != mechanism->key_type ||
+    const CK_KEY_TYPE type = gc_get_number(set, CKA_KEY_TYPE, mechanism->key_type);
+    if ((gc_hash_of_key(set) ? CKK_GENERIC_SECRET : type) != mechanism->key_type ||
         gc_get(set, CKA_VALUE).data) {
         return CKR_TEMPLATE_INCONSISTENT;
     }
     if (!gc_get(set, CKA_VALUE_LEN).data || size > GC_MAX_SECRET_BYTES) {
         return size ? CKR_ATTRIBUTE_VALUE_INVALID : CKR_TEMPLATE_INCOMPLETE;
     }
-    gc_set_number(set, CKA_KEY_TYPE, mechanism->key_type);
+    gc_set_number(set, CKA_KEY_TYPE, type);
+    gc_default_flag(set, CKA_EXTRACTABLE, false);
     gc_set_flag(set, CKA_LOCAL, true);
     gc_set_number(set, CKA_KEY_GEN_MECHANISM, mechanism->type);
     gc_set_flag(set, CKA_ALWAYS_SENSITIVE, gc_get_flag(set, CKA_SENSITIVE, false));
-    gc_set_flag(set, CKA_NEVER_EXTRACTABLE, !gc_get_flag(set, CKA_EXTRACTABLE, !is_stored));
+    gc_set_flag(set, CKA_NEVER_EXTRACTABLE, !gc_get_flag(set, CKA_EXTRACTABLE, false));
     if (is_stored) {
         return gc_create(handle, session, set, &(gc_secret_source){.size = size});
     }

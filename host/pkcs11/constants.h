@@ -15,6 +15,11 @@
 #define CKK_EC 0x3UL
 #define CKK_GENERIC_SECRET 0x10UL
 #define CKK_AES 0x1FUL
+#define CKK_SHA_1_HMAC 0x28UL
+#define CKK_SHA256_HMAC 0x2BUL
+#define CKK_SHA384_HMAC 0x2CUL
+#define CKK_SHA512_HMAC 0x2DUL
+#define CKK_SHA224_HMAC 0x2EUL
 
 /* Types of certificate */
 #define CKC_X_509 0x0UL

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import io
 import os
 import re
 import sys
@@ -63,6 +64,14 @@ def is_reserved(name: str) -> bool:
 def path_of_url(path: str) -> str:
     """From the path of a file: URL, which has a slash before a drive's letter."""
     return path[1:] if IS_WINDOWS and re.match(r"/[A-Za-z]:", path) else path
+
+
+def prepare_output() -> None:
+    """A label may have letters that the locale lacks. Windows writes what the others do: it would
+    give a file or a pipe its local code page, and change each line's end."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = "utf-8" if IS_WINDOWS else None
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace", newline="\n")
 
 
 def is_closed_pipe(error: OSError) -> bool:

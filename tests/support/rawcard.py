@@ -97,7 +97,10 @@ def refused(code):
 class RawCard:
     def __init__(self, preset="sanitize"):
         self.process = subprocess.Popen(
-            systems.command("card-driver", preset), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+            systems.command("card-driver", preset),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
         )
 
     def __enter__(self):

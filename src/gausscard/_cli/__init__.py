@@ -2,7 +2,6 @@
 
 import functools
 import importlib
-import io
 import os
 import pkgutil
 import sys
@@ -16,7 +15,7 @@ from gausscard._cli.common import COMPLETION_VARIABLE
 from gausscard._cli.output import note
 from gausscard._cli.session import Session
 from gausscard._errors import Error, TokenError, VerificationError
-from gausscard._system import is_closed_pipe
+from gausscard._system import is_closed_pipe, prepare_output
 
 NEGATIVE_VERDICT, BAD_INPUT, TOKEN_PROBLEM = 1, 2, 3
 _OWN_FAULT, _INTERRUPTED, _BROKEN_PIPE = 70, 130, 141
@@ -132,8 +131,7 @@ def _fail(message: str, status: int) -> int:
 
 
 def main() -> NoReturn:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may have letters that the locale lacks
-        sys.stdout.reconfigure(errors="backslashreplace")
+    prepare_output()
     try:
         status = run()
     except Exception as error:  # Python would exit with 1, which is a negative verdict

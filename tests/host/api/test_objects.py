@@ -211,3 +211,15 @@ def test_a_chain_is_stored_in_any_order_and_exported_in_order(session, card, key
     )
     found = session.get_objects({Attribute.CLASS: ObjectClass.CERTIFICATE})
     assert sorted(each[Attribute.LABEL] for each in found) == ["CN=middle", "CN=root", "key"]
+
+
+@pytest.mark.parametrize("stored", [False, True])
+def test_a_key_of_an_hmac_type_serves_that_hash_alone(session, stored):
+    """Test case 2 of RFC 4231."""
+    template = {Attribute.CLASS: ObjectClass.SECRET_KEY, Attribute.KEY_TYPE: KeyType.SHA256_HMAC}
+    key = session.create_object(template | {Attribute.VALUE: b"Jefe", Attribute.TOKEN: stored})
+    assert key[Attribute.KEY_TYPE] == KeyType.SHA256_HMAC
+    tag = key.sign(b"what do ya want for nothing?", mechanism=Mechanism.SHA256_HMAC)
+    assert tag.hex() == "5bdcc146bf60754e6a042426089575c75a003f089d2739839dec58b964ec3843"
+    with pytest.raises(pkcs11.KeyTypeInconsistent):
+        key.sign(b"", mechanism=Mechanism.SHA512_HMAC)
