@@ -63,7 +63,7 @@ size_t gc_aside_finish(gc_aside *aside, gc_bytes command, uint8_t *response, siz
     port->buffer = aside->buffer;
     port->buffer_bytes = sizeof aside->buffer;
     aside->card.port = port;
-    aside->card.user.fresh = false;
+    aside->card.user.fresh = (gc_one_use){0};
     size_t size = gc_card_process(&aside->card, command.data, command.size, response, capacity);
     aside->sim->asides--;
     gc_wipe(&aside->card, sizeof aside->card);

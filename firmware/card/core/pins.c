@@ -266,7 +266,7 @@ __attribute__((noinline)) static gc_sw open_login(gc_card *card, const gc_comman
         status = find_usable_pin(&record, card, id);
     }
     if (status == GC_SW_OK) {
-        *login_of(card, id) = (gc_login){record->epoch, command->secure, GC_RUNS};
+        *login_of(card, id) = (gc_login){record->epoch, command->secure, {true, true}};
     }
     return status;
 }

@@ -56,11 +56,10 @@ bool gc_follows(const gc_writer *response, const gc_transcript *transcript)
     return fits && gc_reveal(checksum_of(response->data, transcript->size) == transcript->checksum);
 }
 
-bool gc_take_a_run(uint8_t *runs)
+bool gc_spend(gc_one_use *use, const gc_card *card)
 {
-    if (*runs == 0) {
-        return false;
-    }
-    --*runs;
-    return true;
+    bool *half = gc_is_rehearsing(card) ? &use->for_rehearsal : &use->for_real;
+    const bool was_there = *half;
+    *half = false;
+    return was_there;
 }

@@ -47,7 +47,7 @@ void gc_transcribe(gc_transcript *transcript, gc_writer *writer, bool is_whole);
 /* Whether the real response is that of the rehearsal, as far as that got. */
 bool gc_follows(const gc_writer *response, const gc_transcript *transcript);
 
-/* A PIN that is good for one use of a key is good for GC_RUNS runs. This takes one, if it can. */
-bool gc_take_a_run(uint8_t *runs);
+/* Whether this run's half was still there. A count would not do: a fault could raise it. */
+bool gc_spend(gc_one_use *use, const gc_card *card);
 
 #endif

@@ -21,10 +21,15 @@ typedef struct {
     uint8_t label[GC_MAX_TOKEN_LABEL_BYTES];
 } gc_settings;
 
+/* A PIN that is good for one use of a key. Each run of rehearsal.h spends its own half. */
 typedef struct {
-    uint32_t epoch; /* of the PIN that was shown; 0 if logged out */
-    bool secure;    /* it was shown inside the secure channel */
-    uint8_t fresh;  /* the runs left for a key that always asks for the PIN: see rehearsal.h */
+    bool for_rehearsal, for_real;
+} gc_one_use;
+
+typedef struct {
+    uint32_t epoch;   /* of the PIN that was shown; 0 if logged out */
+    bool secure;      /* it was shown inside the secure channel */
+    gc_one_use fresh; /* for a key that always asks for the PIN */
 } gc_login;
 
 typedef enum {
@@ -55,7 +60,7 @@ typedef struct {
     uint8_t nonce[GC_AES_BLOCK_BYTES];
     uint8_t proof_tag;
 
-    uint8_t pin_runs;       /* as those of a login, but any key takes them */
+    gc_one_use fresh;       /* as that of a login, but any key spends it */
     uint32_t proof_epoch;   /* of the management key that the nonce is for */
     uint32_t manager_epoch; /* of the management key that was proved; 0 if none */
 } gc_piv_state;

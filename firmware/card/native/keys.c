@@ -57,7 +57,7 @@ gc_sw gc_key_spend_login(gc_card *card, const gc_object *key)
     if (!(key->properties & GC_PROPERTY_ALWAYS_AUTHENTICATE)) {
         return GC_SW_OK;
     }
-    return gc_take_a_run(&card->user.fresh) ? GC_SW_OK : GC_SW_PIN_NEEDED_AGAIN;
+    return gc_spend(&card->user.fresh, card) ? GC_SW_OK : GC_SW_PIN_NEEDED_AGAIN;
 }
 
 __attribute__((noinline)) static gc_sw describe(gc_writer *writer, const gc_card *card,

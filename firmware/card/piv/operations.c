@@ -49,11 +49,11 @@ static gc_sw agree(gc_writer *response, const gc_piv_key *key, const gc_curve *c
                           : GC_SW_WRONG_LENGTH;
 }
 
-static bool may_use(const gc_card *card, const gc_piv_key *key)
+static bool allow_use(gc_card *card, const gc_piv_key *key)
 {
+    const bool is_fresh = gc_spend(&card->piv.fresh, card);
     return key->pin_policy == GC_PIV_NEVER ||
-           (gc_is_logged_in(card, GC_PIN_USER) &&
-            (key->pin_policy == GC_PIV_ONCE || card->piv.pin_runs > 0));
+           (gc_is_logged_in(card, GC_PIN_USER) && (key->pin_policy == GC_PIV_ONCE || is_fresh));
 }
 
 gc_sw gc_piv_use_key(gc_card *card, const gc_command *command, gc_writer *response)
@@ -73,10 +73,9 @@ gc_sw gc_piv_use_key(gc_card *card, const gc_command *command, gc_writer *respon
     if (command->p1 != key.algorithm) {
         return GC_SW_WRONG_PARAMETERS;
     }
-    if (!may_use(card, &key)) {
+    if (!allow_use(card, &key)) {
         return GC_PIV_SW_DENIED;
     }
-    gc_take_a_run(&card->piv.pin_runs);
 
     const gc_curve *curve;
     status = gc_piv_curve(&curve, card, key.algorithm);

@@ -61,7 +61,7 @@ gc_sw gc_piv_verify(gc_card *card, const gc_command *command, gc_writer *respons
         return GC_SW_BAD_DATA;
     }
     gc_sw status = gc_log_in(card, command, GC_PIN_USER, unpadded(command->data.data));
-    card->piv.pin_runs = status == GC_SW_OK ? GC_RUNS : 0;
+    card->piv.fresh = (gc_one_use){status == GC_SW_OK, status == GC_SW_OK};
     return status;
 }
 
