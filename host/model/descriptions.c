@@ -27,10 +27,10 @@ static void set_key_type(gc_attributes *set, const gc_object *key)
 {
     const gc_pair_type *pair = gc_pair_type_on_card(key->type);
     if (key->class == CKO_SECRET_KEY) {
-        gc_set_number(set, CKA_KEY_TYPE,
-                      key->type == GC_TYPE_AES         ? CKK_AES
-                      : key->type == GC_TYPE_GOST28147 ? CKK_GOST28147_UA
-                                                       : CKK_GENERIC_SECRET);
+        /* A generic secret may keep a narrower type, such as CKK_SHA256_HMAC. */
+        if (key->type == GC_TYPE_AES || key->type == GC_TYPE_GOST28147) {
+            gc_set_number(set, CKA_KEY_TYPE, key->type == GC_TYPE_AES ? CKK_AES : CKK_GOST28147_UA);
+        }
         gc_set_number(set, CKA_VALUE_LEN, (CK_ULONG)key->value.size);
     } else if (pair) {
         gc_set_number(set, CKA_KEY_TYPE, pair->type);
@@ -114,6 +114,8 @@ bool gc_fill_implied(gc_attributes *set, gc_key_sizes *sizes, const gc_object *o
     }
     if (object->class == CKO_CERTIFICATE) {
         imply_certificate(&implied, object->value);
+    } else if (object->class == CKO_SECRET_KEY) {
+        gc_set_number(&implied, CKA_KEY_TYPE, CKK_GENERIC_SECRET);
     }
     gc_fill_from(set, &implied);
     gc_fill_defaults(set, object->class);
