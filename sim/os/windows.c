@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <wchar.h>
 #include <windows.h>
 
 /* These need the one above. */
@@ -76,7 +77,7 @@ static wchar_t *widen(const char *text, const wchar_t *more)
     wchar_t *wide = checked(size > 0) ? calloc((size_t)size + wcslen(more), sizeof *wide) : NULL;
     if (wide != NULL) {
         MultiByteToWideChar(CP_UTF8, 0, text, -1, wide, size);
-        memcpy(wide + size - 1, more, wcslen(more) * sizeof *wide);
+        wmemcpy(wide + size - 1, more, wcslen(more) + 1);
     }
     return wide;
 }

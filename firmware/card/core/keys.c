@@ -20,8 +20,8 @@ static bool has_objects(const gc_card *card)
 gc_sw gc_key_by_label(gc_object *key, const gc_card *card, gc_bytes label)
 {
     gc_record record;
-    gc_sw status = gc_object_from(
-        key, &record, gc_store_find(&record, &card->store, GC_RECORD_KEY, 0, GC_TAG_LABEL, label));
+    gc_sw status = gc_store_find(&record, &card->store, GC_RECORD_KEY, 0, GC_TAG_LABEL, label);
+    status = gc_object_from(key, &record, status);
     bool is_repeated = status == GC_SW_OK && has_objects(card) &&
                        gc_store_find(&record, &card->store, GC_RECORD_KEY, key->handle + 1,
                                      GC_TAG_LABEL, label) == GC_SW_OK;

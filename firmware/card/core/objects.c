@@ -14,7 +14,8 @@ gc_sw gc_object_from(gc_object *object, const gc_record *record, gc_sw status)
 static gc_sw load(gc_object *object, const gc_card *card, gc_record_kind kind, uint32_t handle)
 {
     gc_record record;
-    return gc_object_from(object, &record, gc_store_get(&record, &card->store, kind, handle));
+    const gc_sw status = gc_store_get(&record, &card->store, kind, handle);
+    return gc_object_from(object, &record, status);
 }
 
 static bool is_overridden(const gc_store *store, uint32_t part)
@@ -74,7 +75,8 @@ gc_sw gc_object_by_handle(gc_object *object, const gc_card *card, uint32_t handl
 {
     gc_record record;
     if (gc_is_session_handle(handle)) {
-        return gc_object_from(object, &record, gc_session_get(&record, card, handle));
+        const gc_sw found = gc_session_get(&record, card, handle);
+        return gc_object_from(object, &record, found);
     }
     gc_sw status = load(object, card, gc_key_kind_for(handle), handle);
     if (status == GC_SW_OK) {

@@ -75,6 +75,8 @@ static gc_limb column_of(const gc_limb *blinded, size_t column, const gc_base_ta
     return signs;
 }
 
+/* NOLINTBEGIN(clang-analyzer-core.*): a table has four teeth or more, so count is a multiple of 8.
+ */
 __attribute__((noinline)) static gc_limb pick(const gc_limb *row, const gc_limb *masks,
                                               size_t count)
 {
@@ -107,6 +109,7 @@ __attribute__((noinline)) static void look_up(gc_table_entry *entry, gc_limb sig
     entry->check = pick(table->entries + 2 * n * count, masks, count);
     law->negate_if(entry, negative, curve);
 }
+/* NOLINTEND(clang-analyzer-core.*) */
 
 /* The linker drops a law that no field kind of this build needs. */
 static const gc_table_law *law_of(const gc_field *field)

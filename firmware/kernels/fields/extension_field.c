@@ -71,6 +71,7 @@ static void convolve(gc_limb *sum, const coefficients *a, const coefficients *b,
         /* Every large m comes here: the up to 128 products of a sum fit two limbs. */
         gc_double_limb total = (gc_double_limb)sum[1] << GC_LIMB_BITS | sum[0];
         for (size_t j = first; j < end; j++) {
+            /* NOLINTNEXTLINE(clang-analyzer-security.ArrayBound): k - j is below the degree. */
             total += (gc_double_limb)a->limb[k - j] * b->limb[j];
         }
         sum[0] = (gc_limb)total;

@@ -54,7 +54,7 @@ static void multiply_limbs(gc_limb r[2], gc_limb a, gc_limb b)
     gc_limb high = multiply_halves(a >> HALF_BITS, b >> HALF_BITS);
     gc_limb middle = multiply_halves(low_half(a ^ a >> HALF_BITS), low_half(b ^ b >> HALF_BITS));
     middle ^= low ^ high;
-    r[0] = low ^ middle << HALF_BITS;
+    r[0] = low ^ middle << HALF_BITS; /* NOLINT(clang-analyzer-security.ArrayBound): see below */
     r[1] = high ^ middle >> HALF_BITS;
 #endif
 }

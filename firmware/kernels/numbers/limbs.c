@@ -11,7 +11,7 @@ gc_limb gc_number_decode(gc_number *r, gc_bytes bytes)
     *r = (gc_number){{0}};
     size_t i = 0;
 #if GC_LIMB_BITS == 64
-    for (; i + LIMB_BYTES <= bytes.size && i < sizeof r->limb; i += LIMB_BYTES) {
+    for (; i + LIMB_BYTES <= bytes.size && i / LIMB_BYTES < GC_LIMBS; i += LIMB_BYTES) {
         const uint8_t *from = bytes.data + bytes.size - LIMB_BYTES - i;
         r->limb[i / LIMB_BYTES] = (gc_limb)gc_load32(from) << 32 | gc_load32(from + 4);
     }
