@@ -20,6 +20,10 @@ ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "build" / "wheels"
 ZIG = Path(ziglang.__file__).with_name("zig")
 
+# Zig compiles its run-time libraries anew for each kind of link, which takes minutes. With these,
+# CMake's trial programs need the same ones as our libraries.
+ALWAYS = ["-O2", "-g0", "-s", "-shared"]
+
 
 class Target(NamedTuple):
     triple: str
@@ -88,11 +92,9 @@ def compile_into(package_root: Path, platform: str, headers: Path) -> None:
         "CMAKE_BUILD_TYPE": "Release",
         "CMAKE_SYSTEM_NAME": target.system,
         "CMAKE_SYSTEM_PROCESSOR": target.processor,
-        "CMAKE_C_COMPILER": zig_tool(tools, "cc", "-target", target.triple),
+        "CMAKE_C_COMPILER": zig_tool(tools, "cc", "-target", target.triple, *ALWAYS),
         "CMAKE_AR": zig_tool(tools, "ar"),
         "CMAKE_RANLIB": zig_tool(tools, "ranlib"),
-        "CMAKE_C_FLAGS": "-g0",
-        "CMAKE_SHARED_LINKER_FLAGS": "-s",
         "CMAKE_TRY_COMPILE_TARGET_TYPE": "STATIC_LIBRARY",
         "CMAKE_LINK_DEPENDS_USE_LINKER": "OFF",
         "CMAKE_INSTALL_NAME_TOOL": "true",

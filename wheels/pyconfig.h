@@ -27,6 +27,7 @@
 #define _POSIX_C_SOURCE 200809L
 #define HAVE_PTHREAD_H 1
 #define HAVE_UNISTD_H 1
+#include <alloca.h> /* which cffi takes for granted */
 #endif
 
 #include <limits.h>
