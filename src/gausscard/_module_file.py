@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from gausscard import _native
+import gausscard._native as _native
 from gausscard._system import LIBRARY_SUFFIX
 
 _NAME = "gausscard-pkcs11"

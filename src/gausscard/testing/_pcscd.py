@@ -115,7 +115,8 @@ class Pcscd:
 
     def _socket(self) -> socket.socket:
         """A TCP socket in the daemon's network."""
-        assert sys.platform == "linux"
+        if sys.platform != "linux":
+            raise Unavailable("a private pcscd needs Linux")
         with self._control_lock:
             self._control.sendall(b".")
             return socket.socket(fileno=socket.recv_fds(self._control, 1, 1)[1][0])
