@@ -68,8 +68,8 @@ def checksum(data):
     return total.to_bytes(4, "little")
 
 
-def with_version(image, start, version_at, check_at):
-    header = image[start:version_at] + b"\2" + image[version_at + 1 : check_at]
+def with_version(image, version, start, version_at, check_at):
+    header = image[start:version_at] + bytes([version]) + image[version_at + 1 : check_at]
     return image[:start] + header + checksum(header) + image[check_at + 4 :]
 
 
@@ -83,8 +83,8 @@ SPOILED = {
     "record": (lambda image: flip(image, image.index(b"Token 17")), SIM.DAMAGED),
     "zeroed": (lambda image: image[:HEADER_BYTES].ljust(len(image), b"\0"), SIM.DAMAGED),
     "erased": (lambda image: image[:HEADER_BYTES].ljust(len(image), b"\xff"), SIM.DAMAGED),
-    "later file": (lambda image: with_version(image, 0, 16, 36), SIM.NEWER),
-    "later store": (lambda image: with_version(image, 40, 44, 68), SIM.NEWER),
+    "later file": (lambda image: with_version(image, 2, 0, 16, 36), SIM.NEWER),
+    "later store": (lambda image: with_version(image, 3, 40, 44, 68), SIM.NEWER),
 }
 
 

@@ -40,4 +40,4 @@ def check_module(preset, module, card):
         assert list(said["numbers"]) == [long_size, token.info().pin_policy.min_length]
         key = token.key("k1")
         key.public_key.verify(said["signature"], bytes(32), hash="sha256", format="raw")
-        assert key.exchange(key.public_key) == said["secret"]
+        assert key.derive(key.public_key) == said["secret"]

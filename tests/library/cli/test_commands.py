@@ -185,7 +185,7 @@ def test_convert_keeps_private_keys_private(folder):
 
 
 def test_curve_list_and_show():
-    assert len(json.loads(cli("curve", "list", "--json").text)) == 88
+    assert len(json.loads(cli("curve", "list", "--json").text)) == 88 + 15
     shown = json.loads(cli("curve", "show", "1.2.840.10045.3.0.15", "--json").text)
     assert (shown["name"], shown["h"], "6n" in shown["defect"]) == ("c2onb239v5", 6, True)
     assert "normal basis (type 6)" in cli("curve", "show", "k-283-GNB").text

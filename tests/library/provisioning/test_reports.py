@@ -83,9 +83,9 @@ def test_full_disk_ends_the_run_and_says_what_to_run(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", filling)
         outcome = attempt("provision", "fleet.toml", "--jobs", 1)
-    assert (outcome.status, len([*Path().glob("cards/*")])) == (2, 6)
+    assert (outcome.status, len([*Path().glob("cards/*")])) == (2, 7)
     assert outcome.errors.splitlines()[-1] == (
-        "error: the disk is full: 5 of 40 tokens are done. "
+        "error: the disk is full: 6 of 40 tokens are done. "
         "Make room, and run: gausscard provision fleet.toml --jobs 1"
     )
     cli("provision", "fleet.toml")
