@@ -49,7 +49,7 @@ static CK_RV get_info(CK_INFO *info, CK_VERSION version)
     if (rv != CKR_OK || !info) {
         return gc_leave(rv ? rv : CKR_ARGUMENTS_BAD);
     }
-    *info = (CK_INFO){.cryptokiVersion = version, .libraryVersion = {0, 1}};
+    *info = (CK_INFO){.cryptokiVersion = version, .libraryVersion = {0, 2}};
     gc_pad(info->manufacturerID, sizeof info->manufacturerID, gc_text(GC_MANUFACTURER));
     gc_pad(info->libraryDescription, sizeof info->libraryDescription,
            gc_text("gausscard PKCS#11 module"));
