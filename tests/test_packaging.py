@@ -19,7 +19,9 @@ def test_wheel_built_from_the_sdist(tmp_path):
     install_and_use(wheel, tmp_path)
 
 
-def test_install_from_git(tmp_path):
+def test_install_from_git(tmp_path, monkeypatch):
+    """Without the fast arithmetic, which takes most of a build's time."""
+    monkeypatch.setenv("SKBUILD_CMAKE_DEFINE", "GAUSSCARD_FAST=OFF")
     program("git")
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")

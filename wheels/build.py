@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -63,9 +64,8 @@ def zig_tool(folder: Path, *words: str) -> Path:
     return script
 
 
-def python_headers() -> Path:
+def python_headers(folder: Path) -> Path:
     """This Python's, with a configuration that suits every target."""
-    folder = WORK / "include"
     shutil.copytree(sysconfig.get_path("include"), folder, dirs_exist_ok=True)
     shutil.copy2(Path(__file__).with_name("pyconfig.h"), folder)
     return folder
@@ -85,9 +85,9 @@ def python3_dll(folder: Path, headers: Path) -> Path:
     return library
 
 
-def compile_into(package_root: Path, platform: str, headers: Path) -> None:
+def compile_into(package_root: Path, platform: str) -> None:
     target, folder = PLATFORMS[platform], WORK / platform
-    tools = folder / "tools"
+    tools, headers = folder / "tools", python_headers(folder / "include")
     settings: dict[str, str | Path] = {
         "CMAKE_BUILD_TYPE": "Release",
         "CMAKE_SYSTEM_NAME": target.system,
@@ -111,21 +111,19 @@ def compile_into(package_root: Path, platform: str, headers: Path) -> None:
     run("cmake", "--install", folder, "--prefix", package_root)
 
 
-def python_files() -> Path:
+def python_files(folder: Path) -> Path:
     """An unpacked wheel without the binaries."""
-    folder = WORK / "python"
-    shutil.rmtree(folder, ignore_errors=True)
     options = ["--wheel", "--no-isolation", "-Cwheel.cmake=false", "--outdir"]
     run(sys.executable, "-m", "build", *options, folder, ROOT)
     run(sys.executable, "-m", "wheel", "unpack", "--dest", folder, *folder.glob("*.whl"))
     return next(path for path in folder.iterdir() if path.is_dir())
 
 
-def pack(platform: str, files: Path, headers: Path, output: Path) -> Path:
+def pack(platform: str, files: Path, output: Path) -> Path:
     tree = WORK / platform / "tree"
     shutil.rmtree(tree, ignore_errors=True)
     shutil.copytree(files, tree)
-    compile_into(tree, platform, headers)
+    compile_into(tree, platform)
     (description,) = tree.glob("*.dist-info/WHEEL")
     text = re.sub(r"(?m)^Tag: .*", f"Tag: cp311-abi3-{platform}", description.read_text())
     description.write_text(text.replace("Root-Is-Purelib: true", "Root-Is-Purelib: false"))
@@ -141,9 +139,10 @@ def main() -> None:
     if unknown := set(arguments.platforms) - set(PLATFORMS):
         parser.error(f"unknown platform {unknown.pop()}: use {', '.join(PLATFORMS)}")
     arguments.output.mkdir(parents=True, exist_ok=True)
-    files, headers = python_files(), python_headers()
-    for platform in arguments.platforms or PLATFORMS:
-        print(pack(platform, files, headers, arguments.output), flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        files = python_files(Path(folder))
+        for platform in arguments.platforms or PLATFORMS:
+            print(pack(platform, files, arguments.output), flush=True)
 
 
 if __name__ == "__main__":

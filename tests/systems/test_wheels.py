@@ -26,7 +26,7 @@ FUNCTIONS = set(re.findall(r"\((C_\w+),", (ROOT / "host/pkcs11/functions.h").rea
 def wheel(platform, tmp_path):
     (ROOT / "build").mkdir(exist_ok=True)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    with FileLock(ROOT / "build" / "wheels.lock"):
+    with FileLock(ROOT / "build" / f"{platform}.lock"):
         run(sys.executable, "wheels/build.py", platform, "--output", tmp_path, cwd=ROOT, PATH=path)
     (made,) = tmp_path.glob(f"gausscard-*-cp311-abi3-{platform}.whl")
     return made
