@@ -5,6 +5,7 @@ Their keys and PINs were made for this test, and guard nothing.
 
 import json
 import shutil
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -49,7 +50,7 @@ def test_plan_and_manifest_find_nothing_to_change():
             "provision", "plan.toml", *options, ca_pin="123456", channel_key=CHANNEL_KEY.hex()
         )
         assert outcome.text == ""
-    assert manifest() == before
+    assert manifest() == before | {"model": f"gausscard {version('gausscard')}"}
 
 
 def test_attestations_verify():
