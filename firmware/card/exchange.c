@@ -125,9 +125,14 @@ static gc_sw receive(gc_card *card, gc_apdu *next)
     if (next->data.size > card->port->buffer_bytes - exchange->size) {
         return refuse(card, GC_SW_WRONG_LENGTH);
     }
-    gc_move(card->port->buffer + exchange->size, next->data.data, next->data.size);
+    uint8_t *copy = card->port->buffer + exchange->size;
+    gc_move(copy, next->data.data, next->data.size);
     gc_move(exchange->header, next->header, GC_APDU_HEADER_BYTES);
     exchange->size += next->data.size;
+    /* Both runs read this copy, so neither would see a fault in it. */
+    if (GC_RUNS > 1 && !gc_equal(copy, next->data.data, next->data.size)) {
+        return refuse(card, GC_SW_FAULT);
+    }
     exchange->chaining = more;
     if (more) {
         return GC_SW_OK;

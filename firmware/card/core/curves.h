@@ -24,6 +24,12 @@ gc_sw gc_prepare_named(const gc_curve **curve, const gc_card *card, uint32_t id)
 /* Prepares a curve that has been validated, as gc_prepare_named() does. */
 gc_sw gc_curve_prepare(const gc_curve **curve, const gc_card *card, gc_curve_choice choice);
 
+/* On a chip every curve is. It does not look there, since a fault could change what it saw. */
+static inline bool gc_is_guarded(const gc_curve *curve)
+{
+    return !__STDC_HOSTED__ || curve->guard.draw != NULL;
+}
+
 /* Prepares a guarded curve again: GC_SW_FAULT, unless it comes out as it was. */
 gc_sw gc_curve_confirm(const gc_curve *curve, const gc_card *card, gc_curve_choice choice);
 

@@ -57,7 +57,7 @@ static gc_sw sign_and_confirm(gc_writer *signature, const gc_card *card, const g
     uint8_t *out = gc_write_space(signature, 2 * curve->scalar_size);
     gc_sw status = out != NULL ? gc_sw_of(gc_dstu_sign(out, key->value, digest, entropy, curve))
                                : GC_SW_WRONG_LENGTH;
-    if (status != GC_SW_OK || !curve->guard.draw) {
+    if (status != GC_SW_OK || !gc_is_guarded(curve)) {
         return status;
     }
     status = gc_sw_of(gc_dstu_confirm(out, key->value, digest, entropy, curve));

@@ -70,8 +70,8 @@ static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *ke
     }
     const gc_bytes none = {NULL, 0};
     status = gc_sw_of(gc_ecdsa_sign(out, key->value, request->digest, request->hash, none, curve));
-    return status == GC_SW_OK && curve->guard.draw ? confirm(out, card, key, request, curve)
-                                                   : status;
+    return status == GC_SW_OK && gc_is_guarded(curve) ? confirm(out, card, key, request, curve)
+                                                      : status;
 }
 
 static gc_sw agree(gc_writer *secret, const gc_card *card, const gc_object *key, gc_bytes peer,

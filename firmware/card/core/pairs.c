@@ -1,6 +1,8 @@
 /* Gives the kernels fresh entropy, and wipes it. */
 #include "card/core/pairs.h"
 
+#include "card/core/curves.h"
+
 #include "card/core/entropy.h"
 #include "card/core/status.h"
 #include "kernels/numbers/secret.h"
@@ -33,7 +35,7 @@ gc_sw gc_sign_hedged(uint8_t *signature, const gc_card *card, const gc_curve *cu
         status = gc_sw_of(gc_ecdsa_sign(signature, private_key, digest, hash,
                                         (gc_bytes){hedge, sizeof hedge}, curve));
     }
-    if (status == GC_SW_OK && curve->guard.draw) {
+    if (status == GC_SW_OK && gc_is_guarded(curve)) {
         status = gc_sw_of(gc_ecdsa_confirm(signature, private_key, digest, hash,
                                            (gc_bytes){hedge, sizeof hedge}, curve));
     }
