@@ -8,7 +8,7 @@ import time
 import tty
 from pathlib import Path
 
-from support.cbuild import build
+from support.cbuild import build, cmake
 from support.needs import program
 
 STORE, STORE_BYTES = 0x20000, 0x20000
@@ -20,6 +20,15 @@ def symbols(image, every=False):
     listing = subprocess.check_output([program("arm-none-eabi-nm"), image], text=True)
     pairs = [(name, int(address, 16)) for address, _, name in map(str.split, listing.splitlines())]
     return pairs if every else dict(pairs)
+
+
+def built_with(option, value="ON"):
+    """The firmware with one option changed."""
+    usual = build("gausscard.elf", "microbit")
+    folder = usual.parents[2] / f"microbit-{option.lower()}"
+    cmake("--preset", "microbit", "-B", folder, f"-DGAUSSCARD_{option}={value}")
+    cmake("--build", folder)
+    return folder / "bin" / usual.name
 
 
 class Microbit:

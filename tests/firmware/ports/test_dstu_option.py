@@ -6,9 +6,8 @@ import pytest
 from contract.routes import reinitialize
 
 import gausscard
-from support.cbuild import build, cmake
 from support.cli import PIN
-from support.microbit import RAM_BUDGET, Microbit, symbols
+from support.microbit import RAM_BUDGET, Microbit, built_with, symbols
 
 HEADROOM = 512
 
@@ -21,13 +20,9 @@ def test_the_usual_build_lacks_it(board, token):
 
 @pytest.mark.filterwarnings("ignore::gausscard.WeakCurveWarning")
 def test_the_chip_gives_the_desktops_results():
-    usual = build("gausscard.elf", "microbit")
-    folder = usual.parents[2] / "microbit-dstu"
-    cmake("--preset", "microbit", "-B", folder, "-DGAUSSCARD_DSTU=ON")
-    cmake("--build", folder)
     small = gausscard.get_curve("dstu163pb")
     unnamed = dataclasses.replace(small, gy=small.gx ^ small.gy, oid=None, sbox=bytes(range(64)))
-    with Microbit(image=folder / "bin" / usual.name) as board:
+    with Microbit(image=built_with("DSTU")) as board:
         reinitialize(board.uri)
         with gausscard.connect(board.uri, pin=PIN) as token:
             for index, curve in enumerate(("dstu257pb", "dstu431pb", "dstu173onb", unnamed)):

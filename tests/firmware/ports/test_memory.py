@@ -2,15 +2,29 @@
 
 import contextlib
 import dataclasses
+import hmac
 
 import pytest
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from cryptography.hazmat.primitives.keywrap import aes_key_wrap
 
 import gausscard
 from gausscard._transports.serial import SerialTransport
 from support.cli import ADMIN_PIN, PIN
 from support.domains import DOMAINS
-from support.microbit import RAM_BUDGET
-from support.rawcard import FLAG, INS, USAGE, RawCard, encode_domain
+from support.microbit import RAM_BUDGET, Microbit, built_with
+from support.rawcard import (
+    CLASS,
+    FLAG,
+    INS,
+    MODE,
+    PROPERTY,
+    TYPE,
+    USAGE,
+    USUAL,
+    RawCard,
+    encode_domain,
+)
 
 pytest.importorskip("yubikit", reason="yubikey-manager is not installed (it needs libpcsclite-dev)")
 
@@ -86,4 +100,31 @@ def test_every_kind_of_key_inside_the_secure_channel(board):
     variables, stack = board.memory_use()
     print(f"variables {variables}, stack {stack}")
     assert stack > 2048
+    assert variables + stack + HEADROOM <= RAM_BUDGET
+
+
+def test_a_build_with_secret_keys():
+    value, text, iv = bytes(range(32)), bytes(range(64)), bytes(12)
+    uses = USUAL | PROPERTY.ENCRYPT | PROPERTY.SIGN | PROPERTY.WRAP
+    with Microbit(image=built_with("SECRETS")) as board:
+        with contextlib.closing(SerialTransport(board.port)) as line:
+            card = Board(line)
+            card.open_channel()
+            card.initialise()
+            card.log_in()
+
+            def use(kind, **request):
+                key = card.create(CLASS.SECRET_KEY, key_type=kind, value=value, properties=uses)
+                return card.send(INS.USE_SECRET, handle=key, input=text, **request)
+
+            sealed = use(TYPE.AES, mode=MODE.GCM, use=PROPERTY.ENCRYPT, iv=iv)
+            assert sealed == AESGCM(value).encrypt(iv, text, None)
+            assert use(TYPE.AES, mode=MODE.KW, use=PROPERTY.WRAP) == aes_key_wrap(value, text)
+            mac = use(TYPE.GENERIC_SECRET, mode=MODE.HMAC, use=PROPERTY.SIGN, hash=5)
+            assert mac == hmac.digest(value, text, "sha512")
+            card.sign(
+                card.generate("prime", None, domain=encode_domain(unnamed("secp192k1"))), hash=5
+            )
+        variables, stack = board.memory_use()
+    print(f"variables {variables}, stack {stack}")
     assert variables + stack + HEADROOM <= RAM_BUDGET

@@ -10,10 +10,10 @@ from contract.routes import reinitialize
 import gausscard
 from gausscard import PrivateKey
 from support.cavp import Record
-from support.cbuild import build, cmake
+from support.cbuild import build
 from support.cli import PIN
 from support.domains import own_vectors
-from support.microbit import RAM, RAM_BUDGET, STORE, STORE_BYTES, Microbit, symbols
+from support.microbit import RAM, RAM_BUDGET, STORE, STORE_BYTES, Microbit, built_with, symbols
 
 pytestmark = pytest.mark.filterwarnings("ignore::gausscard.WeakCurveWarning")
 
@@ -149,10 +149,7 @@ def test_the_count_of_instructions_does_not_depend_on_the_key(board, token, curv
 
 def test_a_build_with_one_kind_of_field():
     whole = build("gausscard.elf", "microbit")
-    folder = whole.parents[2] / "microbit-normal"
-    cmake("--preset", "microbit", "-B", folder, "-DGAUSSCARD_FIELDS=normal")
-    cmake("--build", folder)
-    image = folder / "bin" / whole.name
+    image = built_with("FIELDS", "normal")
     assert {"gc_odd_group", "gc_polynomial_field_init"} <= symbols(whole).keys() - symbols(image)
     with Microbit(image=image) as board:
         reinitialize(board.uri)

@@ -5,9 +5,9 @@ import pytest
 import gausscard
 from gausscard import ntru
 from support import sves
-from support.cbuild import build, cmake
+from support.cbuild import build
 from support.cli import ADMIN_PIN, PIN
-from support.microbit import RAM_BUDGET, Microbit, symbols
+from support.microbit import RAM_BUDGET, Microbit, built_with, symbols
 
 HEADROOM = 512
 
@@ -22,10 +22,7 @@ def test_the_usual_firmware_has_none_of_it():
 
 
 def test_a_build_with_it_inside_the_secure_channel():
-    folder = build("gausscard.elf", "microbit").parents[2] / "microbit-ntru"
-    cmake("--preset", "microbit", "-B", folder, "-DGAUSSCARD_NTRU=ON")
-    cmake("--build", folder)
-    with Microbit(image=folder / "bin" / "gausscard.elf") as board:
+    with Microbit(image=built_with("NTRU")) as board:
         with gausscard.connect(board.uri) as token:
             token.set_channel_key(None, bytes(16))
             token.initialize("NTRU", pin=PIN, admin_pin=ADMIN_PIN)
