@@ -186,6 +186,7 @@ void gc_tether_store(const gc_tether *tether, gc_hardware *hardware)
 void gc_tether_close(gc_tether *tether)
 {
     if (tether->path != NULL && !tether->is_inherited) {
+        gc_file_resize(tether->file, 0); /* not every drive shows others that it lost its name */
         gc_file_remove(tether->path);
     }
     free(tether->path);

@@ -20,6 +20,12 @@ LIBRARY_SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 #: For ctypes: PKCS#11 packs its structures on Windows alone.
 PKCS11_PACKING = 1 if IS_WINDOWS else 0
 
+#: What to do when there is no PC/SC service. Windows and macOS start theirs for a reader.
+PCSC_REMEDY = {
+    "win32": "plug a reader in, and see that the service Smart Card is not disabled",
+    "darwin": "plug a reader in",
+}.get(sys.platform, "install and start pcscd")
+
 _DEVICE_NAME = re.compile(r"(?i)(CON|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]) *(\..*)?", re.DOTALL)
 
 
@@ -61,9 +67,12 @@ def is_reserved(name: str) -> bool:
     return IS_WINDOWS and bool(_DEVICE_NAME.fullmatch(name))
 
 
-def path_of_url(path: str) -> str:
-    """From the path of a file: URL, which has a slash before a drive's letter."""
-    return path[1:] if IS_WINDOWS and re.match(r"/[A-Za-z]:", path) else path
+def path_of_url(host: str, path: str) -> str:
+    """From the parts of a file: URL. On Windows either may have the drive, or name a share."""
+    if not IS_WINDOWS:
+        return path
+    whole = path if host in ("", "localhost") else f"//{host}{path}"
+    return whole.lstrip("/") if re.match(r"/+[A-Za-z]:", whole) else whole
 
 
 def prepare_output() -> None:

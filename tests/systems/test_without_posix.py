@@ -71,11 +71,12 @@ def test_no_file_is_named_like_a_device_of_windows(text, name, monkeypatch):
     assert file_name(text) == name
 
 
-def test_drive_letters(monkeypatch, tmp_path):
+@pytest.mark.parametrize("source", ["file:///C:/pin", "file://C:/pin", "C:/pin"])
+def test_drive_letters(source, monkeypatch, tmp_path):
     monkeypatch.setattr(_system, "IS_WINDOWS", True)
     monkeypatch.chdir(tmp_path)
     Path("C:").mkdir()
     Path("C:/pin").write_text("123456\r\n")
-    uri = Uri.parse(r"pkcs11:?module-path=C:\Program Files\x.dll&pin-source=file:///C:/pin")
+    uri = Uri.parse(rf"pkcs11:?module-path=C:\Program Files\x.dll&pin-source={source}")
     assert uri.query["module-path"] == r"C:\Program Files\x.dll"
     assert uri.pin() == "123456"

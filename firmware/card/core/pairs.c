@@ -2,7 +2,6 @@
 #include "card/core/pairs.h"
 
 #include "card/core/curves.h"
-
 #include "card/core/entropy.h"
 #include "card/core/status.h"
 #include "kernels/numbers/secret.h"

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from typing import Any, Self
 
 from gausscard._errors import TokenError
+from gausscard._system import PCSC_REMEDY
 from gausscard._transports.base import SHORT_APDU_BYTES, Transport
 from gausscard._transports.parts import command_data, is_selection, is_wrapped, succeeded
 
-_NO_SERVICE = "there is no PC/SC service: install and start pcscd"
+_NO_SERVICE = f"there is no PC/SC service: {PCSC_REMEDY}"
 NO_READER = "there is no card reader: plug one in, or see `gausscard sim serve --help`"
 _NO_CARD = "there is no card in the reader: insert one"
 _UNPLUGGED = "the reader was unplugged: plug it in and connect again"
@@ -61,7 +62,8 @@ class Service:
         for name, problem in _PROBLEMS.items():
             if result == getattr(self.scard, f"SCARD_{name}"):
                 raise TokenError(problem)
-        raise TokenError(f"the reader failed: {self.scard.SCardGetErrorMessage(result)}")
+        message = self.scard.SCardGetErrorMessage(result) or f"PC/SC error {result % 2**32:08X}"
+        raise TokenError(f"the reader failed: {message.strip()}")
 
     def readers(self) -> dict[str, bool]:
         """Each reader's name, and whether it holds a card."""

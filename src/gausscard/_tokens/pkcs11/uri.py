@@ -74,7 +74,8 @@ class Uri:
         if source.startswith("|"):
             raise InputError("pin-source must be a file: programs are not run")
         if source.lower().startswith("file:"):
-            source = path_of_url(_unescape(urlsplit(source, allow_fragments=False).path))
+            url = urlsplit(source, allow_fragments=False)
+            source = path_of_url(_unescape(url.netloc), _unescape(url.path))
         return as_text(read_file(source)).partition("\n")[0]
 
 
