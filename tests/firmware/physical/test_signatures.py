@@ -36,15 +36,19 @@ def about_to_sign(name):
     return board, command, right
 
 
-def wrong_signatures(campaign, times):
-    """The link may still garble or cut what was checked, which shows no other signature."""
+def new_bytes(data, known):
+    """How many are neither zero nor in a run of four that `known` has too."""
+    runs = [at for at in range(len(data) - 3) if data[at : at + 4] in known]
+    copied = {at + offset for at in runs for offset in range(4)}
+    return sum(byte != 0 and at not in copied for at, byte in enumerate(data))
+
+
+def wrong_signatures(campaign, command, times):
+    """On its way out, what was checked may still be cut, or mixed with the command."""
     right, found, refused = campaign.right[0], [], 0
     for time, (data, status), _ in campaign.skipping(times, campaign.length):
         refused += status == SW.FAULT
-        if (
-            len(data) == len(right)
-            and sum(a not in (b, 0) for a, b in zip(data, right, strict=True)) > 4
-        ):
+        if len(data) == len(right) and new_bytes(data, command + right) > 4:
             found.append(f"{campaign.name(time)}, after {time}")
     print(f"{len(found)} wrong and {refused} withheld, of {len(times)} skips", *found, sep="\n")
     return found, refused
@@ -56,7 +60,7 @@ def test_a_signature_is_right_or_withheld(name):
     campaign = Campaign(board, command)
     assert campaign.right == (right, SW.OK)
     times = campaign.spread(24, () if name == CURVES[0] else OF_POINTS)
-    found, refused = wrong_signatures(campaign, times)
+    found, refused = wrong_signatures(campaign, command, times)
     assert (found, refused > 0) == ([], True)
 
 
@@ -70,7 +74,7 @@ def test_a_planted_weakness_is_found(check, function):
     return_at_once(board, check, 0)
     campaign = Campaign(board, command)
     times = [time for time in campaign.spread() if campaign.name(time).startswith(function)]
-    assert wrong_signatures(campaign, times[-30:])[0]
+    assert wrong_signatures(campaign, command, times[-30:])[0]
 
 
 def test_a_deterministic_signature_needs_no_entropy():
