@@ -66,7 +66,9 @@ static CK_RV copy(gc_attributes *set, gc_template template, CK_OBJECT_CLASS clas
         if (!rule) {
             return CKR_ATTRIBUTE_TYPE_INVALID;
         }
-        if (!gc_has_form(value, rule)) {
+        /* Some callers would mean all mechanisms by an empty list, and others none. */
+        const bool is_unclear = !object && rule->type == CKA_ALLOWED_MECHANISMS && value.size == 0;
+        if (!gc_has_form(value, rule) || is_unclear) {
             return CKR_ATTRIBUTE_VALUE_INVALID;
         }
         if (!may_set(rule, value, object, is_copy)) {

@@ -154,6 +154,11 @@ static void operations(void)
     OK(C_VerifyInit(session, &ecdsa, public_key));
     EXPECT(CKR_SIGNATURE_LEN_RANGE, C_Verify(session, PIN, signature, size - 1));
 
+    CK_OBJECT_HANDLE made[2];
+    CK_ATTRIBUTE curve = {CKA_EC_PARAMS, k283, sizeof k283};
+    CK_ATTRIBUTE no_list = {CKA_ALLOWED_MECHANISMS, NULL, 0};
+    EXPECT(CKR_ATTRIBUTE_VALUE_INVALID,
+           C_GenerateKeyPair(session, &generation, &curve, 1, &no_list, 1, made, made + 1));
     EXPECT(CKR_KEY_TYPE_INCONSISTENT, C_SignInit(session, &ecdsa, public_key));
     EXPECT(CKR_MECHANISM_INVALID, C_SignInit(session, &generation, private_key));
     OK(C_SignInit(session, &ecdsa, private_key));
