@@ -55,13 +55,15 @@ static gc_sw sign_and_confirm(gc_writer *signature, const gc_card *card, const g
                               gc_bytes digest, gc_bytes entropy, const gc_curve *curve)
 {
     uint8_t *out = gc_write_space(signature, 2 * curve->scalar_size);
-    gc_sw status = out != NULL ? gc_sw_of(gc_dstu_sign(out, key->value, digest, entropy, curve))
-                               : GC_SW_WRONG_LENGTH;
-    if (status != GC_SW_OK || !gc_is_guarded(curve)) {
-        return status;
+    if (out == NULL) {
+        return GC_SW_WRONG_LENGTH;
     }
-    status = gc_sw_of(gc_dstu_confirm(out, key->value, digest, entropy, curve));
-    return status == GC_SW_OK ? gc_curve_confirm(curve, card, key->curve) : status;
+    gc_status status = gc_dstu_sign(out, key->value, digest, entropy, curve);
+    if (status != GC_OK || !gc_is_guarded(curve)) {
+        return gc_sw_of(status);
+    }
+    status = gc_dstu_confirm(out, key->value, digest, entropy, curve);
+    return status == GC_OK ? gc_curve_confirm(curve, card, key->curve) : gc_sw_of(status);
 }
 
 /* The nonce is always made with SHA-256, whichever hash the request names. */

@@ -5,7 +5,6 @@
 #include "card/core/status.h"
 #include "kernels/numbers/secret.h"
 #include "kernels/schemes/agreement.h"
-#include "kernels/schemes/ecdsa.h"
 #include "kernels/schemes/keys.h"
 
 /* The number may have more or fewer leading zeros than the curve's scalars. */
@@ -43,16 +42,6 @@ gc_sw gc_elliptic_make(gc_writer *pair, const gc_card *card, gc_curve_choice par
                             : import_pair(private_key, point, curve, imported->private_key);
 }
 
-/* A wrong signature with the nonce of a right one would give the key away. */
-__attribute__((noinline)) static gc_sw confirm(const uint8_t *signature, const gc_card *card,
-                                               const gc_object *key, const gc_signing *request,
-                                               const gc_curve *curve)
-{
-    const gc_sw status = gc_sw_of(gc_ecdsa_confirm(signature, key->value, request->digest,
-                                                   request->hash, (gc_bytes){NULL, 0}, curve));
-    return status == GC_SW_OK ? gc_curve_confirm(curve, card, key->curve) : status;
-}
-
 static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *key,
                   const gc_signing *request)
 {
@@ -69,9 +58,11 @@ static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *ke
         return gc_sign_hedged(out, card, curve, key->value, request->digest, request->hash);
     }
     const gc_bytes none = {NULL, 0};
-    status = gc_sw_of(gc_ecdsa_sign(out, key->value, request->digest, request->hash, none, curve));
-    return status == GC_SW_OK && gc_is_guarded(curve) ? confirm(out, card, key, request, curve)
-                                                      : status;
+    const gc_status made =
+        gc_sign_and_confirm(out, key->value, request->digest, request->hash, none, curve);
+    /* A wrong signature with the nonce of a right one would give the key away. */
+    return made == GC_OK && gc_is_guarded(curve) ? gc_curve_confirm(curve, card, key->curve)
+                                                 : gc_sw_of(made);
 }
 
 static gc_sw agree(gc_writer *secret, const gc_card *card, const gc_object *key, gc_bytes peer,

@@ -71,10 +71,16 @@ static gc_login *login_of(gc_card *card, gc_pin_id id)
     return id == GC_PIN_ADMIN ? &card->admin : NULL;
 }
 
+static uint32_t seal_of(uint32_t epoch)
+{
+    return epoch ^ 0xC35A96E1;
+}
+
 /* Closing the channel ends a login that was made inside. This holds even if a fault kept it. */
 static bool stands(const gc_card *card, const gc_login *login)
 {
-    return login->epoch != 0 && (!login->secure || card->channel.state == GC_CHANNEL_OPEN);
+    return login->epoch != 0 && login->seal == seal_of(login->epoch) &&
+           (!login->secure || card->channel.state == GC_CHANNEL_OPEN);
 }
 
 bool gc_is_logged_in(const gc_card *card, gc_pin_id id)
@@ -140,6 +146,7 @@ static gc_sw replace_pin(gc_card *card, gc_pin_id id, gc_bytes pin, uint8_t max_
     }
     if (status == GC_SW_OK && login != NULL && login->epoch != 0) {
         login->epoch = record.epoch;
+        login->seal = seal_of(record.epoch);
     }
     gc_wipe(&record, sizeof record);
     return status;
@@ -266,7 +273,8 @@ __attribute__((noinline)) static gc_sw open_login(gc_card *card, const gc_comman
         status = find_usable_pin(&record, card, id);
     }
     if (status == GC_SW_OK) {
-        *login_of(card, id) = (gc_login){record->epoch, command->secure, {true, true}};
+        *login_of(card, id) =
+            (gc_login){record->epoch, seal_of(record->epoch), command->secure, {true, true}};
     }
     return status;
 }

@@ -28,6 +28,7 @@ typedef struct {
 
 typedef struct {
     uint32_t epoch;   /* of the PIN that was shown; 0 if logged out */
+    uint32_t seal;    /* follows from the epoch, so that stray bytes do not pass for a login */
     bool secure;      /* it was shown inside the secure channel */
     gc_one_use fresh; /* for a key that always asks for the PIN */
 } gc_login;

@@ -76,6 +76,18 @@ static uint32_t batch_size(uint32_t words_left)
     return words_left < BATCH_WORDS ? words_left : BATCH_WORDS;
 }
 
+/* A fault in the copying could have put a private key in the place of its point. */
+static bool reads_back(const gc_store *store, uint32_t offset, const draft *record)
+{
+    bool is_same = true;
+    for (size_t i = 0; i < record->count; i++) {
+        const gc_bytes part = record->parts[i];
+        is_same = is_same && gc_equal(gc_flash_at(store, offset), part.data, part.size);
+        offset += (uint32_t)part.size;
+    }
+    return is_same;
+}
+
 static void write_draft(gc_store *store, uint32_t offset, draft *record)
 {
     gc_record_header *header = &record->header;
@@ -83,6 +95,7 @@ static void write_draft(gc_store *store, uint32_t offset, draft *record)
     header->check = gc_checksum(GC_CHECKSUM_START, (const void *)header, GC_RECORD_CHECKED_WORDS);
     offset = program(store, offset, header, GC_RECORD_CHECKED_WORDS + 1);
 
+    const uint32_t data_offset = offset;
     uint32_t batch[BATCH_WORDS];
     uint32_t check = header->check;
     uint32_t words = gc_words_for(gc_record_size(header));
@@ -92,6 +105,7 @@ static void write_draft(gc_store *store, uint32_t offset, draft *record)
         offset = program(store, offset, batch, batch_size(words - done));
     }
     gc_wipe(batch, sizeof batch);
+    store->mounted = store->mounted && reads_back(store, data_offset, record);
     const uint32_t check_and_commit[] = {check, 0};
     program(store, offset, check_and_commit, 2);
 }
