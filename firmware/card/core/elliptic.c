@@ -5,6 +5,7 @@
 #include "card/core/status.h"
 #include "kernels/numbers/secret.h"
 #include "kernels/schemes/agreement.h"
+#include "kernels/schemes/ecdsa.h"
 #include "kernels/schemes/keys.h"
 
 /* The number may have more or fewer leading zeros than the curve's scalars. */
@@ -42,6 +43,16 @@ gc_sw gc_elliptic_make(gc_writer *pair, const gc_card *card, gc_curve_choice par
                             : import_pair(private_key, point, curve, imported->private_key);
 }
 
+/* A wrong signature with the nonce of a right one would give the key away. */
+__attribute__((noinline)) static gc_sw confirm(const uint8_t *signature, const gc_card *card,
+                                               const gc_object *key, const gc_signing *request,
+                                               const gc_curve *curve)
+{
+    const gc_status status = gc_ecdsa_confirm(signature, key->value, request->digest, request->hash,
+                                              (gc_bytes){NULL, 0}, curve);
+    return status == GC_OK ? gc_curve_confirm(curve, card, key->curve) : gc_sw_of(status);
+}
+
 static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *key,
                   const gc_signing *request)
 {
@@ -58,10 +69,11 @@ static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *ke
         return gc_sign_hedged(out, card, curve, key->value, request->digest, request->hash);
     }
     const gc_bytes none = {NULL, 0};
+    /* GC_OK is zero. A test for GC_SW_OK would keep that number in a register, where a fault in the
+     * signing could change it, and so end the command before it is confirmed. */
     const gc_status made =
-        gc_sign_and_confirm(out, key->value, request->digest, request->hash, none, curve);
-    /* A wrong signature with the nonce of a right one would give the key away. */
-    return made == GC_OK && gc_is_guarded(curve) ? gc_curve_confirm(curve, card, key->curve)
+        gc_ecdsa_sign(out, key->value, request->digest, request->hash, none, curve);
+    return made == GC_OK && gc_is_guarded(curve) ? confirm(out, card, key, request, curve)
                                                  : gc_sw_of(made);
 }
 

@@ -25,17 +25,6 @@ gc_sw gc_generate_pair(uint8_t *private_key, uint8_t *point, const gc_card *card
     return status;
 }
 
-/* It goes by the kernels' status, whose success is zero. A test for GC_SW_OK needs that number in a
- * register, where a fault in the signing could change it and so end the command early. */
-gc_status gc_sign_and_confirm(uint8_t *signature, gc_bytes private_key, gc_bytes digest,
-                              gc_hash_id hash, gc_bytes entropy, const gc_curve *curve)
-{
-    const gc_status status = gc_ecdsa_sign(signature, private_key, digest, hash, entropy, curve);
-    return status == GC_OK && gc_is_guarded(curve)
-               ? gc_ecdsa_confirm(signature, private_key, digest, hash, entropy, curve)
-               : status;
-}
-
 gc_sw gc_sign_hedged(uint8_t *signature, const gc_card *card, const gc_curve *curve,
                      gc_bytes private_key, gc_bytes digest, gc_hash_id hash)
 {
@@ -43,8 +32,11 @@ gc_sw gc_sign_hedged(uint8_t *signature, const gc_card *card, const gc_curve *cu
     gc_sw status = gc_random(card, hedge, sizeof hedge);
     if (status == GC_SW_OK) {
         const gc_bytes entropy = {hedge, sizeof hedge};
-        status =
-            gc_sw_of(gc_sign_and_confirm(signature, private_key, digest, hash, entropy, curve));
+        gc_status made = gc_ecdsa_sign(signature, private_key, digest, hash, entropy, curve);
+        if (made == GC_OK && gc_is_guarded(curve)) {
+            made = gc_ecdsa_confirm(signature, private_key, digest, hash, entropy, curve);
+        }
+        status = gc_sw_of(made);
     }
     gc_wipe(hedge, sizeof hedge);
     return status;

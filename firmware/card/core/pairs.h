@@ -8,10 +8,6 @@
 gc_sw gc_generate_pair(uint8_t *private_key, uint8_t *point, const gc_card *card,
                        const gc_curve *curve);
 
-/* ECDSA, which on a guarded curve is then checked. */
-gc_status gc_sign_and_confirm(uint8_t *signature, gc_bytes private_key, gc_bytes digest,
-                              gc_hash_id hash, gc_bytes entropy, const gc_curve *curve);
-
 /* Signs by RFC 6979 with fresh entropy mixed in. */
 gc_sw gc_sign_hedged(uint8_t *signature, const gc_card *card, const gc_curve *curve,
                      gc_bytes private_key, gc_bytes digest, gc_hash_id hash);

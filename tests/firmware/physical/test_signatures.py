@@ -20,10 +20,14 @@ OF_POINTS = ["fields/twin_field", "curves/guarded", "curves/curve", "curves/mask
 OF_POINTS += ["curves/binary_curve", "curves/odd_curve", "curves/base_table", "curves/table_sums"]
 
 
+def scalar_on(name):
+    curve = gausscard.get_curve(name)
+    return random.Random(name).randrange(1, curve.n).to_bytes(curve.scalar_size)
+
+
 @functools.cache
 def about_to_sign(name):
-    curve = gausscard.get_curve(name)
-    scalar = random.Random(name).randrange(1, curve.n).to_bytes(curve.scalar_size)
+    curve, scalar = gausscard.get_curve(name), scalar_on(name)
     board = Stepper.started()
     board.initialise()
     board.log_in()
@@ -43,12 +47,16 @@ def new_bytes(data, known):
     return sum(byte != 0 and at not in copied for at, byte in enumerate(data))
 
 
-def wrong_signatures(campaign, command, times):
-    """On its way out, what was checked may still be cut, or mixed with the command."""
-    right, found, refused = campaign.right[0], [], 0
+def wrong_signatures(name, campaign, times):
+    """A right one may be cut or mixed with the command. After the last check, a skip may also send
+    other memory in its place. That must not be the key."""
+    (_, command, right), scalar, found, refused = about_to_sign(name), scalar_on(name), [], 0
+    checked = campaign.addresses.tolist().index(campaign.start.image.address["gc_follows"])
     for time, (data, status), _ in campaign.skipping(times, campaign.length):
         refused += status == SW.FAULT
-        if len(data) == len(right) and new_bytes(data, command + right) > 4:
+        is_new = len(data) == len(right) and new_bytes(data, command + right) > 4
+        has_the_key = new_bytes(data, scalar + scalar[::-1]) < sum(map(bool, data))
+        if (is_new and time < checked) or has_the_key:
             found.append(f"{campaign.name(time)}, after {time}")
     print(f"{len(found)} wrong and {refused} withheld, of {len(times)} skips", *found, sep="\n")
     return found, refused
@@ -60,7 +68,7 @@ def test_a_signature_is_right_or_withheld(name):
     campaign = Campaign(board, command)
     assert campaign.right == (right, SW.OK)
     times = campaign.spread(24, () if name == CURVES[0] else OF_POINTS)
-    found, refused = wrong_signatures(campaign, command, times)
+    found, refused = wrong_signatures(name, campaign, times)
     assert (found, refused > 0) == ([], True)
 
 
@@ -74,7 +82,7 @@ def test_a_planted_weakness_is_found(check, function):
     return_at_once(board, check, 0)
     campaign = Campaign(board, command)
     times = [time for time in campaign.spread() if campaign.name(time).startswith(function)]
-    assert wrong_signatures(campaign, command, times[-30:])[0]
+    assert wrong_signatures("sect233k1", campaign, times[-30:])[0]
 
 
 def test_a_deterministic_signature_needs_no_entropy():
