@@ -102,8 +102,6 @@ __attribute__((noinline)) static void look_up(gc_table_entry *entry, gc_limb sig
     for (size_t j = 0; j < count; j++) {
         masks[j] = gc_mask_if_zero(wanted ^ (gc_limb)j);
     }
-    gc_wipe(entry,
-            sizeof *entry); /* or a skipped loop would leave a sound point with a new tally */
     for (size_t i = 0; i < n; i++) {
         entry->x.limb[i] = pick(table->entries + i * count, masks, count);
         entry->y.limb[i] = pick(table->entries + (n + i) * count, masks, count);

@@ -12,6 +12,7 @@ static void arrange(gc_ladder *ladder, gc_limb *swapped, gc_limb in_reverse, con
     const gc_limb mask = gc_mask((in_reverse ^ *swapped) & 1);
     gc_limbs_swap_if(ladder->x[0].limb, ladder->x[1].limb, mask, f->limbs);
     gc_limbs_swap_if(ladder->z[0].limb, ladder->z[1].limb, mask, f->limbs);
+    gc_limbs_swap_if(&ladder->tally[0], &ladder->tally[1], mask, 1);
     *swapped ^= mask;
 }
 
@@ -19,20 +20,23 @@ static void arrange(gc_ladder *ladder, gc_limb *swapped, gc_limb in_reverse, con
  * it starts from (0 P, 1 P) and leading zeros of k cost what other bits do. It comes with X0 and Z1
  * set to any elements but 0.
  *
- * Returns a mask: after the first set bit, some X0 Z1 X1 Z0 was 0; or its steps did not spell k. */
+ * Returns a mask: after the first set bit, some X0 Z1 X1 Z0 was 0; or the rungs ended in reverse.
+ */
 static gc_limb climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, const gc_number *x,
                         const gc_number *b, const gc_field *f)
 {
     const bool b_is_one = gc_are_equal(b, &f->one, f);
     gc_number *x0 = &ladder->x[0], *z0 = &ladder->z[0], *x1 = &ladder->x[1], *z1 = &ladder->z[1];
     gc_number t;
-    gc_limb swapped = 0, started = 0, collapsed = 0, tally = 0;
+    gc_limb swapped = 0, started = 0, collapsed = 0;
 
+    ladder->tally[0] = 0;
+    ladder->tally[1] = 1;
     *z0 = (gc_number){{0}};
     gc_mul(x1, x, z1, f);
     for (size_t i = bits; i-- > 0;) {
         arrange(ladder, &swapped, gc_bit(k->limb, i), f);
-        tally = gc_tally_step(tally, swapped & 1);
+        gc_tally_climb(&ladder->tally[0], &ladder->tally[1]);
 
         /* Z1 = (X0 Z1 + X1 Z0)^2 and X1 = x Z1 + X0 Z1 X1 Z0 */
         gc_mul(&t, x0, z1, f);
@@ -59,7 +63,7 @@ static gc_limb climb_in(gc_ladder *ladder, const gc_number *k, size_t bits, cons
         gc_sqr(z0, &t, f);
     }
     arrange(ladder, &swapped, 0, f);
-    return collapsed | swapped | gc_tally_differs(tally, k->limb, GC_LIMBS_FOR(f->degree + 2));
+    return collapsed | swapped;
 }
 
 /* Out of line, so that other fields do not pay for its stack. */
@@ -159,20 +163,23 @@ static void multiply(gc_point *r, const gc_number *k, size_t bits, const gc_poin
 
 /* Among points of order n, only a fault collapses the ladder. It could then go on from other rungs,
  * and end on the curve at a multiple by the low bits of k, so it reports infinity instead. */
-static void multiply_watchfully(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
-                                const gc_curve *curve)
+static gc_limb multiply_watchfully(gc_point *r, const gc_number *k, size_t bits,
+                                   const gc_point *point, const gc_curve *curve)
 {
     gc_ladder ladder;
     const gc_limb collapsed = climb_watchfully(&ladder, k, bits, &point->x, curve);
     recover(r, &ladder, point, &curve->field);
     r->at_infinity |= collapsed;
+    const gc_limb tally = ladder.tally[0];
     gc_wipe(&ladder, sizeof ladder);
+    return tally;
 }
 
 static void multiply_member(gc_point *r, const gc_number *k, const gc_point *point,
                             const gc_curve *curve)
 {
-    multiply_watchfully(r, k, curve->order.bits, point, curve);
+    const gc_limb tally = multiply_watchfully(r, k, curve->order.bits, point, curve);
+    r->at_infinity |= gc_tally_differs(tally, k->limb, curve->order.limbs);
 }
 
 static void add_var(gc_point *r, const gc_point *p, const gc_point *q, const gc_curve *curve)

@@ -9,6 +9,7 @@ extern const gc_group_methods gc_binary_group;
 /* The x-coordinates X / Z of k P and (k + 1) P. Z is 0 at infinity. */
 typedef struct {
     gc_number x[2], z[2];
+    gc_limb tally[2]; /* in the portable code: see tally.h */
 } gc_ladder;
 
 /* Sets a ladder from a secret k below 2^bits and the x of P, which is not 0. */

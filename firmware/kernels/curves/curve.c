@@ -200,11 +200,11 @@ void gc_point_combine_var(gc_point *r, const gc_number *u, const gc_number *v, c
     gc_point_add_var(r, &first, &second, curve);
 }
 
-gc_status gc_point_multiply_checked(gc_point *r, const gc_number *k, size_t bits,
+gc_status gc_point_multiply_checked(gc_point *r, gc_limb *tally, const gc_number *k, size_t bits,
                                     const gc_point *point, const gc_curve *curve)
 {
     gc_wipe(r, sizeof *r);
-    curve->group.multiply_watchfully(r, k, bits, point, curve);
+    *tally = curve->group.multiply_watchfully(r, k, bits, point, curve);
     return check_product(r, k, &point->x, curve);
 }
 

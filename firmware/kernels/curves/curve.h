@@ -34,10 +34,10 @@ typedef struct {
     bool (*combine_var)(gc_point *r, const gc_number *u, const gc_number *v, const gc_point *q,
                         const gc_curve *curve);
 
-    /* The same for a k below 2^bits, in the portable code. It gives infinity after a fault that
-     * would leave the product on the curve. */
-    void (*multiply_watchfully)(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
-                                const gc_curve *curve);
+    /* The same for a k below 2^bits, in the portable code. After a fault that would leave the
+     * product on the curve, it gives infinity, or returns another tally than k's: see tally.h. */
+    gc_limb (*multiply_watchfully)(gc_point *r, const gc_number *k, size_t bits,
+                                   const gc_point *point, const gc_curve *curve);
 
     /* r = P + Q, for finite points. */
     void (*add_var)(gc_point *r, const gc_point *p, const gc_point *q, const gc_curve *curve);
@@ -120,8 +120,9 @@ gc_status gc_point_multiply_secret(gc_point *r, const gc_number *k, const gc_poi
 void gc_point_combine_var(gc_point *r, const gc_number *u, const gc_number *v, const gc_point *q,
                           const gc_curve *curve);
 
-/* For a guard: those checks on one ladder of this many steps. r is apart from the point. */
-gc_status gc_point_multiply_checked(gc_point *r, const gc_number *k, size_t bits,
+/* For a guard: those checks on one ladder of this many steps. r is apart from the point. The
+ * caller compares the tally with its own k, since a fault could have passed another. */
+gc_status gc_point_multiply_checked(gc_point *r, gc_limb *tally, const gc_number *k, size_t bits,
                                     const gc_point *point, const gc_curve *curve);
 
 /* The integer that the bits of x spell in the curve's own basis. */

@@ -122,7 +122,8 @@ def table(entry: Entry, teeth: int, bases: list[Entry], limb_bits: int) -> str:
     entries = []
     for multiple, point in comb(curve, columns, teeth):
         x, y = (curve.represent(each, width) for each in point)
-        entries.append([*split(x, y), multiple % TALLY_MODULUS | (y & 1) << TALLY_BITS])
+        tally = multiple % TALLY_MODULUS ^ x % 2**TALLY_BITS
+        entries.append([*split(x, y), tally | (y & 1) << TALLY_BITS])
     rows = [limb for row in zip(*entries, strict=True) for limb in row]
     return f"    {{{curve.degree}, {limbs}, {columns}, {teeth}, {array(known)}, {array(rows)}}},\n"
 

@@ -2,6 +2,7 @@
 #include "kernels/curves/guarded.h"
 
 #include "kernels/curves/masks.h"
+#include "kernels/curves/tally.h"
 #include "kernels/curves/twins.h"
 #include "kernels/numbers/inverse.h"
 #include "kernels/numbers/secret.h"
@@ -26,9 +27,14 @@ __attribute__((noinline)) static gc_status multiply_by_factors(gc_point *r, gc_n
     gc_mod_to_integer(&quotient, &quotient, n);
     gc_mod_multiply(&quotient, k, &quotient, n);
 
-    gc_status status = gc_point_multiply_checked(&part, &quotient, n->bits, point, curve);
+    gc_limb first = 0, second = 0;
+    gc_status status = gc_point_multiply_checked(&part, &first, &quotient, n->bits, point, curve);
     if (status == GC_OK) {
-        status = gc_point_multiply_checked(r, &factor, GC_SPLIT_BITS, &part, curve);
+        status = gc_point_multiply_checked(r, &second, &factor, GC_SPLIT_BITS, &part, curve);
+    }
+    if (gc_reveal(gc_tally_differs(first, quotient.limb, n->limbs) |
+                  gc_tally_differs(second, factor.limb, n->limbs))) {
+        status = GC_FAULT;
     }
     gc_mod_multiply(&factor, &factor, &n->r_squared, n);
     gc_mod_multiply(used, &quotient, &factor, n);

@@ -9,6 +9,7 @@
 /* X / Z is the x-coordinate of a point. Z is 0 at infinity. */
 typedef struct {
     gc_number x, z;
+    gc_limb tally;
 } rung;
 
 /* Multiplies by a power of 2. */
@@ -103,6 +104,7 @@ static void arrange(rung *a, rung *b, gc_limb *swapped, gc_limb in_reverse, cons
     const gc_limb mask = gc_mask((in_reverse ^ *swapped) & 1);
     gc_limbs_swap_if(a->x.limb, b->x.limb, mask, f->limbs);
     gc_limbs_swap_if(a->z.limb, b->z.limb, mask, f->limbs);
+    gc_limbs_swap_if(&a->tally, &b->tally, mask, 1);
     *swapped ^= mask;
 }
 
@@ -129,41 +131,34 @@ __attribute__((noinline)) static void to_affine(gc_point *r, const rung *low, co
     r->at_infinity = gc_is_zero(&low->z, f);
 }
 
-/* Montgomery's ladder, from (0 P, 1 P). It holds for points of every order. Returns a mask: its
- * steps did not spell k. */
+/* Montgomery's ladder, from (0 P, 1 P). It holds for points of every order. Returns the tally. */
 static gc_limb climb(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
                      const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
-    rung low = {.z = {{0}}}, high;
-    gc_limb swapped = 0, tally = 0;
+    rung low = {.tally = 0}, high = {.tally = 1};
+    gc_limb swapped = 0;
     gc_draw_scale(&low.x, curve);
     gc_draw_scale(&high.z, curve);
     gc_mul(&high.x, &point->x, &high.z, f);
     for (size_t i = bits; i-- > 0;) {
         arrange(&low, &high, &swapped, gc_bit(k->limb, i), f);
-        tally = gc_tally_step(tally, swapped & 1);
+        gc_tally_climb(&low.tally, &high.tally);
         add_rungs(&high, &low, &point->x, curve);
         double_rung(&low, curve);
     }
     arrange(&low, &high, &swapped, 0, f);
     to_affine(r, &low, &high, point, curve);
+    const gc_limb tally = low.tally;
     gc_wipe(&low, sizeof low);
     gc_wipe(&high, sizeof high);
-    return swapped | gc_tally_differs(tally, k->limb, curve->order.limbs);
+    return tally;
 }
 
 static void multiply(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
                      const gc_curve *curve)
 {
     climb(r, k, bits, point, curve);
-}
-
-static void multiply_watchfully(gc_point *r, const gc_number *k, size_t bits, const gc_point *point,
-                                const gc_curve *curve)
-{
-    const gc_limb strayed = climb(r, k, bits, point, curve);
-    r->at_infinity |= strayed;
 }
 
 static void add_var(gc_point *r, const gc_point *p, const gc_point *q, const gc_curve *curve)
@@ -227,7 +222,7 @@ static void lift_var(gc_point *point, gc_limb y_bit, const gc_curve *curve)
 
 const gc_group_methods gc_odd_group = {
     .multiply = multiply,
-    .multiply_watchfully = multiply_watchfully,
+    .multiply_watchfully = climb,
     .add_var = add_var,
     .contains = contains,
     .y_bit_var = y_bit_var,

@@ -3,10 +3,11 @@
 
 #include "kernels/curves/tally.h"
 
-/* The tally of an entry or of its negative. The sign is read from the coordinate that is used. */
+/* The tally of an entry or of its negative. Both it and the sign depend on the coordinates
+ * that are used, so that one point cannot go with another's tally. */
 static gc_limb digit_of(const gc_table_entry *entry, gc_limb negated)
 {
-    const gc_limb tally = entry->check % (1U << GC_TALLY_BITS);
+    const gc_limb tally = (entry->check ^ entry->x.limb[0]) % (1U << GC_TALLY_BITS);
     const gc_limb flip = gc_mask((entry->y.limb[0] ^ entry->check >> GC_TALLY_BITS ^ negated) & 1);
     return tally ^ ((tally ^ (GC_TALLY_MODULUS - tally)) & flip);
 }

@@ -8,7 +8,7 @@
 /* On a binary curve, y stands for lambda = x + y / x. Negation flips the lowest bit of either. */
 typedef struct {
     gc_number x, y;
-    gc_limb check; /* the tally of the point in the table, and above it the lowest bit of its y */
+    gc_limb check; /* the point's tally XOR the low bits of x; above them, the lowest bit of y */
 } gc_table_entry;
 
 typedef struct {

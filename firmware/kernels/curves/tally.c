@@ -12,6 +12,12 @@ gc_limb gc_tally_step(gc_limb tally, gc_limb digit)
     return reduce_once(reduce_once(2 * tally) + digit);
 }
 
+void gc_tally_climb(gc_limb *low, gc_limb *high)
+{
+    *high = reduce_once(*low + *high);
+    *low = reduce_once(2 * *low);
+}
+
 gc_limb gc_tally_differs(gc_limb tally, const gc_limb *k, size_t n)
 {
     gc_limb expected = 0;
