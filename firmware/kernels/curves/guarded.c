@@ -41,6 +41,20 @@ __attribute__((noinline)) static gc_status multiply_by_factors(gc_point *r, gc_n
     return status;
 }
 
+/* A signature with a wrong commitment can give the key away, and a ladder has too many ways to go
+ * wrong on the curve. So it is climbed twice, by other factors. */
+__attribute__((noinline)) static gc_status
+multiply_base_twice(gc_point *r, gc_number *used, const gc_number *k, const gc_curve *curve)
+{
+    gc_point first;
+    gc_status status = multiply_by_factors(&first, used, k, &curve->base, curve);
+    if (status == GC_OK) {
+        status = multiply_by_factors(r, used, k, &curve->base, curve);
+    }
+    return status == GC_OK && !gc_reveal(gc_are_equal(&first.x, &r->x, &curve->field)) ? GC_FAULT
+                                                                                       : status;
+}
+
 static gc_status multiply(gc_point *r, gc_number *used, const gc_number *k, const gc_point *point,
                           const gc_curve *curve)
 {
@@ -49,7 +63,8 @@ static gc_status multiply(gc_point *r, gc_number *used, const gc_number *k, cons
         status = gc_reveal(curve->group.contains(r, curve) & ~r->at_infinity) ? GC_OK : GC_FAULT;
         r->at_infinity = 0;
     } else {
-        status = multiply_by_factors(r, used, k, point ? point : &curve->base, curve);
+        status = point ? multiply_by_factors(r, used, k, point, curve)
+                       : multiply_base_twice(r, used, k, curve);
     }
     if (status != GC_OK) {
         gc_wipe(r, sizeof *r);
