@@ -77,33 +77,47 @@ static void solve_blindly(gc_number *s, const gc_number *d, const gc_number *k, 
     gc_mod_multiply(s, s, &below, n);
 }
 
+/* k G and, from a guard, the k that it really used. */
+typedef struct {
+    gc_point point;
+    gc_number nonce;
+} commitment;
+
+/* Fails unless the nonce is that of the equation. One pointer leads to both, so a fault cannot
+ * have r come from another point. */
+__attribute__((noinline)) static bool take_r(gc_number *r, const commitment *made,
+                                             const gc_number *k, const gc_curve *curve)
+{
+    x_scalar(r, &made->point, curve);
+    return !curve->guard.multiply ||
+           gc_reveal(gc_limbs_equal(made->nonce.limb, k->limb, curve->order.limbs));
+}
+
 /* Whether the signature's r is that of the commitment, and that is still on the curve. */
-static bool commits_to(const uint8_t *signature, const gc_point *commitment, const gc_curve *curve)
+static bool commits_to(const uint8_t *signature, const commitment *made, const gc_curve *curve)
 {
     gc_number written, r;
     gc_number_decode(&written, (gc_bytes){signature, curve->scalar_size});
-    x_scalar(&r, commitment, curve);
+    x_scalar(&r, &made->point, curve);
     return gc_reveal(gc_limbs_equal(written.limb, r.limb, curve->order.limbs) &
-                     curve->group.contains(commitment, curve));
+                     curve->group.contains(&made->point, curve));
 }
 
 gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
                                    const gc_number *k, gc_bytes digest, const gc_curve *curve)
 {
     const gc_modulus *n = &curve->order;
-    gc_point commitment;
+    commitment made;
     gc_number r, s;
     const gc_status status = curve->guard.multiply
-                                 ? curve->guard.multiply(&commitment, &s, k, NULL, curve)
-                                 : gc_point_multiply_secret(&commitment, k, NULL, curve);
+                                 ? curve->guard.multiply(&made.point, &made.nonce, k, NULL, curve)
+                                 : gc_point_multiply_secret(&made.point, k, NULL, curve);
     if (status != GC_OK) {
         return status;
     }
-    /* The nonce of the commitment must be that of the equation. */
-    if (curve->guard.multiply && !gc_reveal(gc_limbs_equal(s.limb, k->limb, n->limbs))) {
+    if (!take_r(&r, &made, k, curve)) {
         return GC_FAULT;
     }
-    x_scalar(&r, &commitment, curve);
     (curve->guard.draw ? solve_blindly : solve)(&s, d, k, &r, digest, curve);
 
     if (gc_reveal(gc_limbs_are_zero(r.limb, n->limbs) | gc_limbs_are_zero(s.limb, n->limbs))) {
@@ -112,7 +126,7 @@ gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], co
     gc_number_encode(signature, curve->scalar_size, &r);
     gc_number_encode(signature + curve->scalar_size, curve->scalar_size, &s);
     GC_DECLASSIFY(signature, 2 * curve->scalar_size);
-    return !curve->guard.draw || commits_to(signature, &commitment, curve) ? GC_OK : GC_FAULT;
+    return !curve->guard.draw || commits_to(signature, &made, curve) ? GC_OK : GC_FAULT;
 }
 
 static void seed_nonces(gc_drbg *drbg, const gc_number *d, gc_bytes digest,
