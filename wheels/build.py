@@ -109,6 +109,10 @@ def compile_into(package_root: Path, platform: str) -> None:
     run("cmake", "-GNinja", "-S", ROOT, "-B", folder, *(f"-D{k}={v}" for k, v in settings.items()))
     run("cmake", "--build", folder)
     run("cmake", "--install", folder, "--prefix", package_root)
+    if target.triple.endswith("musl"):  # The policy wants Alpine's name, which any musl answers to.
+        name = f"libc.musl-{target.processor}.so.1"
+        for library in package_root.rglob("*.so"):
+            run("patchelf", "--replace-needed", "libc.so", name, library)
 
 
 def python_files(folder: Path) -> Path:

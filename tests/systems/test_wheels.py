@@ -19,7 +19,14 @@ from support.needs import ROOT
 
 LINUX = ["manylinux_2_28_x86_64", "manylinux_2_28_aarch64"]
 LINUX += ["musllinux_1_2_x86_64", "musllinux_1_2_aarch64"]
+MACOS = {"macosx_11_0_x86_64": "X86_64", "macosx_11_0_arm64": "ARM64"}
 FUNCTIONS = set(re.findall(r"\((C_\w+),", (ROOT / "host/pkcs11/functions.h").read_text()))
+
+
+def sample(platforms):
+    """A wheel takes a minute, so CI builds one for each system, and both processors among them."""
+    others = [] if "GAUSSCARD_ALL_WHEELS" in os.environ else [*LINUX[1:3], "macosx_11_0_x86_64"]
+    return [platform for platform in platforms if platform not in others]
 
 
 @pytest.fixture
@@ -57,7 +64,7 @@ def assert_stable_abi(names):
     assert not set(names) - allowed
 
 
-@pytest.mark.parametrize("platform", LINUX)
+@pytest.mark.parametrize("platform", sample(LINUX))
 def test_linux_wheels_keep_to_their_policy(platform, wheel, package, tmp_path):
     report = subprocess.check_output([sys.executable, "-m", "auditwheel", "show", wheel], text=True)
     family, *version, processor = platform.split("_", 3)
@@ -69,7 +76,8 @@ def test_linux_wheels_keep_to_their_policy(platform, wheel, package, tmp_path):
     assert [*map(int, tag.split("_")[1:3])] <= [*map(int, version)]
 
     extension = lief.parse(package / "_native.abi3.so")
-    assert_stable_abi([s.name for s in extension.imported_symbols if re.match("_?Py", s.name)])
+    undefined = [symbol.name for symbol in extension.dynamic_symbols if symbol.shndx == 0]
+    assert_stable_abi([name for name in undefined if re.match("_?Py", name)])
     module = package / "lib" / "gausscard-pkcs11.so"
     assert {function.name for function in lief.parse(module).exported_functions} == FUNCTIONS
     runners = {LINUX[0]: "release", LINUX[1]: "aarch64", LINUX[2]: "musl"}
@@ -90,10 +98,9 @@ def test_windows_wheel_needs_only_the_system_and_python(package, tmp_path):
     client.check_module("windows", path, tmp_path / "card.img")
 
 
-@pytest.mark.parametrize(
-    ("platform", "processor"), [("macosx_11_0_x86_64", "X86_64"), ("macosx_11_0_arm64", "ARM64")]
-)
-def test_macos_wheels_need_only_the_system_and_python(package, processor):
+@pytest.mark.parametrize("platform", sample(MACOS))
+def test_macos_wheels_need_only_the_system_and_python(package, platform):
+    processor = MACOS[platform]
     module = lief.parse(package / "lib" / "gausscard-pkcs11.dylib")
     extension = lief.parse(package / "_native.abi3.so")
     assert {symbol.name[1:] for symbol in module.exported_symbols if symbol.name[1] == "C"} == (
