@@ -4,15 +4,12 @@ Example: python -m bench.kernels --write
 """
 
 import argparse
-import platform
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 from bench._chart import bar_chart
 from bench._floors import floors
-from bench._page import PAGE, ratio, write_section
+from bench._page import PAGE, processor, ratio, write_section
 from bench._programs import output_of, run_program
 from bench._table import table
 
@@ -125,13 +122,6 @@ def against_speed_command(times: Times) -> str:
     return table(("OpenSSL's curve", *(f"{name}, µs" for name in OPERATIONS)), rows)
 
 
-def _processor() -> str:
-    cpuinfo = Path("/proc/cpuinfo")
-    text = cpuinfo.read_text() if cpuinfo.exists() else ""
-    found = re.search(r"cpu family\s*: (\d+)\nmodel\s*: (\d+)\nmodel name\s*: (.*)", text)
-    return found.expand(r"\3 (family \1, model \2)") if found else platform.machine()
-
-
 def slower_back_ends(slower: Mapping[str, Times]) -> str:
     rows = []
     for backend, times in slower.items():
@@ -153,7 +143,7 @@ def report(times: Times, backend: str, rounds: int) -> str:
     openssl = " ".join(output_of("openssl", "version").split()[:2])
     return "\n\n".join(
         [
-            f"Measured on {_processor()}, {backend} back end, beside {openssl}.",
+            f"Measured on {processor()}, {backend} back end, beside {openssl}.",
             "Our time / OpenSSL's, and how many times as fast we are:",
             against_openssl(times),
             f"Normal bases, whose target is at most {TWIN_LIMIT}x the polynomial basis' time:",

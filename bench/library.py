@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import gausscard
-from bench._page import write_section
+from bench._page import processor, write_section
 from bench._table import table
 from bench._timing import GAUSSCARD, PIN, best_microseconds, cost
 from gausscard._curves import kernels
@@ -111,7 +111,7 @@ def threads() -> str:
 
 def run(write: bool = False) -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        text = "\n\n".join([overhead(), processes(), threads()])
+        text = "\n\n".join([f"Measured on {processor()}.", overhead(), processes(), threads()])
     print(text)
     if write:
         write_section("library", text)

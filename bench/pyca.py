@@ -11,7 +11,7 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
 
 import gausscard
-from bench._page import ratio, write_section
+from bench._page import processor, ratio, write_section
 from bench._table import table
 from bench._timing import PIN, best_microseconds
 
@@ -66,7 +66,8 @@ def run(write: bool = False) -> None:
         rows = [[curve.name, *cells(contest(token, curve), at)] for curve, at in CURVES.items()]
     columns = (column for name in OPERATIONS for column in (f"{name}, µs", "speed"))
     openssl = " ".join(backend.openssl_version_text().split()[:2])
-    text = f"Our time / that of cryptography {cryptography.__version__} with its {openssl}:\n\n"
+    text = f"Measured on {processor()}. "
+    text += f"Our time / that of cryptography {cryptography.__version__} with its {openssl}:\n\n"
     text += table(("Curve", *columns, "Targets"), rows)
     print(text)
     if write:
