@@ -26,7 +26,7 @@ PCSC_REMEDY = {
     "darwin": "plug a reader in",
 }.get(sys.platform, "install and start pcscd")
 
-_DEVICE_NAME = re.compile(r"(?i)(CON|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]) *(\..*)?", re.DOTALL)
+_DEVICE_NAME = r"(?is)(CON|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]) *(\..*)?"
 
 
 def _check(succeeded: bool, path: Path) -> None:
@@ -64,7 +64,7 @@ def locked(path: Path) -> Iterator[None]:
 
 def is_reserved(name: str) -> bool:
     """Whether this system takes a file's name for a device's, as Windows takes aux.json."""
-    return IS_WINDOWS and bool(_DEVICE_NAME.fullmatch(name))
+    return IS_WINDOWS and bool(re.fullmatch(_DEVICE_NAME, name))
 
 
 def path_of_url(host: str, path: str) -> str:

@@ -1,6 +1,7 @@
 """The command line."""
 
 import functools
+import gc
 import importlib
 import os
 import pkgutil
@@ -136,6 +137,7 @@ def main() -> NoReturn:
         status = run()
     except Exception as error:  # Python would exit with 1, which is a negative verdict
         status = _fail(f"this is a fault in gausscard, at {_place_of(error)}", _OWN_FAULT)
+    gc.freeze()  # A last search for garbage would take a tenth of a short run.
     sys.exit(status)
 
 
