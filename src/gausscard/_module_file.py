@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import gausscard._native as _native
 from gausscard._system import LIBRARY_SUFFIX
 
 _NAME = "gausscard-pkcs11"
-_PACKAGE = Path(_native.__file__).parent
+_PACKAGE = Path(str(sys.modules["gausscard._native"].__file__)).parent  # which _system has loaded
 
 PATH = _PACKAGE / "lib" / f"{_NAME}{LIBRARY_SUFFIX}"
 
