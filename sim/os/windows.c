@@ -6,7 +6,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <wchar.h>
 #include <windows.h>
 
 /* These need the one above. */
@@ -77,7 +76,9 @@ static wchar_t *widen(const char *text, const wchar_t *more)
     wchar_t *wide = checked(size > 0) ? calloc((size_t)size + wcslen(more), sizeof *wide) : NULL;
     if (wide != NULL) {
         MultiByteToWideChar(CP_UTF8, 0, text, -1, wide, size);
-        wmemcpy(wide + size - 1, more, wcslen(more) + 1);
+        for (wchar_t *end = wide + size - 1; *more != 0;) {
+            *end++ = *more++;
+        }
     }
     return wide;
 }

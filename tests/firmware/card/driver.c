@@ -98,7 +98,7 @@ int main(void)
 {
     static char line[2 * sizeof output + 64];
     while (fgets(line, sizeof line, stdin)) {
-        strtok(line, "\n");
+        (void)strtok(line, "\n");
         char *rest = line + strcspn(line, " ");
         *rest = 0;
         const int64_t number = strtoimax(rest + 1, &rest, 10);
