@@ -19,9 +19,7 @@ test: packages .venv/test build
 lint: .venv/test .venv/lint build
 	ruff check
 	ruff format --check
-	mypy
-	mypy --platform win32 --cache-dir .mypy_cache/win32
-	mypy --platform darwin --cache-dir .mypy_cache/darwin
+	printf '%s\n' linux win32 darwin | xargs -P3 -I@ mypy --platform @ --cache-dir .mypy_cache/@
 	lint-imports
 	python .ci/layers.py
 	@clang-format --dry-run --Werror $(C_FILES)

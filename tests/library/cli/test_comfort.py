@@ -125,10 +125,13 @@ def test_bash_completes(keys, monkeypatch):
         "key delete --token=sim:card.img sit": r"key delete --token=sim:card.img site\ key ",
     }
     start = r"""eval "$(gausscard completion bash)"; bind -x '"\C-t": echo "<$READLINE_LINE>"'"""
-    answers = [(r"ready\$", start), *((r"ready\$", f"gausscard {x}\t\x14\x15") for x in lines)]
+    typed = [start, *(f"gausscard {line}\t\x14\x15" for line in lines), "exit"]
+    # A prompt is drawn several times, so each has its number.
+    answers = [(f"ready{number}>", line) for number, line in enumerate(typed, 1)]
+    prompt = {"PS1": "ready$n>", "PROMPT_COMMAND": "n=$((n + 1))", "n": "0"}
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PS1": "ready$", "PATH": path, "TERM": "dumb", "HISTFILE": ""}
-    _, screen = converse([program("bash"), "--norc"], [*answers, (r"ready\$", "exit")], environment)
+    environment = os.environ | prompt | {"PATH": path, "TERM": "dumb", "HISTFILE": ""}
+    _, screen = converse([program("bash"), "--norc"], answers, environment)
     for made in lines.values():
         assert f"<gausscard {made}>" in screen
 
