@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from gausscard._system import LIBRARY_SUFFIX
+from gausscard._system import IS_LINUX, LIBRARY_SUFFIX
 
 _NAME = "gausscard-pkcs11"
 _PACKAGE = Path(str(sys.modules["gausscard._native"].__file__)).parent  # which _system has loaded
@@ -31,6 +31,8 @@ class _Finder:
 
 def hide_former_place() -> None:
     """On Linux a copy lies among the Python modules, for the settings that name it there."""
+    if not IS_LINUX:
+        return
     folder, finders = str(_PACKAGE), sys.path_importer_cache
     for hook in () if folder in finders else sys.path_hooks:
         try:
