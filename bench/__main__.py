@@ -1,6 +1,6 @@
 """python -m bench [--write] [TOPIC ...]
 
---write runs the topics that have a section in docs/performance.md, and has them rewrite it.
+--write runs the topics that have a section on the performance page, and has them rewrite it.
 """
 
 import pkgutil

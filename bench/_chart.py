@@ -1,4 +1,4 @@
-"""The bar chart of docs/performance.md, as SVG."""
+"""The bar chart of docs/reference/performance.md, as SVG."""
 
 from collections.abc import Mapping, Sequence
 

@@ -1,4 +1,4 @@
-"""The measured sections of docs/performance.md."""
+"""The measured sections of docs/reference/performance.md."""
 
 import platform
 import re
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bench._programs import ROOT
 
-PAGE = ROOT / "docs" / "performance.md"
+PAGE = ROOT / "docs" / "reference" / "performance.md"
 
 
 def write_section(topic: str, text: str) -> None:

@@ -170,5 +170,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--backend", default="best", help="portable, scalar, clmul, adx or vclmul")
     parser.add_argument("--rounds", type=int, default=ROUNDS)
-    parser.add_argument("--write", action="store_true", help="refresh docs/performance.md")
+    parser.add_argument("--write", action="store_true", help="refresh the performance page")
     run(**vars(parser.parse_args()))

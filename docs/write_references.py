@@ -103,9 +103,8 @@ def pages() -> dict[Path, str]:
         "cli.md": ["# Command line", NOTICE, *commands(cli)],
         "api.md": ["# Python API", NOTICE, *api()],
     }
-    return {
-        Path(__file__).with_name(name): "\n\n".join(part) + "\n" for name, part in parts.items()
-    }
+    folder = Path(__file__).with_name("reference")
+    return {folder / name: "\n\n".join(part) + "\n" for name, part in parts.items()}
 
 
 if __name__ == "__main__":

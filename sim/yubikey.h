@@ -1,4 +1,4 @@
-/* A simulator that stands in for a YubiKey 5. docs/piv.md says how far the likeness goes.
+/* A simulator that stands in for a YubiKey 5. docs/reference/piv.md says how far the likeness goes.
  *
  * Its flash says what it is, so opening, snapshots and the controls are those of any card.
  */

@@ -14,8 +14,12 @@ from support import pcscd, slow
 from support.cli import ADMIN_PIN, PIN
 from support.needs import ROOT, program
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 PEERS = ["openssl", "pkcs11-tool", "xmlsec1", "gpg", "softhsm2-util", "ssh-keygen"]
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def script(page):
@@ -58,7 +62,7 @@ def run(text, folder):
 @pytest.mark.parametrize(
     "page",
     slow.except_for(ROOT / "README.md", among=[page for page in PAGES if script(page)]),
-    ids=lambda page: page.name,
+    ids=name_of,
 )
 def test_examples_run(page, tmp_path):
     run(script(page), tmp_path)
@@ -73,7 +77,7 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading).replace(" ", "-").lower() for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / path if path else page

@@ -1,4 +1,4 @@
-/* The DER of DSTU 4145's parameters and points. docs/dstu4145.md has the forms. */
+/* The DER of DSTU 4145's parameters and points. docs/guides/dstu4145.md has the forms. */
 #ifndef GC_HOST_MODEL_DSTU_DER_H
 #define GC_HOST_MODEL_DSTU_DER_H
 

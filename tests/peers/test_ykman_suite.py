@@ -14,7 +14,7 @@ from support.yubikey import Key
 
 pytestmark = pytest.mark.slow
 
-PASSES = {"5.4": 144, "5.7": 163}  # docs/piv.md says why the others skip
+PASSES = {"5.4": 144, "5.7": 163}  # docs/reference/piv.md says why the others skip
 
 
 @pytest.mark.parametrize("firmware", PASSES)

@@ -59,7 +59,7 @@ def flip(image, at):
 
 
 def checksum(data):
-    """As docs/key-store.md gives it."""
+    """As docs/design/key-store.md gives it."""
     total = 0x67617573
     for at in range(0, len(data), 4):
         total = (total ^ int.from_bytes(data[at : at + 4], "little")) * 0x9E3779B1 % 2**32

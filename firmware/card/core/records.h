@@ -1,4 +1,4 @@
-/* An object, and its record in the store or in RAM. docs/key-store.md gives the format.
+/* An object, and its record in the store or in RAM. docs/design/key-store.md gives the format.
  *
  * Nothing here reads the bytes of a value, and an object points into whatever it was read from.
  */

@@ -1,4 +1,4 @@
-/* The native application. docs/card-commands.md describes each command. */
+/* The native application. docs/reference/card-commands.md describes each command. */
 #ifndef GC_CARD_NATIVE_COMMANDS_H
 #define GC_CARD_NATIVE_COMMANDS_H
 

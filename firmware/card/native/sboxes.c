@@ -3,8 +3,8 @@
 
 #include "kernels/symmetric/gost28147.h"
 
-/* The module's form of ATTRIBUTES, which docs/pkcs11-module.md gives. Its keys have their S-box
- * there, bare or in an OCTET STRING. */
+/* The module's form of ATTRIBUTES, which docs/guides/pkcs11-module.md gives. Its keys have their
+ * S-box there, bare or in an OCTET STRING. */
 enum {
     VERSION_BYTES = 1,
     HEADER_BYTES = 6,

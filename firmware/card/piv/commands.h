@@ -1,4 +1,4 @@
-/* The PIV application. docs/piv.md lists the commands. */
+/* The PIV application. docs/reference/piv.md lists the commands. */
 #ifndef GC_CARD_PIV_COMMANDS_H
 #define GC_CARD_PIV_COMMANDS_H
 

@@ -1,7 +1,7 @@
 /* Records in NOR flash, each written or removed whole whenever the power fails.
  *
- * docs/key-store.md gives the format and the reasoning. Time depends on kinds, identifiers and
- * sizes, never on a record's data, except in gc_store_find().
+ * docs/design/key-store.md gives the format and the reasoning. Time depends on kinds, identifiers
+ * and sizes, never on a record's data, except in gc_store_find().
  */
 #ifndef GC_CARD_STORE_STORE_H
 #define GC_CARD_STORE_STORE_H

@@ -1,4 +1,4 @@
-/* The card's wire protocol, which docs/card-commands.md explains.
+/* The card's wire protocol, which docs/reference/card-commands.md explains.
  *
  * This is the one source of these numbers: the Python build extracts them, so each is a literal.
  * Hosts and stored keys depend on them: never renumber. Field kinds, hashes, modes, paddings,

@@ -1,8 +1,8 @@
 /* Scalars of a Koblitz curve as sums of +-phi^i, where phi costs a point three squarings.
  *
  * phi is the Frobenius map (x, y) -> (x^2, y^2) if a = 1, and its negative if a = 0. Either way
- * phi^2 = phi - 2. No digit is 0, so every scalar takes the same steps. docs/arithmetic.md derives
- * the bounds.
+ * phi^2 = phi - 2. No digit is 0, so every scalar takes the same steps. docs/design/arithmetic.md
+ * derives the bounds.
  */
 #ifndef GC_KERNELS_CURVES_TAU_DIGITS_H
 #define GC_KERNELS_CURVES_TAU_DIGITS_H

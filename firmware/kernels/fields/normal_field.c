@@ -2,7 +2,7 @@
  *
  * With p = T m + 1 prime, g a p-th root of unity and u of order T modulo p, the basis is the Gauss
  * periods b_i = sum over j of g^(2^i u^j). The coefficient of b_i is bit m - 1 - i of an element.
- * docs/arithmetic.md derives the product.
+ * docs/design/arithmetic.md derives the product.
  */
 #include "kernels/fields/normal_field.h"
 

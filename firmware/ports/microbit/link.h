@@ -1,4 +1,4 @@
-/* The two framings of the serial line, as docs/firmware.md defines them. */
+/* The two framings of the serial line, as docs/reference/firmware.md defines them. */
 #ifndef GC_PORTS_MICROBIT_LINK_H
 #define GC_PORTS_MICROBIT_LINK_H
 

@@ -16,7 +16,7 @@ HASH_IDS: dict[str, int] = {name: getattr(lib, f"GC_{name.upper()}") for name in
 _TABLES = {ECDSA: lib.gc_named_curve_by_domain, DSTU: lib.gc_dstu_curve_by_domain}
 
 PROBLEMS: dict[int, str] = {
-    lib.GC_BAD_DOMAIN: "the domain is outside the supported limits (see docs/curves.md)",
+    lib.GC_BAD_DOMAIN: "the domain is outside the supported limits (see docs/reference/curves.md)",
     lib.GC_BAD_SCALAR: "invalid private key: it is not in 1 .. n - 1",
     lib.GC_BAD_ENCODING: "invalid point: its length, form or range is wrong for this curve",
     lib.GC_HYBRID_POINT: "invalid point: the hybrid form is not allowed",

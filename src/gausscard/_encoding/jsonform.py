@@ -1,6 +1,6 @@
 """Curves and keys as JSON, which has a form for every field, as ASN.1 has not.
 
-docs/curves.md describes the format. A key is its curve with `qx` and `qy`, or `d`, added.
+docs/reference/curves.md describes the format. A key is its curve with `qx` and `qy`, or `d`, added.
 """
 
 import json

@@ -1,4 +1,4 @@
-"""A card on a serial line, in the frames that docs/firmware.md defines."""
+"""A card on a serial line, in the frames that docs/reference/firmware.md defines."""
 
 import binascii
 import contextlib

@@ -1,4 +1,4 @@
-"""Brings tokens to the state that a plan declares. docs/provisioning.md has the formats."""
+"""Brings tokens to the state that a plan declares."""
 
 from gausscard.provisioning._audit import audit
 from gausscard.provisioning._ledger import LedgerEntry

@@ -1,4 +1,7 @@
-"""Every certificate of a fleet, and what became of it. docs/provisioning.md has the format."""
+"""Every certificate of a fleet, and what became of it.
+
+docs/reference/provisioning.md has the format.
+"""
 
 import base64
 import contextlib

@@ -1,4 +1,7 @@
-"""The file in which a plan keeps its tokens' PINs. docs/provisioning.md has the format."""
+"""The file in which a plan keeps its tokens' PINs.
+
+docs/reference/provisioning.md has the format.
+"""
 
 import contextlib
 import json

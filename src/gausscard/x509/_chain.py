@@ -1,4 +1,4 @@
-"""Finds and checks a path to a trusted certificate. docs/certificates.md has the rules."""
+"""Finds and checks a path to a trusted certificate. docs/guides/certificates.md has the rules."""
 
 import functools
 from collections.abc import Iterable, Sequence

@@ -1,1 +1,1 @@
-"""The driver of our card's native application. docs/card-commands.md has the protocol."""
+"""The driver of our card's native application. docs/reference/card-commands.md has the protocol."""

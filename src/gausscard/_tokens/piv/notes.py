@@ -1,4 +1,4 @@
-"""What we note on a card because PIV has no place for it. docs/piv.md gives the format.
+"""What we note on a card because PIV has no place for it. docs/reference/piv.md gives the format.
 
 A note has an object of its own on the cards that take any. On the others it lodges in a standard
 object, as an optional member whose contents the standard leaves open.

@@ -1,4 +1,7 @@
-"""A CA that is reached by running a program. docs/enrolment.md has what the program is given."""
+"""A CA that is reached by running a program.
+
+docs/guides/enrolment.md has what the program is given.
+"""
 
 import contextlib
 import os

@@ -1,4 +1,4 @@
-"""The access rules of docs/card-commands.md as a model, against two handles on one file.
+"""The access rules of docs/reference/card-commands.md as a model, against two handles on one file.
 
 test_promises_model.py goes on to what any sequence of commands about objects may achieve.
 """

@@ -1,4 +1,4 @@
-"""The promises of docs/security.md, against random commands about objects.
+"""The promises of docs/design/security.md, against random commands about objects.
 
 This model does not say which commands the card refuses. It follows each key through its copies
 and wraps, and judges what has come out: with no PIN, and with the user's.

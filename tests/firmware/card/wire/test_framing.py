@@ -119,7 +119,7 @@ def test_malformed_objects(card, data):
 
 
 def test_the_manual_has_every_instruction_tag_and_status_word():
-    manual = (ROOT / "docs/card-commands.md").read_text()
+    manual = (ROOT / "docs/reference/card-commands.md").read_text()
     words = set(re.findall(r"\w+", manual))
     assert [name for name in vars(TAG) if name not in words] == []
     assert [name for name, ins in vars(INS).items() if f"{ins:02X}" not in words] == []
