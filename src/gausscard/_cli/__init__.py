@@ -11,7 +11,7 @@ from typing import NoReturn
 
 import click
 
-from gausscard._cli import commands, common, stopping
+from gausscard._cli import commands, common, overview, stopping
 from gausscard._cli.common import COMPLETION_VARIABLE
 from gausscard._cli.output import note
 from gausscard._cli.session import Session
@@ -36,6 +36,12 @@ class _Commands(click.Group):
         command.name = cmd_name
         common.furnish(command)
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.list_commands(ctx)))
+        for job, summaries in overview.JOBS.items():
+            with formatter.section(job):
+                formatter.write_dl([(name.ljust(width), text) for name, text in summaries.items()])
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -79,11 +85,12 @@ class _Commands(click.Group):
 @click.version_option(package_name="gausscard")
 @click.pass_context
 def cli(context: click.Context, token: str | None, trace: bool) -> None:
-    """Elliptic-curve tokens over GF(2^m), optimal normal bases included.
+    """Drive, provision and simulate smartcards, with RSA, Edwards and elliptic-curve keys, binary
+    curves in normal bases included.
 
     PINs are asked for, or taken from GAUSSCARD_PIN and GAUSSCARD_ADMIN_PIN. The exit status is 1
-    for a negative verdict, 2 for bad input and 3 for a token's problem. --token and --trace may
-    also follow the command.
+    if a signature or a check fails, 2 for bad input and 3 for a token's problem. --token and
+    --trace may also follow the command. Each command has a --help of its own, with an example.
 
     \b
     Example:

@@ -43,6 +43,8 @@ def furnish(command: click.Command) -> None:
     """Adds what a command and those below it lack."""
     for inner in getattr(command, "commands", {}).values():
         furnish(inner)
+    # Left to itself, click would cut this off at the end of the line.
+    command.short_help = command.get_short_help_str(limit=sys.maxsize)
     flags = {flag for parameter in command.params for flag in parameter.opts}
     if "--trace" in flags:
         return

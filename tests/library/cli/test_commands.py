@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import stat
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import pytest
 
 import gausscard
 from gausscard._cli import cli as root
+from gausscard._cli import overview
 from support.cli import PIN, attempt, cli, openssl
 from support.needs import own_json
 
@@ -202,6 +204,22 @@ def command_paths(command, path=()):
 @pytest.mark.parametrize("path", list(command_paths(root)), ids=" ".join)
 def test_help_has_an_example(path):
     assert "Example" in cli(*path, "--help").text
+
+
+@pytest.mark.parametrize("path", [path for path in command_paths(root) if path], ids=" ".join)
+def test_a_command_is_listed_once_with_a_whole_sentence(path):
+    listing = cli(*path[:-1], "--help").text.partition("\nOptions:")[2]
+    (summary,) = re.findall(rf"^  {path[-1]}  +(.*(?:\n    +.*)*)", listing, re.MULTILINE)
+    assert re.search(r"[^.]\.$", summary)
+
+
+def test_help_lists_only_what_exists_and_imports_none_of_it():
+    listed = [name for summaries in overview.JOBS.values() for name in summaries]
+    assert sorted(listed) == sorted(root.list_commands(click.Context(root)))
+    code = "import sys, gausscard._cli as c; c.run(['--help']); print(*sys.modules)"
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert "Provision many tokens:" in printed
+    assert "gausscard._cli.commands." not in printed
 
 
 @pytest.mark.parametrize("command", ["curve list", "curve show K-283", "curve export K-283"])
