@@ -1,23 +1,23 @@
-"""python -m bench [--write] [TOPIC ...]
+"""python -m bench [TOPIC ...] prints the benchmarks, or those that are named.
 
---write runs the topics that have a section on the performance page, and has them rewrite it.
+python -m bench --write runs all that the performance page shows, and rewrites it.
 """
 
-import pkgutil
-import subprocess
 import sys
 
-import bench
+from bench import _page
+from bench._topics import TOPICS, measure
 
-topics = [module.name for module in pkgutil.iter_modules(bench.__path__) if module.name[0] != "_"]
-write = "--write" in sys.argv
-written = ["kernels", "pyca", "library", "mechanisms"]
-chosen = [word for word in sys.argv[1:] if word != "--write"]
-for topic in chosen or (written if write else topics):
-    if topic not in topics:
-        sys.exit(f"unknown benchmark {topic!r}: choose from {', '.join(topics)}")
-    print(f"\n== {topic}", flush=True)
-    # Each has a process of its own, so that none inherits another's memory.
-    call = "run(write=True)" if write and topic in written else "run()"
-    if subprocess.call([sys.executable, "-c", f"from bench.{topic} import run; {call}"]):
-        sys.exit(1)
+
+def main(arguments: list[str]) -> None:
+    if arguments == ["--write"]:
+        _page.write({topic: measure(topic) for topic in _page.topics()})
+    elif unknown := set(arguments) - set(TOPICS):
+        sys.exit(f"unknown benchmark {unknown.pop()!r}: choose from {', '.join(TOPICS)}")
+    else:
+        for topic in arguments or TOPICS:
+            measure(topic)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,15 +1,26 @@
-"""The bar chart of docs/reference/performance.md, as SVG."""
+"""A chart of ratios on a logarithmic axis, as SVG."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
+from html import escape
+from typing import NamedTuple
 
-COLOURS = ("#0072b2", "#e69f00", "#009e73")  # told apart with any colour vision
-WIDTH, HEIGHT = 860, 340
-LEFT, RIGHT, TOP, BOTTOM = 48, 12, 56, 32
-GRID_STEP = 20
+from bench._table import ratio
+
+FASTER, SLOWER = "#0072b2", "#e69f00"  # told apart with any colour vision
+WIDTH, ROW = 860, 22
+LEFT, RIGHT, TOP, BOTTOM = 300, 150, 40, 30
 
 
-def _text(x: float, y: float, words: str, anchor: str = "middle", size: int = 12) -> str:
-    return f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}" font-size="{size}">{words}</text>'
+class Bar(NamedTuple):
+    label: str
+    value: float
+    peer: str
+
+
+def _text(x: float, y: float, words: str, anchor: str = "start", size: int = 12) -> str:
+    place = f'x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}"'
+    return f'<text {place} font-size="{size}">{escape(words)}</text>'
 
 
 def _box(x: float, y: float, width: float, height: float, colour: str) -> str:
@@ -17,31 +28,25 @@ def _box(x: float, y: float, width: float, height: float, colour: str) -> str:
     return f'<rect {place} fill="{colour}"/>'
 
 
-def bar_chart(title: str, series: Sequence[str], groups: Mapping[str, Sequence[float]]) -> str:
-    """Each group has a bar for each series."""
-    largest = max(map(max, groups.values()))
-    highest = GRID_STEP * (int(largest / GRID_STEP) + 1)
+def ratio_chart(title: str, bars: Sequence[Bar]) -> str:
+    """Each bar starts at 1x, and runs to the right if its ratio is greater."""
+    powers = [0, *(math.log2(bar.value) for bar in bars)]
+    low, high = math.floor(min(powers)), math.ceil(max(powers))
+    height = TOP + ROW * len(bars) + BOTTOM
 
-    def level(value: float) -> float:
-        return HEIGHT - BOTTOM - value / highest * (HEIGHT - TOP - BOTTOM)
+    def place(value: float) -> float:
+        return LEFT + (math.log2(value) - low) / (high - low) * (WIDTH - LEFT - RIGHT)
 
-    parts = [_box(0, 0, WIDTH, HEIGHT, "#fff"), _text(LEFT, 22, title, "start", 15)]
-    for index, (name, colour) in enumerate(zip(series, COLOURS, strict=True)):
-        key = LEFT + 80 * index
-        parts += [_box(key, 33, 10, 10, colour), _text(key + 15, 42, name, "start")]
-    for line in range(0, highest + 1, GRID_STEP):
-        parts.append(_box(LEFT, level(line), WIDTH - LEFT - RIGHT, 1, "#ddd"))
-        parts.append(_text(LEFT - 6, level(line) + 4, f"{line}x", "end"))
-
-    pitch = (WIDTH - LEFT - RIGHT) / len(groups)
-    bar = pitch / (len(series) + 1)
-    for index, (name, values) in enumerate(groups.items()):
-        x = LEFT + pitch * index + bar / 2
-        parts.append(_text(LEFT + pitch * (index + 0.5), HEIGHT - BOTTOM + 18, name))
-        for value, colour in zip(values, COLOURS, strict=True):
-            parts.append(_box(x, level(value), bar - 1, level(0) - level(value), colour))
-            parts.append(_text(x + bar / 2, level(value) - 4, f"{value:.0f}", size=10))
-            x += bar
-    frame = f'viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif" role="img"'
-    opening = f'<svg xmlns="http://www.w3.org/2000/svg" {frame}><title>{title}</title>'
+    parts = [_box(0, 0, WIDTH, height, "#fff"), _text(12, 24, title, size=15)]
+    for line in (2.0**power for power in range(low, high + 1)):
+        parts.append(_box(place(line), TOP, 1, ROW * len(bars), "#444" if line == 1 else "#e4e4e4"))
+        parts.append(_text(place(line), height - 12, f"{line:g}x", "middle"))
+    for index, bar in enumerate(bars):
+        y = TOP + ROW * index
+        start, end = sorted((place(1), place(bar.value)))
+        parts.append(_text(LEFT - 10, y + 15, bar.label, "end"))
+        parts.append(_box(start, y + 4, end - start, ROW - 8, SLOWER if bar.value < 1 else FASTER))
+        parts.append(_text(end + 6, y + 15, f"{ratio(bar.value)} {bar.peer}", size=11))
+    frame = f'viewBox="0 0 {WIDTH} {height}" font-family="sans-serif" role="img"'
+    opening = f'<svg xmlns="http://www.w3.org/2000/svg" {frame}><title>{escape(title)}</title>'
     return "\n".join([opening, *parts, "</svg>", ""])

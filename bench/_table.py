@@ -17,3 +17,7 @@ def table(heading: Sequence[str], rows: Iterable[Sequence[str]], text_columns: i
 
     rule = ("-" * (w - 1) + ("-" if i < text_columns else ":") for i, w in enumerate(widths))
     return "\n".join([line(heading), line(rule), *map(line, lines[1:])])
+
+
+def ratio(value: float) -> str:
+    return f"{value:.{1 if value >= 10 else 2}f}x"

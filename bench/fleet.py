@@ -82,5 +82,8 @@ def run() -> None:
                 f"{again.seconds:.1f}",
             ]
         )
-    print(table(["Tokens", "Seconds", "ms a token", "Peak MB", "Run again, seconds"], rows))
+    print(
+        table(["Tokens", "Seconds", "ms a token", "Peak MB", "Run again, seconds"], rows),
+        end="\n\n",
+    )
     rosters()

@@ -1,10 +1,10 @@
 """The least time that the word products of our formulas could take on this processor."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from bench._programs import run_program
 from bench._table import table
+from bench.kernels import ROUNDS, backends, measure
 
 
 class Method(NamedTuple):
@@ -19,7 +19,7 @@ class Method(NamedTuple):
 METHODS = (
     Method("sect283k1", "vclmul", "VPCLMULQDQ", 20, 6),
     Method("sect283k1", "clmul", "PCLMULQDQ", 40, 12),
-    Method("secp256r1", "vclmul", "MULX", 20, 14),
+    Method("secp256r1", "adx", "MULX", 20, 14),
 )
 
 # Field products and squares: of an addition, of a doubling or of four Frobenius maps, and of the
@@ -31,8 +31,9 @@ COUNTS = {
 }
 
 
-def floors(times: Mapping[str, Mapping[tuple[str, str], float]]) -> str:
-    """`times` has our microseconds by back end, and then by curve and operation."""
+def run() -> None:
+    wanted = {method.backend for method in METHODS}
+    times = {name: measure(name, ROUNDS, COUNTS).ours for name in backends() if name in wanted}
     nanoseconds = {name: float(time) for name, time in run_program("bench_multiplier")}
     rows = []
     for curve, backend, instruction, per_product, per_square in METHODS:
@@ -45,4 +46,4 @@ def floors(times: Mapping[str, Mapping[tuple[str, str], float]]) -> str:
                 figures = f"{total:,}", f"{each:.2f}", f"{floor:.1f}", f"{ours:.1f}"
                 rows.append([curve, operation, instruction, *figures, f"{ours / floor:.1f}x"])
     heading = ("Curve", "Operation", "Instruction", "Count", "ns each", "Floor, µs", "Ours, µs")
-    return table((*heading, "Distance"), rows, text_columns=3)
+    print(table((*heading, "Distance"), rows, text_columns=3))

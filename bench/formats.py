@@ -85,5 +85,5 @@ def run() -> None:
             rows = [*xml_rows(), *openpgp_rows()]
         finally:
             cost("gpgconf --homedir . --kill all")
-    print(f"CPU seconds, the least of {ROUNDS} runs. The peer is xmlsec1 or GnuPG.")
+    print(f"CPU seconds, the least of {ROUNDS} runs. The peer is xmlsec1 or GnuPG.\n")
     print(table(["Work", "MB", "Ours, s", "Peer, s", "Ours / peer", "Our peak, MB"], rows))

@@ -1,17 +1,15 @@
 """ECDSA and ECDH in the kernels, beside OpenSSL.
 
-Example: python -m bench.kernels --write
+Example: python -m bench.kernels --backend clmul
 """
 
 import argparse
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from bench._chart import bar_chart
-from bench._floors import floors
-from bench._page import PAGE, processor, ratio, write_section
 from bench._programs import output_of, run_program
-from bench._table import table
+from bench._summary import Headline
+from bench._table import ratio, table
 
 OPERATIONS = ("sign", "verify", "ECDH")
 ROUNDS = 25
@@ -47,6 +45,11 @@ CONTESTS = (
     Contest("c2onb239v4", "sect233r1"),
     *(Contest(name, name) for name in PRIME),
 )
+HEADLINES = {
+    "sect283k1": Contest("sect283k1", "sect283k1"),
+    "c2onb239v4, a normal basis": Contest("c2onb239v4", "sect233r1"),
+    "P-256": Contest("secp256r1", "secp256r1"),
+}
 
 
 @dataclass(frozen=True)
@@ -125,50 +128,48 @@ def slower_back_ends(slower: Mapping[str, Times]) -> str:
     return table(("Back end", "Curve", *OPERATIONS), rows, text_columns=2)
 
 
+def backends() -> list[str]:
+    """Those that this processor can run. The last is the best."""
+    return [line[0] for line in run_program("bench_speed")]
+
+
 def report(times: Times, backend: str, rounds: int) -> str:
-    backends = [line[0] for line in run_program("bench_speed")]
-    backend = backends[-1] if backend == "best" else backend
-    others = reversed(backends[: backends.index(backend)])
+    known = backends()
+    backend = known[-1] if backend == "best" else backend
+    others = reversed(known[: known.index(backend)])
     slower = {name: measure(name, rounds, SPEED_NAMES) for name in others}
-    openssl = " ".join(output_of("openssl", "version").split()[:2])
     return "\n\n".join(
         [
-            f"Measured on {processor()}, {backend} back end, beside {openssl}.",
-            "Our time / OpenSSL's, and how many times as fast we are:",
+            f"Our time / OpenSSL's, and how many times as fast we are, on the {backend} back end:",
             against_openssl(times),
             "Normal bases, and their time as a multiple of the polynomial basis':",
             against_twins(times),
-            "The slower back ends, as times OpenSSL's speed:",
+            "The back ends for older processors, as a multiple of OpenSSL's speed:",
             slower_back_ends(slower),
-            "The [floor](#the-floor) that the multiplier sets:",
-            floors({name: each.ours for name, each in (slower | {backend: times}).items()}),
-            "OpenSSL's time in this benchmark / in `openssl speed`:",
+            "As a check on the benchmark, OpenSSL's time in it / in `openssl speed`:",
             against_speed_command(times),
         ]
     )
 
 
-def write_page(text: str, times: Times) -> None:
-    write_section("kernels", text)
-    groups = {
-        contest.curve: [times.speedup(contest, name) for name in OPERATIONS]
-        for contest in CONTESTS[: len(NIST_BINARY)]
-    }
-    chart = bar_chart("Speed on the NIST binary curves, OpenSSL = 1x", OPERATIONS, groups)
-    PAGE.with_suffix(".svg").write_text(chart)
+def headlines(times: Times) -> Iterator[Headline]:
+    for name, contest in HEADLINES.items():
+        peer = "OpenSSL" if contest.peer == contest.curve else f"OpenSSL on {contest.peer}"
+        for operation in OPERATIONS:
+            ours = times.ours[contest.curve, operation]
+            yield Headline(
+                f"{name}: {operation}", ours, peer, times.openssl[contest.peer, operation]
+            )
 
 
-def run(backend: str = "best", rounds: int = ROUNDS, write: bool = False) -> None:
+def run(backend: str = "best", rounds: int = ROUNDS) -> list[Headline]:
     times = measure(backend, rounds)
-    text = report(times, backend, rounds)
-    print(text)
-    if write:
-        write_page(text, times)
+    print(report(times, backend, rounds))
+    return list(headlines(times))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--backend", default="best", help="portable, scalar, clmul, adx or vclmul")
     parser.add_argument("--rounds", type=int, default=ROUNDS)
-    parser.add_argument("--write", action="store_true", help="refresh the performance page")
     run(**vars(parser.parse_args()))

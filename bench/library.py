@@ -10,9 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import gausscard
-from bench._page import processor, write_section
+from bench._summary import Headline
 from bench._table import table
-from bench._timing import GAUSSCARD, PIN, best_microseconds, cost
+from bench._timing import GAUSSCARD, PIN, Cost, best_microseconds, cost
 from gausscard._curves import kernels
 from gausscard._curves.domains import c_bytes
 from gausscard._native import ffi, lib
@@ -81,19 +81,31 @@ def in_parallel(name: str, use: Callable[[gausscard.Key], object]) -> list[str]:
     return [name, *(f"{alone / time:.2f}x" for time in together)]
 
 
-def processes() -> str:
+def processes() -> dict[str, Cost]:
     Path("small").write_bytes(b"message")
     with Path("large").open("wb") as file:
         file.truncate(10**9)
     # An installed package has its bytecode compiled.
     os.environ.update(PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=str(Path("cache").absolute()))
     cost("openssl dgst -sha256 large")  # which brings the file into memory for both
+    Path("key.pem").write_bytes(gausscard.PrivateKey.generate(CURVE).to_pem())
+    their_sign = "openssl dgst -sha256 -sign key.pem -out sig"
     sign = f"{GAUSSCARD} --token sim:card.img sign key -o sig"
-    lines = {"python -c pass": f"{sys.executable} -c pass", "gausscard sign": f"{sign} small"}
+    lines = {
+        "python -c pass": f"{sys.executable} -c pass",
+        "gausscard --help": f"{GAUSSCARD} --help",
+        "gausscard info": f"{GAUSSCARD} --token sim:card.img info",
+        "gausscard sign": f"{sign} small",
+        "openssl dgst -sign": f"{their_sign} small",
+    }
     rounds = [[cost(line) for line in lines.values()] for _ in range(10)]
     costs = dict(zip(lines, map(min, zip(*rounds, strict=True)), strict=True))
     costs["gausscard sign, 1 GB"] = cost(f"{sign} large")
-    costs["openssl dgst, 1 GB"] = cost("openssl dgst -sha256 large")
+    costs["openssl dgst -sign, 1 GB"] = cost(f"{their_sign} large")
+    return costs
+
+
+def process_table(costs: dict[str, Cost]) -> str:
     rows = [
         [name, f"{c.seconds:.3f}", f"{c.megabytes:.0f}" if "gausscard" in name else ""]
         for name, c in costs.items()
@@ -109,9 +121,17 @@ def threads() -> str:
     return table([f"{CURVE}, two cards", "Two threads", "Two processes"], rows)
 
 
-def run(write: bool = False) -> None:
+def run() -> list[Headline]:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        text = "\n\n".join([f"Measured on {processor()}.", overhead(), processes(), threads()])
-    print(text)
-    if write:
-        write_section("library", text)
+        added, costs = overhead(), processes()
+        print(added, process_table(costs), threads(), sep="\n\n")
+    times = {name: each.seconds * 1e6 for name, each in costs.items()}
+    return [
+        Headline(
+            f"Command line: sign {what}",
+            times[f"gausscard sign{suffix}"],
+            "OpenSSL",
+            times[f"openssl dgst -sign{suffix}"],
+        )
+        for what, suffix in {"a small file": "", "1 GB": ", 1 GB"}.items()
+    ]

@@ -10,9 +10,9 @@ from pkcs11 import KDF, MGF, Attribute, KeyType, Mechanism, MechanismFlag
 from pkcs11.util.ec import encode_named_curve_parameters
 
 from bench._modules import modules, open_session
-from bench._page import processor, ratio, write_section
 from bench._programs import run_program
-from bench._table import table
+from bench._summary import Headline
+from bench._table import ratio, table
 from bench._timing import PIN, best_microseconds
 
 Work = Callable[[], object]
@@ -24,6 +24,11 @@ RSA_KEYS, ROUND_MICROSECONDS = 50, 2000
 CURVES = {"P-256": "secp256r1", "P-384": "secp384r1", "P-521": "secp521r1"}
 EDWARDS_CURVES = {"Ed25519": "1.3.101.112", "Ed448": "1.3.101.113"}
 MONTGOMERY_CURVES = {"X25519": "1.3.101.110", "X448": "1.3.101.111"}
+HEADLINES = {
+    "P-256, sign": "PKCS#11: sign with P-256",
+    "RSA-2048 PKCS #1, sign": "PKCS#11: sign with RSA-2048",
+    "RSA-2048, generate": "PKCS#11: make an RSA-2048 key",
+}
 
 
 def signatures(name: str, pair: tuple, message: bytes, **how: object) -> Works:
@@ -110,13 +115,16 @@ def rsa_generation(sessions: list[pkcs11.Session]) -> list[float]:
     return [total / RSA_KEYS * 1e6 for total in totals]
 
 
-def through_python(paths: list[Path]) -> str:
+def through_python(paths: list[Path]) -> dict[str, list[float]]:
     with open_session(paths[0]) as ours, open_session(paths[1]) as theirs:
-        times = {"RSA-2048, generate": rsa_generation([ours, theirs])} | {
+        return {"RSA-2048, generate": rsa_generation([ours, theirs])} | {
             name: compare(our_work, their_work)
             for family in (rsa, curves, aes_keys)
             for (name, our_work), (_, their_work) in zip(family(ours), family(theirs), strict=True)
         }
+
+
+def by_family(times: dict[str, list[float]]) -> str:
     families: dict[str, list[str]] = {}
     for name, (we, they) in times.items():
         family, operation = name.split(", ")
@@ -134,9 +142,11 @@ def from_c(paths: list[Path]) -> str:
     return table(["From C: µs, and speed", "Key", "64 B", "16 KiB", "1 MiB"], rows, text_columns=2)
 
 
-def run(write: bool = False) -> None:
+def run() -> list[Headline]:
     with modules() as paths:
-        text = "\n\n".join([f"Measured on {processor()}.", from_c(paths), through_python(paths)])
-    print(text)
-    if write:
-        write_section("mechanisms", text)
+        secret_keys, times = from_c(paths), through_python(paths)
+    print(secret_keys, by_family(times), sep="\n\n")
+    return [
+        Headline(work, times[name][0], "SoftHSM2", times[name][1])
+        for name, work in HEADLINES.items()
+    ]

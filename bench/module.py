@@ -46,5 +46,5 @@ def run() -> None:
         [name, f"{we:,.0f}", f"{they:,.0f}", f"{they / we:.0f}x"]
         for name, (we, they) in results.items()
     ]
-    print(table(["Through python-pkcs11", "Ours, µs", "SoftHSM2, µs", "Speed"], rows))
+    print(table(["Through python-pkcs11", "Ours, µs", "SoftHSM2, µs", "Speed"], rows), end="\n\n")
     print(table(["sect283k1 signatures a second, from C", "One thread", "Two", "Gain"], scaling))

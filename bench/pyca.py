@@ -11,8 +11,7 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
 
 import gausscard
-from bench._page import processor, ratio, write_section
-from bench._table import table
+from bench._table import ratio, table
 from bench._timing import PIN, best_microseconds
 
 OPERATIONS = ("sign", "verify", "ECDH")
@@ -56,7 +55,7 @@ def cells(works: list[Callable[[], object]]) -> Iterator[str]:
         yield from (f"{ours:.1f} / {theirs:.0f}", ratio(theirs / ours))
 
 
-def run(write: bool = False) -> None:
+def run() -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         token = gausscard.connect("sim:card.img", create=True)
         token.initialize("bench", pin=PIN, admin_pin=PIN)
@@ -65,9 +64,5 @@ def run(write: bool = False) -> None:
         rows = [[curve.name, *cells(contest(token, curve))] for curve in CURVES]
     columns = (column for name in OPERATIONS for column in (f"{name}, µs", "speed"))
     openssl = " ".join(backend.openssl_version_text().split()[:2])
-    text = f"Measured on {processor()}. "
-    text += f"Our time / that of cryptography {cryptography.__version__} with its {openssl}:\n\n"
-    text += table(("Curve", *columns), rows)
-    print(text)
-    if write:
-        write_section("pyca", text)
+    print(f"Our time / that of cryptography {cryptography.__version__} with its {openssl}:\n")
+    print(table(("Curve", *columns), rows))

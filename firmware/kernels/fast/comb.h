@@ -2,7 +2,7 @@
  *
  * k, or n - k if k is even, is the sum of d_i 32^i with every d_i odd and in -31 .. 31. So no digit
  * is 0; and until the last digit is in, no partial sum can equal a term or its negative modulo n.
- * Only the last addition may turn out to be a doubling. docs/reference/performance.md has the
+ * Only the last addition may turn out to be a doubling. docs/design/desktop-arithmetic.md has the
  * argument.
  */
 #ifndef GC_KERNELS_FAST_COMB_H

@@ -1,5 +1,5 @@
 /* Curves with the desktop's arithmetic. They give the same results as portable ones, under the
- * same promises about time. docs/reference/performance.md describes the methods. */
+ * same promises about time. docs/design/desktop-arithmetic.md describes the methods. */
 #ifndef GC_KERNELS_FAST_FAST_H
 #define GC_KERNELS_FAST_FAST_H
 
