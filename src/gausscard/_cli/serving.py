@@ -114,10 +114,13 @@ def _holds_yubikey(path: Path | None) -> bool:
 
 
 def _named_file(session: Session) -> Path | None:
-    """The fresh card of a run that encloses this one does not count as named."""
+    """The fresh card of a run that encloses this one does not count as named. Nor does a real
+    token in the environment, which is there for other commands."""
     if not session.uri or session.uri.lower() == "sim:":
         return None
     if (path := simulator_path(session.uri)) is None:
+        if session.uri == os.environ.get("GAUSSCARD_TOKEN"):
+            return None
         raise InputError(f"{_ONLY_A_SIMULATOR}, or no token")
     check_uri(session.uri)
     outer = os.environ.get(SOCKET_VARIABLE)

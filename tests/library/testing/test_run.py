@@ -146,6 +146,14 @@ def test_a_pcscd_is_not_started_without_the_driver(monkeypatch, tmp_path):
     attempt("sim", "run", "true").assert_error(3, "does not run with")
 
 
+def test_a_real_token_in_the_environment_gives_way_to_a_fresh_card(monkeypatch):
+    monkeypatch.setenv("GAUSSCARD_TOKEN", "pcsc:")
+    assert (
+        subprocess.run([*SIM_RUN, "--", "sh", "-c", 'test -s "${GAUSSCARD_TOKEN#sim:}"']).returncode
+        == 0
+    )
+
+
 def test_only_a_simulator_is_served():
     attempt("--token", "pcsc:", "sim", "run", "true").assert_error(2, "only a simulator")
 
