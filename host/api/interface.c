@@ -50,7 +50,7 @@ static CK_RV get_info(CK_INFO *info, CK_VERSION version)
     if (rv != CKR_OK || !info) {
         return gc_leave(rv ? rv : CKR_ARGUMENTS_BAD);
     }
-    *info = (CK_INFO){.cryptokiVersion = version, .libraryVersion = {0, 2}};
+    *info = (CK_INFO){.cryptokiVersion = version, .libraryVersion = {0, 3}};
     if (gc_stands_in_for_softhsm()) {
         info->libraryVersion = GC_SOFTHSM_VERSION;
     }

@@ -12,7 +12,7 @@
 #include "kernels/numbers/secret.h"
 
 enum {
-    FIRMWARE_VERSION = 0x000200,
+    FIRMWARE_VERSION = 0x000300,
     FEATURES = GC_FEATURE_ECMQV | GC_FEATURE_CHANNEL | GC_FEATURE_ATTESTATION |
 #ifdef GC_WITH_PIV
         GC_FEATURE_PIV |
