@@ -10,12 +10,20 @@ from pathlib import Path
 
 import pytest
 
-from support import pcscd, slow
+from support import pcscd
 from support.cli import ADMIN_PIN, PIN
 from support.needs import ROOT, program
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
-PEERS = ["openssl", "pkcs11-tool", "xmlsec1", "gpg", "softhsm2-util", "ssh-keygen"]
+PEERS = [
+    "openssl",
+    "pkcs11-tool",
+    "xmlsec1",
+    "gpg",
+    "yubico-piv-tool",
+    "softhsm2-util",
+    "ssh-keygen",
+]
 
 
 def name_of(page):
@@ -31,21 +39,21 @@ def script(page):
     )
 
 
-def run(text, folder):
+def run(text, folder, *wrapper):
     for name in PEERS:
         if re.search(rf"\b{name}\b", text):
             program(name)
     if "-engine pkcs11" in text and not any(Path("/usr/lib").glob("*/engines-3/pkcs11.so")):
         pytest.skip("libengine-pkcs11-openssl is not installed")
-    if "pcsc" in text:
+    if "pcsc" in text and not wrapper:
         pcscd.service()
-    shutil.copytree(ROOT / "examples", folder / "examples")
+    shutil.copytree(ROOT / "examples", folder / "examples", dirs_exist_ok=True)
     environment = os.environ | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         "GAUSSCARD_PIN": PIN,
         "GAUSSCARD_ADMIN_PIN": ADMIN_PIN,
     }
-    command = ["bash", "-euxo", "pipefail", "-c", text]
+    command = [*wrapper, "bash", "-euxo", "pipefail", "-c", text]
     result = subprocess.run(
         command,
         cwd=folder,
@@ -61,11 +69,23 @@ def run(text, folder):
 
 @pytest.mark.parametrize(
     "page",
-    slow.except_for(ROOT / "README.md", among=[page for page in PAGES if script(page)]),
+    [pytest.param(page, marks=pytest.mark.slow) for page in PAGES[1:] if script(page)],
     ids=name_of,
 )
 def test_examples_run(page, tmp_path):
     run(script(page), tmp_path)
+
+
+def test_the_readme_runs_with_a_yubikey_plugged_in(tmp_path):
+    pytest.importorskip("smartcard")
+    pcscd.require_daemon()
+    text = script(ROOT / "README.md")
+    printed = run(text, tmp_path, "gausscard", "sim", "run", "--yubikey", "--")
+    assert "Verified OK" in printed
+    (tmp_path / "test_readme.py").write_text(
+        re.search(r"^def test_.*?(?=^END)", text, re.M | re.S)[0]
+    )
+    assert "1 passed" in run("pytest test_readme.py", tmp_path)
 
 
 def test_demo(tmp_path):
