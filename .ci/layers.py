@@ -20,7 +20,8 @@ LAYERS = [
     "host/pkcs11",
     "sim",
     "sim/os",
-    "firmware/ports",
+    "firmware/ports/microbit firmware/ports/pico",
+    "firmware/ports/common",
     "firmware/card",
     "firmware/card/native firmware/card/piv",
     "firmware/card/core",
@@ -40,7 +41,12 @@ DEPTHS = {room: depth for depth, layer in enumerate(LAYERS) for room in layer.sp
 MAY_CIRCLE = "firmware/kernels/"
 
 # Where several files keep one contract, it has one header.
-SHARED_HEADERS = {"host/api/": "host/pkcs11/functions.h", "sim/os/": "sim/os/os.h"}
+BOARD = "firmware/ports/common/board.h"
+SHARED_HEADERS = {
+    "host/api/": "host/pkcs11/functions.h",
+    "sim/os/": "sim/os/os.h",
+    "firmware/ports/": BOARD,
+}
 
 # The compiler calls what this has on its own, so there is no header.
 RUNTIME = "runtime.c"
@@ -68,8 +74,10 @@ class Source:
 def uses(sources: dict[str, Source]) -> Iterator[tuple[Source, Source]]:
     """Each file with each that it includes, or whose symbols it names."""
     homes: dict[str, list[Source]] = {}
+    # The ports' shared code calls these, and does not know which port has them.
+    of_any_board = sources[BOARD].words if BOARD in sources else set()
     for source in sources.values():
-        for symbol in source.exports:
+        for symbol in source.exports - of_any_board:
             homes.setdefault(symbol, []).append(source)
     for source in sources.values():
         names = re.findall(r'#include "(.+)"', source.text)

@@ -1,9 +1,8 @@
-/* The port's main loop. */
+/* The port's main loop, which is gc_serve(). */
 #ifndef GC_PORTS_MICROBIT_MAIN_H
 #define GC_PORTS_MICROBIT_MAIN_H
 
-/* It is entered with all variables zero. */
-_Noreturn void gc_serve(void);
+#include "ports/common/board.h"
 
 /* The handler of alarm.h's interrupt. */
 void gc_on_alarm(void);

@@ -13,6 +13,9 @@ enum {
     IRQS = 1 << UART_IRQ | 1 << RNG_IRQ,
 };
 
+/* The generator corrects its own bias. */
+const unsigned gc_noise_credit = 4;
+
 /* These interrupts have no handlers. They come only while all are masked, and end the sleep. */
 static void await(volatile uint32_t *peripheral, unsigned event)
 {
@@ -68,7 +71,7 @@ void gc_uart_write(uint8_t byte)
     gc_uart[UART_TX_READY] = 0;
 }
 
-void gc_rng_read(uint8_t *samples, size_t count)
+void gc_noise_read(uint8_t *samples, size_t count)
 {
     gc_rng[RNG_READY] = 0;
     gc_rng[RNG_START] = 1;

@@ -1,10 +1,12 @@
 set(port ${PROJECT_SOURCE_DIR}/firmware/ports/microbit)
+set(common ${PROJECT_SOURCE_DIR}/firmware/ports/common)
+set(chip ${common}/chip.c ${common}/entropy.c ${common}/masks.c ${common}/random.c)
 set(line ${port}/link.c ${port}/slip.c ${port}/serial_ccid.c)
 
-add_executable(entropy-driver entropy_driver.c ${port}/entropy.c)
+add_executable(entropy-driver entropy_driver.c ${common}/entropy.c)
 target_link_libraries(entropy-driver gc_kernels)
 
-add_executable(desktop-board desktop_board.c ${port}/main.c ${port}/entropy.c ${port}/masks.c ${line})
+add_executable(desktop-board desktop_board.c ${port}/main.c ${chip} ${line})
 target_link_libraries(desktop-board gc_card chip_tables)
 
 if(GAUSSCARD_FUZZ)

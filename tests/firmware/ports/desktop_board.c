@@ -7,11 +7,11 @@
 #include <sys/random.h>
 #include <unistd.h>
 
+#include "ports/common/stack.h"
 #include "ports/microbit/alarm.h"
 #include "ports/microbit/flash.h"
 #include "ports/microbit/main.h"
 #include "ports/microbit/peripherals.h"
-#include "ports/microbit/stack.h"
 
 uint32_t gc_store_flash[GC_FLASH_BYTES / sizeof(uint32_t)];
 
@@ -47,7 +47,9 @@ void gc_uart_write(uint8_t byte)
     }
 }
 
-void gc_rng_read(uint8_t *samples, size_t count)
+const unsigned gc_noise_credit = 4;
+
+void gc_noise_read(uint8_t *samples, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         if (getentropy(&samples[i], 1) != 0) {

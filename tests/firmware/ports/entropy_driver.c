@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "ports/microbit/entropy.h"
+#include "ports/common/entropy.h"
 
 static void read_noise(uint8_t *samples, size_t count)
 {

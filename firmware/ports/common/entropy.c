@@ -1,5 +1,5 @@
 /* Tests the noise source's health, and conditions its bytes. */
-#include "ports/microbit/entropy.h"
+#include "ports/common/entropy.h"
 
 #include "kernels/numbers/limbs.h"
 #include "kernels/numbers/secret.h"

@@ -1,6 +1,6 @@
 /* Fills the unused stack with a pattern, and so also measures it. */
 
-#include "ports/microbit/stack.h"
+#include "ports/common/stack.h"
 
 enum {
     UNUSED_STACK = 0x5AC3A53C

@@ -1,8 +1,8 @@
 /* Each block of masks is the hash of the last one and of fresh noise. */
-#include "ports/microbit/masks.h"
+#include "ports/common/masks.h"
 
 #include "kernels/numbers/secret.h"
-#include "ports/microbit/peripherals.h"
+#include "ports/common/board.h"
 
 enum {
     POOL_BYTES = 32,
@@ -23,7 +23,7 @@ static void stir(void)
 
 void gc_draw_masks(uint8_t *out, size_t size)
 {
-    gc_rng_read(pool + POOL_BYTES, NOISE_BYTES);
+    gc_noise_read(pool + POOL_BYTES, NOISE_BYTES);
     for (size_t done = 0; done < size; done += POOL_BYTES) {
         stir();
         gc_copy(out + done, pool, size - done < POOL_BYTES ? size - done : POOL_BYTES);

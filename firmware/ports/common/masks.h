@@ -2,8 +2,8 @@
  *
  * It stirs the chip's noise into a pool, whatever the health tests say. If the noise stops, the
  * pool still moves on, so that a deterministic signature needs no entropy. */
-#ifndef GC_PORTS_MICROBIT_MASKS_H
-#define GC_PORTS_MICROBIT_MASKS_H
+#ifndef GC_PORTS_COMMON_MASKS_H
+#define GC_PORTS_COMMON_MASKS_H
 
 #include "kernels/curves/curve.h"
 

@@ -4,8 +4,8 @@
  * tested. Each request runs HMAC_DRBG on 256 bits of fresh entropy and on a secret that the last
  * request left, from which no earlier output follows.
  */
-#ifndef GC_PORTS_MICROBIT_ENTROPY_H
-#define GC_PORTS_MICROBIT_ENTROPY_H
+#ifndef GC_PORTS_COMMON_ENTROPY_H
+#define GC_PORTS_COMMON_ENTROPY_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,26 +1,12 @@
-/* The vector table, and what runs at reset and after a fault. */
-
-#include "ports/microbit/startup.h"
-
+/* The vector table, and what runs after a fault. */
+#include "ports/common/stack.h"
+#include "ports/common/startup.h"
 #include "ports/microbit/main.h"
 #include "ports/microbit/nrf51.h"
-#include "ports/microbit/stack.h"
 
 enum {
     REQUEST_RESET = 0x05FA0004
 };
-
-/* From microbit.ld. */
-extern uint32_t gc_variables[], gc_variables_end[];
-
-void gc_start(void)
-{
-    gc_scrub_stack();
-    for (volatile uint32_t *word = gc_variables; word < gc_variables_end; word++) {
-        *word = 0;
-    }
-    gc_serve();
-}
 
 /* A fault ends every login and wipes the RAM, by way of a reset. */
 static void restart(void)
