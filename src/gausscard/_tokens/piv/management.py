@@ -149,7 +149,10 @@ class Manager:
             raise PinError("the token was not touched in time, or the PIV management key is wrong")
         if self.given:
             raise PinError("wrong PIV management key")
-        raise PinError("the PIV management key is unknown: set GAUSSCARD_PIV_MANAGEMENT_KEY")
+        remedy = "set GAUSSCARD_PIV_MANAGEMENT_KEY"
+        if self.link.has_metadata and stated is None:
+            remedy = f"the card reports none. Set PIV up with `gausscard init`, or {remedy}"
+        raise PinError(f"the PIV management key is unknown: {remedy}")
 
     def _prove(self, key: bytes, algorithm: int) -> bool:
         """SP 800-73-4, part 2, appendix A: mutually, or else, if the card will not, one way."""
