@@ -197,9 +197,7 @@ def test_piv_joins_a_card_in_use_and_shares_its_pin(card):
     cli("key", "generate", "native", "--curve", "c2onb239v4")
     piv = ["--token", f"sim:card.img{PIV}"]
     generate = [*piv, "key", "generate", "9a", "--curve", "P-256"]
-    attempt(*generate).assert_error(
-        3, "management key is unknown: the card reports none. Set PIV up"
-    )
+    attempt(*generate).assert_error(3, "yet, run `gausscard init` with this URI")
     attempt(*piv, "init", "--label", "other").assert_error(2, "give that label")
     attempt(*piv, "init", "--label", "test", admin_pin="0000").assert_error(3, "wrong admin PIN")
     cli(*piv, "init", "--label", "test")

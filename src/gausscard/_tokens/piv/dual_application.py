@@ -23,6 +23,10 @@ class DualApplicationToken(PivToken):
     def __init__(self, transport: Transport, management_key: bytes | None = None) -> None:
         super().__init__(transport, management_key)
         self._link.has_metadata, self._card.notes.may_lodge = True, False
+        self._card.manager.remedy += (
+            ". If PIV is not set up on this card yet, run `gausscard init` with this URI and "
+            "the card's present label"
+        )
         with self._native() as card:
             if card.info().channel == "required":
                 raise NotSupported("the card demands its secure channel, which PIV does not use")

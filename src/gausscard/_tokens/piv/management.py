@@ -38,11 +38,12 @@ def algorithms_for(key: bytes) -> list[int]:
 
 @dataclass
 class Manager:
-    """`given` is the key that the user supplied, if any."""
+    """`given` is the key that the user supplied, if any. `remedy` is what to do if none serves."""
 
     link: Link
     pins: Pins
     given: bytes | None = field(default=None, repr=False)
+    remedy: str = "set GAUSSCARD_PIV_MANAGEMENT_KEY"
 
     @contextlib.contextmanager
     def authenticated(self) -> Iterator[bytes]:
@@ -149,10 +150,7 @@ class Manager:
             raise PinError("the token was not touched in time, or the PIV management key is wrong")
         if self.given:
             raise PinError("wrong PIV management key")
-        remedy = "set GAUSSCARD_PIV_MANAGEMENT_KEY"
-        if self.link.has_metadata and stated is None:
-            remedy = f"the card reports none. Set PIV up with `gausscard init`, or {remedy}"
-        raise PinError(f"the PIV management key is unknown: {remedy}")
+        raise PinError(f"the PIV management key is unknown: {self.remedy}")
 
     def _prove(self, key: bytes, algorithm: int) -> bool:
         """SP 800-73-4, part 2, appendix A: mutually, or else, if the card will not, one way."""
