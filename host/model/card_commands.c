@@ -115,6 +115,12 @@ CK_RV gc_slot_ask(gc_bytes *reply, gc_slot *slot, uint8_t instruction, uint32_t 
     return gc_slot_call(reply, slot, (gc_instruction){instruction, 0, 0}, &data);
 }
 
+CK_RV gc_slot_delete(gc_slot *slot, uint32_t handle)
+{
+    return gc_slot_ask(NULL, slot, slot->has_objects ? GC_INS_DELETE_OBJECT : GC_INS_DELETE_KEY,
+                       handle);
+}
+
 CK_RV gc_slot_info(gc_bytes *info, gc_slot *slot)
 {
     const gc_writer data = gc_link_start(&slot->link);

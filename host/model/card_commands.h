@@ -17,6 +17,9 @@ CK_RV gc_slot_call(gc_bytes *reply, gc_slot *slot, gc_instruction command, const
 gc_writer gc_command_about(gc_slot *slot, uint32_t handle);
 CK_RV gc_slot_ask(gc_bytes *reply, gc_slot *slot, uint8_t instruction, uint32_t handle);
 
+/* Deletes an object. The firmware of 0.1.0 deletes only a private key, and its parts with it. */
+CK_RV gc_slot_delete(gc_slot *slot, uint32_t handle);
+
 /* The reply to GET INFO, and one number of such a reply: 0 if it is absent. */
 CK_RV gc_slot_info(gc_bytes *info, gc_slot *slot);
 uint32_t gc_reply_number(gc_bytes reply, uint32_t tag);

@@ -4,6 +4,7 @@
 #include "host/model/card_commands.h"
 #include "host/model/create.h"
 #include "host/model/descriptions.h"
+#include "host/model/key_records.h"
 #include "host/model/object_cache.h"
 #include "host/model/objects.h"
 #include "host/pkcs11/constants.h"
@@ -60,16 +61,27 @@ static gc_writer command_for(gc_slot *slot, const gc_slot_object *object, const 
     return data;
 }
 
+/* The firmware of 0.1.0 has no place for the attributes of a session's key. */
+static bool is_described_by_card(const gc_slot_object *object, const gc_slot *slot)
+{
+    return object->on_card && (slot->has_objects || !object->owner);
+}
+
+static CK_RV update(gc_slot *slot, gc_slot_object *object, const gc_attributes *set)
+{
+    const gc_object view = gc_card_view(object);
+    gc_writer data = command_for(slot, object, set);
+    const CK_RV rv = gc_write_attributes(&data, set, &view);
+    return rv ? rv : gc_slot_call(NULL, slot, (gc_instruction){GC_INS_UPDATE_OBJECT, 0, 0}, &data);
+}
+
 static CK_RV change(gc_attributes *set, gc_slot *slot, gc_slot_object *object)
 {
-    if (!object->on_card) {
+    if (!is_described_by_card(object, slot)) {
         gc_buffer_swap(&object->attributes, set);
         return CKR_OK;
     }
-    const gc_object view = gc_card_view(object);
-    gc_writer data = command_for(slot, object, set);
-    CK_RV rv = gc_write_attributes(&data, set, &view);
-    rv = rv ? rv : gc_slot_call(NULL, slot, (gc_instruction){GC_INS_UPDATE_OBJECT, 0, 0}, &data);
+    CK_RV rv = (slot->has_objects ? update : gc_record_rename)(slot, object, set);
     if (rv != CKR_OK) {
         return rv;
     }
@@ -101,11 +113,12 @@ static CK_RV change_or_copy(CK_OBJECT_HANDLE *handle, const gc_session *session,
                             gc_slot_object *object, gc_template template)
 {
     gc_slot *slot = session->slot;
-    CK_RV rv = object->on_card ? gc_link_hold(&slot->link) : CKR_OK;
+    const bool is_on_card = is_described_by_card(object, slot);
+    CK_RV rv = is_on_card ? gc_link_hold(&slot->link) : CKR_OK;
     rv = rv ? rv : GC_RV_STALE;
     for (unsigned attempt = 0; rv == GC_RV_STALE && attempt < MAX_ATTEMPTS; attempt++) {
         gc_attributes set = {0};
-        rv = object->on_card ? gc_cache_load(&object, slot, NULL, object->on_card) : CKR_OK;
+        rv = is_on_card ? gc_cache_load(&object, slot, NULL, object->on_card) : CKR_OK;
         rv = rv ? rv : apply(&set, session, object, template, handle);
         rv = rv ? rv : handle ? copy(handle, &set, session, object) : change(&set, slot, object);
         gc_buffer_clear(&set);
@@ -128,9 +141,10 @@ CK_RV gc_copy_of(CK_OBJECT_HANDLE *handle, const gc_session *session, gc_slot_ob
 
 CK_RV gc_discard(gc_slot *slot, gc_slot_object *object)
 {
-    const CK_RV rv =
-        object->on_card ? gc_slot_ask(NULL, slot, GC_INS_DELETE_OBJECT, object->on_card) : CKR_OK;
-    if (rv == CKR_OK || rv == CKR_OBJECT_HANDLE_INVALID) {
+    const CK_RV rv = !object->on_card    ? CKR_OK
+                     : slot->has_objects ? gc_slot_delete(slot, object->on_card)
+                                         : gc_record_discard(slot, object);
+    if ((rv == CKR_OK || rv == CKR_OBJECT_HANDLE_INVALID) && !object->is_hidden) {
         gc_objects_remove(slot, object);
     }
     return rv;

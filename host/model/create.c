@@ -6,6 +6,7 @@
 #include "host/model/descriptions.h"
 #include "host/model/dstu.h"
 #include "host/model/dstu_der.h"
+#include "host/model/key_records.h"
 #include "host/model/mechanisms.h"
 #include "host/model/object_cache.h"
 #include "host/model/objects.h"
@@ -110,7 +111,7 @@ CK_RV gc_send_creation(gc_slot_object **made, const gc_session *session, uint8_t
     *made = NULL;
     rv = gc_cache_load(made, slot, gc_get_flag(set, CKA_TOKEN, false) ? NULL : session, on_card);
     if (rv != CKR_OK) {
-        gc_slot_ask(NULL, slot, GC_INS_DELETE_OBJECT, on_card);
+        gc_slot_delete(slot, on_card);
     }
     return rv;
 }
@@ -118,6 +119,10 @@ CK_RV gc_send_creation(gc_slot_object **made, const gc_session *session, uint8_t
 static CK_RV store(gc_slot_object **made, const gc_session *session, const gc_attributes *set,
                    const gc_object *object, const gc_secret_source *source)
 {
+    if (!session->slot->has_objects &&
+        (object->class == CKO_PUBLIC_KEY || object->class == CKO_CERTIFICATE)) {
+        return gc_record_join(made, session->slot, set, object);
+    }
     gc_writer data = gc_link_start(&session->slot->link);
     gc_write_number(&data, GC_TAG_CLASS, object->class, 1);
     if (object->class >= CKO_PUBLIC_KEY) {

@@ -85,19 +85,56 @@ static bool confirm(gc_slot_object *object, gc_bytes description)
     return object->is_confirmed;
 }
 
+/* The firmware of 0.1.0 describes only keys, each of which stands for up to three objects. This
+ * describes one of them into `room`: with a `part` of 0, the private key. */
+static sighting sight_part(gc_buffer *room, const gc_object *key, uint32_t part)
+{
+    gc_object object = part ? gc_key_part(key, part) : *key;
+    object.revision = 0;
+    const size_t bound = gc_description_bound(&object);
+    gc_writer writer = {gc_buffer_extend(room, bound), 0, bound, false};
+    if (writer.data) {
+        gc_object_write(&writer, &object, GC_AS_DESCRIPTION);
+    }
+    const gc_bytes description = {writer.data, writer.size};
+    return (sighting){read_description(description), description, GC_INS_GET_CERTIFICATE,
+                      key->handle};
+}
+
+static CK_RV sight_by_key(sighting *seen, gc_buffer *room, gc_slot *slot, uint32_t on_card)
+{
+    const uint32_t handle = gc_is_part_handle(on_card) ? gc_key_handle_of(on_card) : on_card;
+    gc_bytes reply;
+    const CK_RV rv = gc_slot_ask(&reply, slot, GC_INS_GET_KEY, handle);
+    if (rv == CKR_OK) {
+        const gc_object key = read_description(gc_tlv_find(reply, GC_TAG_KEY));
+        *seen = sight_part(room, &key, on_card - handle);
+    }
+    return rv;
+}
+
+static CK_RV sight_object(sighting *seen, gc_buffer *room, gc_slot *slot, uint32_t on_card)
+{
+    gc_bytes reply;
+    const CK_RV rv = gc_slot_ask(&reply, slot, GC_INS_GET_OBJECT, on_card);
+    if (rv == CKR_OK) {
+        gc_buffer_append(room, gc_tlv_find(reply, GC_TAG_OBJECT));
+        const gc_bytes description = gc_buffer_bytes(room);
+        *seen = (sighting){read_description(description), description, GC_INS_READ_OBJECT, on_card};
+    }
+    return rv;
+}
+
 CK_RV gc_cache_load(gc_slot_object **object, gc_slot *slot, const gc_session *owner,
                     uint32_t on_card)
 {
-    gc_bytes reply = {0};
-    CK_RV rv = gc_slot_ask(&reply, slot, GC_INS_GET_OBJECT, on_card);
-    reply = gc_tlv_find(reply, GC_TAG_OBJECT);
-    if (rv != CKR_OK || (*object && confirm(*object, reply))) {
+    gc_buffer copy = {0};
+    sighting seen = {0};
+    CK_RV rv = (slot->has_objects ? sight_object : sight_by_key)(&seen, &copy, slot, on_card);
+    if (rv != CKR_OK || (*object && confirm(*object, seen.description))) {
+        gc_buffer_clear(&copy);
         return rv;
     }
-    gc_buffer copy = {0};
-    gc_buffer_append(&copy, reply);
-    const gc_bytes description = gc_buffer_bytes(&copy);
-    const sighting seen = {read_description(description), description, GC_INS_READ_OBJECT, on_card};
     if (seen.object.handle != on_card) {
         rv = copy.failed ? CKR_HOST_MEMORY : CKR_DEVICE_ERROR;
     } else if (*object && !is_same_object(*object, &seen.object)) {
@@ -180,30 +217,21 @@ static CK_RV take_in(const listing *list, sighting seen)
     return rv == CKR_HOST_MEMORY || !list->slot->link.connection ? rv : CKR_OK;
 }
 
-static CK_RV take_in_as(const listing *list, gc_object object, uint32_t key)
+static CK_RV take_in_part(const listing *list, const gc_object *key, uint32_t part)
 {
     gc_buffer room = {0};
-    object.revision = 0;
-    const size_t bound = gc_description_bound(&object);
-    gc_writer description = {gc_buffer_extend(&room, bound), 0, bound, false};
-    CK_RV rv = CKR_HOST_MEMORY;
-    if (description.data) {
-        gc_object_write(&description, &object, GC_AS_DESCRIPTION);
-        rv = take_in(
-            list,
-            (sighting){object, {description.data, description.size}, GC_INS_GET_CERTIFICATE, key});
-    }
+    const sighting seen = sight_part(&room, key, part);
+    const CK_RV rv = room.failed ? CKR_HOST_MEMORY : take_in(list, seen);
     gc_buffer_clear(&room);
     return rv;
 }
 
-/* The firmware of 0.1.0 lists only keys, each of which stands for up to three objects. */
 static CK_RV take_in_key(const listing *list, const gc_object *key, gc_bytes description)
 {
-    CK_RV rv = take_in_as(list, *key, key->handle);
-    rv = rv ? rv : take_in_as(list, gc_key_part(key, GC_PUBLIC_PART), key->handle);
+    CK_RV rv = take_in_part(list, key, 0);
+    rv = rv ? rv : take_in_part(list, key, GC_PUBLIC_PART);
     if (rv == CKR_OK && gc_reply_number(description, GC_TAG_CERTIFICATE_SIZE) > 0) {
-        rv = take_in_as(list, gc_key_part(key, GC_CERTIFICATE_PART), key->handle);
+        rv = take_in_part(list, key, GC_CERTIFICATE_PART);
     }
     return rv;
 }
@@ -250,7 +278,7 @@ static CK_RV take_in_all(const listing *list, uint8_t instruction)
 static bool is_unlisted(const gc_slot_object *object, const void *context)
 {
     (void)context;
-    return !object->owner && !object->is_confirmed;
+    return !object->owner && object->on_card && !object->is_confirmed;
 }
 
 CK_RV gc_cache_refresh(gc_slot *slot)

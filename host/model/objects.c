@@ -96,7 +96,7 @@ void gc_objects_sweep(gc_slot *slot,
 
 bool gc_is_visible(const gc_slot_object *object, const gc_slot *slot)
 {
-    return slot->login == GC_USER || !gc_has_flag(object, CKA_PRIVATE);
+    return !object->is_hidden && (slot->login == GC_USER || !gc_has_flag(object, CKA_PRIVATE));
 }
 
 bool gc_is_sealed(const gc_slot_object *object)
@@ -126,7 +126,7 @@ CK_RV gc_objects_find_key(gc_slot_object **key, const gc_slot *slot, CK_OBJECT_H
                                      ? CKO_PUBLIC_KEY
                                      : CKO_PRIVATE_KEY;
     *key = gc_object_with_handle(slot, handle);
-    if (!*key || (*key)->class < CKO_PUBLIC_KEY) {
+    if (!*key || (*key)->is_hidden || (*key)->class < CKO_PUBLIC_KEY) {
         return CKR_KEY_HANDLE_INVALID;
     }
     if (!gc_is_visible(*key, slot)) {

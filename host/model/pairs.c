@@ -6,6 +6,7 @@
 #include "host/model/configuration.h"
 #include "host/model/create.h"
 #include "host/model/descriptions.h"
+#include "host/model/key_records.h"
 #include "host/model/object_cache.h"
 #include "host/model/objects.h"
 #include "host/model/pair_types.h"
@@ -85,8 +86,7 @@ static CK_RV read_private(gc_card_form *form, const gc_session *session, gc_attr
         gc_set_flag(set, CKA_ALWAYS_SENSITIVE, false);
     }
     key->origin = has_secret(set) ? GC_ORIGIN_IMPORTED : GC_ORIGIN_GENERATED;
-    /* The firmware of 0.1.0 would call our request malformed, and this has it say more. */
-    return session->slot->has_objects ? CKR_OK : gc_status_meaning(GC_SW_UNKNOWN_INSTRUCTION);
+    return CKR_OK;
 }
 
 static gc_writer command_for(gc_slot *slot, const gc_object *key, const gc_attributes *set)
@@ -114,16 +114,19 @@ static CK_RV make_private(gc_slot_object **made, gc_card_form *form, const gc_se
     if (form->object.type == GC_TYPE_RSA && has_secret(set) && form->object.point.size == 0) {
         return CKR_TEMPLATE_INCOMPLETE;
     }
+    if (!session->slot->has_objects) {
+        return gc_record_create(made, session, set, &form->object);
+    }
     gc_writer data = command_for(session->slot, &form->object, set);
     return gc_send_creation(made, session, has_secret(set) ? GC_INS_IMPORT : GC_INS_GENERATE, &data,
                             set, &form->object);
 }
 
 /* A key that may not be destroyed becomes so last, when nothing else can fail. */
-static bool put_off_permanence(gc_attributes *set)
+static bool put_off_permanence(gc_attributes *set, const gc_slot *slot)
 {
-    const bool is_put_off =
-        !gc_get_flag(set, CKA_DESTROYABLE, true) && gc_get_flag(set, CKA_MODIFIABLE, true);
+    const bool is_put_off = slot->has_objects && !gc_get_flag(set, CKA_DESTROYABLE, true) &&
+                            gc_get_flag(set, CKA_MODIFIABLE, true);
     if (is_put_off) {
         gc_set_flag(set, CKA_DESTROYABLE, true);
     }
@@ -153,7 +156,7 @@ CK_RV gc_private_key_import(CK_OBJECT_HANDLE *handle, const gc_session *session,
     }
     gc_card_form form = {0};
     gc_slot_object *key = NULL;
-    const bool is_permanent = put_off_permanence(set);
+    const bool is_permanent = put_off_permanence(set, session->slot);
     CK_RV rv = make_private(&key, &form, session, set);
     /* A template may state the point, which the card has now computed. */
     if (rv == CKR_OK && form.object.point.size > 0 &&
@@ -247,18 +250,18 @@ static CK_RV generate_together(gc_slot_object *made[2], const gc_session *sessio
     rv = gc_cache_load(&made[0], slot, NULL, on_card[0]);
     rv = rv ? rv : gc_cache_load(&made[1], slot, NULL, on_card[1]);
     for (size_t i = 0; rv != CKR_OK && i < 2; i++) {
-        gc_slot_ask(NULL, slot, GC_INS_DELETE_OBJECT, on_card[i]);
+        gc_slot_delete(slot, on_card[i]);
     }
     return rv;
 }
 
-/* For a pair that is not stored whole, and for earlier firmware. */
+/* For a pair that is not stored whole, and for the firmware of 0.2.0. */
 static CK_RV generate_apart(gc_slot_object *made[2], const gc_session *session,
                             gc_attributes *public, gc_attributes *private)
 {
     gc_card_form form = {0};
     CK_OBJECT_HANDLE handle = 0;
-    const bool is_permanent = put_off_permanence(private);
+    const bool is_permanent = put_off_permanence(private, session->slot);
     CK_RV rv = make_private(&made[0], &form, session, private);
     if (rv == CKR_OK) {
         follow_private(public, &made[0]->attributes);
@@ -272,6 +275,27 @@ static CK_RV generate_apart(gc_slot_object *made[2], const gc_session *session,
     return rv;
 }
 
+/* The firmware of 0.1.0 has one label and one ID for both halves. */
+static CK_RV generate_record(gc_slot_object *made[2], const gc_session *session,
+                             gc_attributes *public, gc_attributes *private)
+{
+    static const CK_ATTRIBUTE_TYPE NAMES[] = {CKA_LABEL, CKA_ID};
+    for (size_t i = 0; i < sizeof NAMES / sizeof *NAMES; i++) {
+        if (gc_get(private, NAMES[i]).size == 0) {
+            gc_set(private, NAMES[i], gc_get(public, NAMES[i]));
+        }
+    }
+    if (!gc_get_flag(private, CKA_TOKEN, false)) {
+        return gc_get_flag(public, CKA_TOKEN, false)
+                   ? CKR_TEMPLATE_INCONSISTENT
+                   : generate_apart(made, session, public, private);
+    }
+    gc_card_form form = {0};
+    CK_RV rv = make_private(&made[0], &form, session, private);
+    rv = rv ? rv : gc_record_public_key(&made[1], session->slot, made[0]);
+    return finish(rv, session, made[0], false);
+}
+
 CK_RV gc_pair_generate(CK_OBJECT_HANDLE *public_key, CK_OBJECT_HANDLE *private_key,
                        const gc_session *session, const gc_mechanism *mechanism,
                        gc_attributes *public, gc_attributes *private)
@@ -281,9 +305,11 @@ CK_RV gc_pair_generate(CK_OBJECT_HANDLE *public_key, CK_OBJECT_HANDLE *private_k
     const bool is_stored_whole = session->slot->minor_version > 0 &&
                                  gc_get_flag(public, CKA_TOKEN, false) &&
                                  gc_get_flag(private, CKA_TOKEN, false);
-    rv =
-        rv ? rv
-           : (is_stored_whole ? generate_together : generate_apart)(made, session, public, private);
+    if (rv == CKR_OK && !session->slot->has_objects) {
+        rv = generate_record(made, session, public, private);
+    } else if (rv == CKR_OK) {
+        rv = (is_stored_whole ? generate_together : generate_apart)(made, session, public, private);
+    }
     if (rv == CKR_OK) {
         *private_key = made[0]->handle;
         *public_key = made[1]->handle;

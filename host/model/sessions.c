@@ -66,7 +66,7 @@ void gc_session_close(gc_session *session)
     /* The card finds its newest objects soonest. */
     for (size_t i = slot->object_count; i-- > 0 && slot->login == GC_USER;) {
         if (slot->objects[i]->owner == session && slot->objects[i]->on_card) {
-            gc_slot_ask(NULL, slot, GC_INS_DELETE_OBJECT, slot->objects[i]->on_card);
+            gc_slot_delete(slot, slot->objects[i]->on_card);
         }
     }
     gc_objects_sweep(slot, is_owned_by, session);

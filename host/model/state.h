@@ -21,6 +21,7 @@ typedef struct {
     uint32_t on_card;        /* the card's handle for it, or 0 if it lives in this process */
     gc_buffer description;   /* what the card last said of it */
     bool is_confirmed;       /* it has said so since the login or the listing began */
+    bool is_hidden;          /* destroyed, but the firmware of 0.1.0 has it while it has its key */
     gc_key_sizes sizes;      /* of a private key, in bytes */
     gc_attributes attributes;
 } gc_slot_object;
