@@ -26,7 +26,7 @@ CK_RV gc_configure_module(gc_configuration *configuration, const char *reserved,
 #define GC_SOFTHSM_VERSION ((CK_VERSION){2, 6})
 
 /* Whether the module's file has SoftHSM2's name. It then reads that program's configuration, and
- * follows that version where docs/guides/softhsm.md says so. */
+ * follows that version where docs/reference/pkcs11.md says so. */
 bool gc_stands_in_for_softhsm(void);
 
 /* Wipes the key. Where the token is stays, for a child that is forked later. */

@@ -1,4 +1,7 @@
-"""A card's signed statement about one of its keys. docs/guides/key-custody.md has the format."""
+"""A card's signed statement about one of its keys.
+
+docs/reference/provisioning-files.md has the format.
+"""
 
 import base64
 from collections.abc import Iterable

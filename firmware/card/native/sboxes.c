@@ -3,7 +3,7 @@
 
 #include "kernels/symmetric/gost28147.h"
 
-/* The module's form of ATTRIBUTES, which docs/guides/pkcs11-module.md gives. Its keys have their
+/* The module's form of ATTRIBUTES, which docs/reference/pkcs11.md gives. Its keys have their
  * S-box there, bare or in an OCTET STRING. */
 enum {
     VERSION_BYTES = 1,

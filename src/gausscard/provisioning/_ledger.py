@@ -1,6 +1,6 @@
 """Every certificate of a fleet, and what became of it.
 
-docs/reference/provisioning.md has the format.
+docs/reference/provisioning-files.md has the format.
 """
 
 import base64

@@ -1,6 +1,6 @@
 """The file in which a plan keeps its tokens' PINs.
 
-docs/reference/provisioning.md has the format.
+docs/reference/provisioning-files.md has the format.
 """
 
 import contextlib

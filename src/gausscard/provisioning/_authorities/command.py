@@ -1,6 +1,6 @@
 """A CA that is reached by running a program.
 
-docs/guides/enrolment.md has what the program is given.
+docs/reference/plans.md has what the program is given.
 """
 
 import contextlib
