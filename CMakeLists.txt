@@ -39,6 +39,7 @@ function(add_folders)
 endfunction()
 
 if(GAUSSCARD_PORT)
+  include(firmware/ports/${GAUSSCARD_PORT}/features.cmake OPTIONAL)
   add_folders(firmware/kernels firmware/card firmware/ports/${GAUSSCARD_PORT})
   return()
 endif()

@@ -1,4 +1,6 @@
 PYTHON ?= python3
+BOARD ?= microbit
+BOARDS := microbit pico
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 # The tests start Python thousands of times.
@@ -39,8 +41,10 @@ bench: all-packages .venv/test build
 	python -m bench $(BENCH)
 
 firmware: .venv/build
-	cmake --preset microbit $(FIRMWARE_FLAGS)
-	cmake --build build/microbit
+	$(if $(filter-out $(BOARDS),$(BOARD))$(filter-out 1,$(words $(BOARD))), \
+	    $(error BOARD is '$(BOARD)', but takes one of: $(BOARDS)))
+	cmake --preset $(BOARD) $(FIRMWARE_FLAGS)
+	cmake --build build/$(BOARD)
 
 wheels: .venv/wheels
 	python wheels/build.py $(PLATFORMS)

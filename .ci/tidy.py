@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-PRESETS = {"release": [], "fuzz": [], "microbit": ["--extra-arg=--target=armv6m-none-eabi"]}
+ARM = ["--extra-arg=--target=armv6m-none-eabi"]
+PRESETS = {"release": [], "fuzz": [], "microbit": ARM, "pico": ARM}
 
 
 def commands() -> dict[Path, list[str]]:

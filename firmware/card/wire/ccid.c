@@ -40,6 +40,7 @@ enum {
     NO_POWER = 0x01,
     NO_CARD = 0x02,
     FAILED = 0x40,
+    NEEDS_TIME = 0x80,
     NOT_SUPPORTED = 0x00,
     CARD_IS_MUTE = 0xFE,
     T1 = 1,
@@ -61,9 +62,27 @@ void gc_ccid_init(gc_ccid *ccid, const gc_ccid_card *card)
     gc_t1_init(&ccid->t1, card->process, card->context);
 }
 
+void gc_ccid_power_off(gc_ccid *ccid)
+{
+    if (ccid->powered) {
+        ccid->card->reset(ccid->card->context);
+        gc_ccid_init(ccid, ccid->card);
+    }
+}
+
+uint32_t gc_ccid_length(const uint8_t header[GC_CCID_HEADER_BYTES])
+{
+    return __builtin_bswap32(gc_load32(header + LENGTH));
+}
+
+uint8_t gc_ccid_sequence(const uint8_t header[GC_CCID_HEADER_BYTES])
+{
+    return header[SEQUENCE];
+}
+
 size_t gc_ccid_size(const uint8_t header[GC_CCID_HEADER_BYTES])
 {
-    const uint32_t length = __builtin_bswap32(gc_load32(header + LENGTH));
+    const uint32_t length = gc_ccid_length(header);
     return length <= GC_CCID_MAX_BYTES - DATA ? DATA + length : 0;
 }
 
@@ -100,11 +119,28 @@ static size_t succeed(const gc_ccid *ccid, uint8_t *message, size_t length)
     return DATA + length;
 }
 
-static size_t fail(const gc_ccid *ccid, uint8_t *message, uint8_t error)
+size_t gc_ccid_confirm(const gc_ccid *ccid, uint8_t header[GC_CCID_HEADER_BYTES])
 {
-    succeed(ccid, message, 0);
-    message[STATUS] |= FAILED;
-    message[ERROR] = error;
+    return succeed(ccid, header, 0);
+}
+
+size_t gc_ccid_refuse(const gc_ccid *ccid, uint8_t header[GC_CCID_HEADER_BYTES], uint8_t error)
+{
+    succeed(ccid, header, 0);
+    header[STATUS] |= FAILED;
+    header[ERROR] = error;
+    return DATA;
+}
+
+size_t gc_ccid_extend_time(const gc_ccid *ccid, uint8_t header[GC_CCID_HEADER_BYTES])
+{
+    if (header[TYPE] != TRANSFER_BLOCK) {
+        return 0;
+    }
+    succeed(ccid, header, 0);
+    header[STATUS] |= NEEDS_TIME;
+    header[ERROR] =
+        1; /* libccid multiplies its timeout by this at each request, until it overflows */
     return DATA;
 }
 
@@ -124,13 +160,13 @@ static size_t answer_parameters(gc_ccid *ccid, uint8_t *message, size_t length)
 {
     if (message[TYPE] == SET_PARAMETERS) {
         if (message[PROTOCOL_ASKED] != T1) {
-            return fail(ccid, message, PROTOCOL_ASKED);
+            return gc_ccid_refuse(ccid, message, PROTOCOL_ASKED);
         }
         if (length != sizeof ccid->parameters) {
-            return fail(ccid, message, LENGTH);
+            return gc_ccid_refuse(ccid, message, LENGTH);
         }
         if (message[DATA + 1] & USES_CRC) {
-            return fail(ccid, message, DATA + 1);
+            return gc_ccid_refuse(ccid, message, DATA + 1);
         }
         gc_copy(ccid->parameters, message + DATA, length);
     } else if (message[TYPE] == RESET_PARAMETERS) {
@@ -148,7 +184,7 @@ static size_t select_protocol(const gc_ccid *ccid, uint8_t *message, size_t leng
         check ^= pps[i];
     }
     if (length < 3 || check != 0 || (pps[1] & 0x0F) != T1) {
-        return fail(ccid, message, CARD_IS_MUTE);
+        return gc_ccid_refuse(ccid, message, CARD_IS_MUTE);
     }
     pps[1] = T1;
     pps[2] = PPS_START ^ T1;
@@ -171,7 +207,7 @@ static size_t transfer(gc_ccid *ccid, uint8_t *message, size_t length)
 {
     const bool negotiates = ccid->negotiable && length > 0 && message[DATA] == PPS_START;
     if (!ccid->powered) {
-        return fail(ccid, message, CARD_IS_MUTE);
+        return gc_ccid_refuse(ccid, message, CARD_IS_MUTE);
     }
     ccid->negotiable = false;
     ccid->sequence = message[SEQUENCE];
@@ -183,10 +219,10 @@ size_t gc_ccid_answer(gc_ccid *ccid, uint8_t message[GC_CCID_MAX_BYTES], size_t 
 {
     size_t length = size - DATA;
     if (size != gc_ccid_size(message)) {
-        return fail(ccid, message, LENGTH);
+        return gc_ccid_refuse(ccid, message, LENGTH);
     }
     if (message[SLOT] != 0) {
-        return fail(ccid, message, SLOT);
+        return gc_ccid_refuse(ccid, message, SLOT);
     }
     switch (message[TYPE]) {
     case POWER_ON:
@@ -194,7 +230,7 @@ size_t gc_ccid_answer(gc_ccid *ccid, uint8_t message[GC_CCID_MAX_BYTES], size_t 
         return switch_power(ccid, message);
     case GET_SLOT_STATUS:
     case ABORT:
-        return succeed(ccid, message, 0);
+        return gc_ccid_confirm(ccid, message);
     case SET_PARAMETERS:
     case GET_PARAMETERS:
     case RESET_PARAMETERS:
@@ -205,9 +241,9 @@ size_t gc_ccid_answer(gc_ccid *ccid, uint8_t message[GC_CCID_MAX_BYTES], size_t 
         if (ccid->card->escape && ccid->card->escape(message + DATA, &length)) {
             return succeed(ccid, message, length);
         }
-        return fail(ccid, message, NOT_SUPPORTED);
+        return gc_ccid_refuse(ccid, message, NOT_SUPPORTED);
     default:
-        return fail(ccid, message, NOT_SUPPORTED);
+        return gc_ccid_refuse(ccid, message, NOT_SUPPORTED);
     }
 }
 
@@ -219,6 +255,11 @@ size_t gc_ccid_ask_for_time(const gc_ccid *ccid, uint8_t message[GC_CCID_MAX_BYT
 void gc_ccid_abandon(gc_ccid *ccid)
 {
     gc_t1_abandon(&ccid->t1);
+}
+
+bool gc_ccid_is_abort(const uint8_t *message, size_t size)
+{
+    return message[TYPE] == ABORT && message[SLOT] == 0 && size == gc_ccid_size(message);
 }
 
 bool gc_ccid_starts_over(const uint8_t *message, size_t size)

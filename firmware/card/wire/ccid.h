@@ -15,6 +15,12 @@ enum {
     GC_CCID_PARAMETER_BYTES = 7,
 };
 
+/* Why a transport refuses a command by itself. */
+enum {
+    GC_CCID_SLOT_BUSY = 0xE0,
+    GC_CCID_ABORTED = 0xFF,
+};
+
 /* Answers a maker's own command in its place, or returns false. */
 typedef bool gc_ccid_escape(uint8_t *data, size_t *size);
 
@@ -38,6 +44,13 @@ typedef struct {
 /* The card has no power yet. */
 void gc_ccid_init(gc_ccid *ccid, const gc_ccid_card *card);
 
+/* As the host's command would. It does nothing to a card without power. */
+void gc_ccid_power_off(gc_ccid *ccid);
+
+/* What a header says: how many bytes follow it, and its sequence number. */
+uint32_t gc_ccid_length(const uint8_t header[GC_CCID_HEADER_BYTES]);
+uint8_t gc_ccid_sequence(const uint8_t header[GC_CCID_HEADER_BYTES]);
+
 /* Of the whole message with this header, or 0 if it is too long. */
 size_t gc_ccid_size(const uint8_t header[GC_CCID_HEADER_BYTES]);
 
@@ -47,5 +60,17 @@ size_t gc_ccid_answer(gc_ccid *ccid, uint8_t message[GC_CCID_MAX_BYTES], size_t 
 size_t gc_ccid_ask_for_time(const gc_ccid *ccid, uint8_t message[GC_CCID_MAX_BYTES]);
 void gc_ccid_abandon(gc_ccid *ccid);
 bool gc_ccid_starts_over(const uint8_t *message, size_t size);
+
+/* For a transport that answers while the card works. Each turns a command's header into a whole
+ * answer, and returns its size.
+ *
+ * The last asks for one more waiting time, which needs no grant, unlike a request in T=1. It
+ * returns 0 unless the command is a transfer: hosts expect it of no other. */
+size_t gc_ccid_confirm(const gc_ccid *ccid, uint8_t header[GC_CCID_HEADER_BYTES]);
+size_t gc_ccid_refuse(const gc_ccid *ccid, uint8_t header[GC_CCID_HEADER_BYTES], uint8_t error);
+size_t gc_ccid_extend_time(const gc_ccid *ccid, uint8_t header[GC_CCID_HEADER_BYTES]);
+
+/* Whether it is a sound command to abort. */
+bool gc_ccid_is_abort(const uint8_t *message, size_t size);
 
 #endif
