@@ -9,7 +9,7 @@ TESTS = Path(__file__).resolve().parents[1]
 
 # All of their tests are slow. A quick run does not import them, as it lacks their libraries.
 PATHS = ["firmware/physical", "systems/test_module.py", "systems/test_wheels.py"]
-PATHS += ["systems/test_dependencies.py", "test_packaging.py"]
+PATHS += ["firmware/pico", "systems/test_dependencies.py", "test_packaging.py"]
 
 # Each needs a compiler of .ci/packages-slow.txt, or takes minutes to build.
 PRESETS = {"aarch64", "fuzz", "microbit", "musl", "threads", "valgrind", "windows"}

@@ -27,10 +27,11 @@ def driver():
 
 
 @contextlib.contextmanager
-def daemon_in(folder):
-    """It ends when its control socket closes."""
+def daemon_in(folder, through=()):
+    """It is started `through` that command, and ends when its control socket closes."""
     launcher = Path(_pcscd.__file__).with_name("_pcscd_launcher.py")
-    command = ["unshare", "-Urnm", sys.executable, "-I", "-S", launcher, *_pcscd._daemon_command()]
+    command = ["unshare", "-Urnm", sys.executable, "-I", "-S", launcher]
+    command += [*through, *_pcscd._daemon_command()]
     ours, theirs = socket.socketpair()
     with (
         theirs,
