@@ -8,12 +8,11 @@ from collections.abc import Iterator, Sequence
 
 from gausscard import x509
 from gausscard._encoding.jsonform import Document
-from gausscard._errors import Error, InputError, TokenError, VerificationError
+from gausscard._errors import InputError, TokenError, VerificationError
 from gausscard._tokens.base import Token, TokenInfo
 from gausscard._tokens.connect import connect
 from gausscard._tokens.token_key import TokenKey
 from gausscard.attestation import verify_attestation
-from gausscard.provisioning._authorities import open_authority
 from gausscard.provisioning._certificate_job import held_chain_difference
 from gausscard.provisioning._credentials import Access, Pins, on_demand
 from gausscard.provisioning._crl import list_paths, read_lists, take_in
@@ -30,7 +29,7 @@ from gausscard.provisioning._manifest import (
 from gausscard.provisioning._pin_file import PinFile
 from gausscard.provisioning._plan import Plan
 from gausscard.provisioning._possession import custody_fault, possession_fault
-from gausscard.provisioning._review import WARNING_DAYS, Review, ending
+from gausscard.provisioning._review import Review, ending, trusted_certificates
 from gausscard.provisioning._specs import TokenSpec
 from gausscard.provisioning._workers import Findings, Locate, Outcome, Progress, for_each_token
 
@@ -88,7 +87,7 @@ class _Audit:
     ) -> None:
         self.records = Records()
         self._plan, self._ledger, self._channel_key = plan, ledger, channel_key
-        self._trusted = _trusted(plan)
+        self._trusted = trusted_certificates(plan)
         _look_at_the_lists(plan, ledger, self._trusted)
         self._review, self._pins = Review(plan._specs, ledger, self._trusted), _pins(plan, pin)
         self._at_hand: set[str] | None = set() if without_cards else None
@@ -157,25 +156,6 @@ def _pins(plan: Plan, pin: str | None) -> Pins:
         file = PinFile(path) if path else None
     given = on_demand(pin, "the PIN")
     return Pins({"pin": given}, file, ask_pin=False, retry=False, is_given=bool(pin and not path))
-
-
-def _trusted(plan: Plan) -> Sequence[x509.Certificate]:
-    """The CA's certificate. An audit goes on without it: a CA's token may be in a safe."""
-    spec = plan._specs.authority
-    if spec is None or not plan._specs.token.needs_ca:
-        return ()
-    if not (found := spec.certificates) and spec.kind == "token":
-        try:
-            with open_authority(plan, None, spare_last_try=False) as authority:
-                found = authority.trusted if authority else ()
-        except Error as error:
-            what = "attestation" if plan._specs.token.attest else "certificate's issuer"
-            remedy = "name the CA's certificate in [ca]"
-            warnings.warn(f"no {what} was verified ({error}): {remedy}", stacklevel=4)
-    for each in found:
-        if end := ending(each.not_after, WARNING_DAYS):
-            warnings.warn(f"the certificate of the CA {each.subject} {end}", stacklevel=4)
-    return found
 
 
 def _look_at_the_lists(plan: Plan, ledger: Ledger, trusted: Sequence[x509.Certificate]) -> None:

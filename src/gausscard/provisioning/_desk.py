@@ -16,7 +16,7 @@ from gausscard.provisioning._database import Database
 from gausscard.provisioning._manifest import public_key_of
 from gausscard.provisioning._pin_file import PinFile
 from gausscard.provisioning._plan import Plan
-from gausscard.provisioning._review import Review
+from gausscard.provisioning._review import Review, trusted_certificates
 from gausscard.provisioning._specs import TokenSpec
 from gausscard.provisioning._workers import Findings
 
@@ -54,7 +54,9 @@ class Desk:
     ) -> list[Visit]:
         """New holders in the roster's order, and then those whose cards must come back."""
         plan, ledger, found = self._plan, self._database.ledger, []
-        review, replaced = Review(plan._specs, ledger, ()), plan._chosen(replacements)
+        ca = plan._specs.authority
+        trusted = trusted_certificates(plan) if ca and ca.kind == "token" else ()
+        review, replaced = Review(plan._specs, ledger, trusted), plan._chosen(replacements)
         returned = Answers(Path(answers), plan._password) if answers is not None else None
         for spec in plan._tokens():
             record, findings = self._database.record(spec.label), Findings()

@@ -1,15 +1,19 @@
 """What the records alone tell of a token: against the plan, the ledger and the calendar."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 
 from gausscard import x509
 from gausscard._encoding.jsonform import Document
+from gausscard._errors import Error
 from gausscard.provisioning import _certificates as certificates
+from gausscard.provisioning._authorities import open_authority
 from gausscard.provisioning._backups import Backups
 from gausscard.provisioning._database import whose
 from gausscard.provisioning._ledger import Ledger, LedgerEntry, fingerprint
 from gausscard.provisioning._manifest import certificates_of, public_key_of
+from gausscard.provisioning._plan import Plan
 from gausscard.provisioning._specs import KeySpec, Specs, TokenSpec
 from gausscard.provisioning._workers import Findings
 
@@ -22,6 +26,25 @@ def ending(end: datetime, days: int) -> str | None:
     if left >= timedelta(days):
         return None
     return f"{'expired' if left < timedelta(0) else 'expires'} on {end:%Y-%m-%d}"
+
+
+def trusted_certificates(plan: Plan) -> Sequence[x509.Certificate]:
+    """The CA's certificate. A review goes on without it: a CA's token may be in a safe."""
+    spec = plan._specs.authority
+    if spec is None or not plan._specs.token.needs_ca:
+        return ()
+    if not (found := spec.certificates) and spec.kind == "token":
+        try:
+            with open_authority(plan, None, spare_last_try=False) as authority:
+                found = authority.trusted if authority else ()
+        except Error as error:
+            what = "attestation" if plan._specs.token.attest else "certificate's issuer"
+            remedy = "name the CA's certificate in [ca]"
+            warnings.warn(f"no {what} was verified ({error}): {remedy}", stacklevel=4)
+    for each in found:
+        if end := ending(each.not_after, WARNING_DAYS):
+            warnings.warn(f"the certificate of the CA {each.subject} {end}", stacklevel=4)
+    return found
 
 
 class Review:

@@ -48,6 +48,29 @@ def test_only_puts_one_row_on_the_card_in_the_reader(one_reader):
     assert (audit.status, "'auth' is revoked" in audit.text) == (1, True)
 
 
+def test_audit_of_the_records_needs_no_reader(one_reader):
+    cli(*READER, *PROVISION, "--only", "01")
+    audit = cli(*PROVISION, "--only", "01", "--audit", "--without-cards")
+    assert audit.errors.splitlines()[-1] == "0 changed, 0 in order, 1 not seen"
+
+
+def test_desk_asks_for_the_cards_of_a_former_ca_key(one_reader):
+    edit("roster.csv", "02,user02,B\n03,user03,C\n", "02,user02,B\n")
+    for number in ("02", "01"):
+        Path("reader.img").unlink(missing_ok=True)
+        cli(*READER, *PROVISION, "--only", number)
+    ca = ["--token", "sim:ca.img"]
+    cli(*ca, "key", "generate", "next", "--curve", "P-256")
+    cli(*ca, "cert", "self-sign", "next", "--subject", "CN=Next", "--ca", "--store", "-o", "n.pem")
+    edit("plan.toml", '"root"', '"next"')
+    rehearsal = [*READER, *PROVISION, "--desk", "--dry-run", "--replace"]
+    assert cli(*rehearsal).text.count("has another issuer") == 2
+    cli(*READER, *PROVISION, "--only", "01", "--replace")
+    assert cli(*rehearsal).text == (
+        "Token 02: ask for its card again (the certificate of 'auth' has another issuer)\n"
+    )
+
+
 def test_erased_card_is_not_given_to_a_second_row(one_reader):
     cli(*READER, *PROVISION, "--only", "01")
     with gausscard.connect("sim:reader.img") as token:

@@ -90,7 +90,8 @@ def command(
         raise InputError("--without-cards goes with --audit")
     if audit and (desk or any(choices.values())):
         raise InputError("--audit changes nothing, so it takes no --dry-run, --replace or the like")
-    plan = files.load(session.uri, "audit" if audit else "provision")
+    uri = "sim:" if without_cards else session.uri  # no card is opened, so none need be named
+    plan = files.load(uri, "audit" if audit else "provision")
     if names := only + choices["replacements"]:
         plan = plan.only(names)
     if choices["ask_pin"] and len(plan) > 1:
