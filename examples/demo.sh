@@ -1,5 +1,5 @@
 #!/bin/sh
-# The main job, on two simulated cards in a folder that is thrown away.
+# Provisions two simulated cards in a temporary folder, signs a file, and agrees on a secret.
 set -eu
 plan=$(cd "$(dirname "$0")" && pwd)/plan.toml
 work=$(mktemp -d)

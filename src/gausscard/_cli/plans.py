@@ -47,7 +47,7 @@ def plan_options(function: Callable[..., None]) -> Callable[..., None]:
     """Gives a command PLAN and its options, as the argument `files`."""
 
     @click.argument("plan_file", metavar="PLAN")
-    @click.option("--roster", metavar="FILE", help="In place of the plan's.")
+    @click.option("--roster", metavar="FILE", help="Use this table of tokens, not the plan's.")
     @click.option("--encoding", metavar="NAME", help="The roster's code page, such as cp1252.")
     @functools.wraps(function)
     def command(plan_file: str, roster: str | None, encoding: str | None, **others: Any) -> None:

@@ -48,15 +48,15 @@ def audit(
     """Finds how each token differs from the manifest, and the manifest from the plan.
 
     It also finds locked PINs, attestations that do not verify, and certificates that are revoked,
-    have expired or are due for renewal. The error of such a token is a VerificationError. There is
-    an outcome too for each token that left the roster with valid certificates, and for each
-    mistake of a plan that was loaded for an audit. With the `channel_key`, the answers of a card
-    that has a secure channel are known to be its own.
+    have expired or are due for renewal. Such a token's outcome has a VerificationError. There is
+    also an outcome for each token that left the roster with valid certificates, and for each
+    faulty row of a plan that was loaded with `job="audit"`. With `channel_key`, a card that has a
+    secure channel is read through it, which authenticates its answers.
 
-    It needs no PIN. But only a login shows that another maker's token still has a key's private
-    half, so there it uses the PIN file or `pin`, and notes a refusal. It writes nothing else.
-    `without_cards`, it checks the records alone. Rows that share a reader are checked so too, but
-    for the card that is in it.
+    Our own cards need no PIN. On another maker's token, only a login shows that a key's private
+    half is still there, so the audit uses the PIN file or `pin`. It records a refused PIN, and
+    writes nothing else. With `without_cards` it checks only the records. If all rows share one
+    reader, it checks their records and the one card that is in the reader.
     """
     plan._require("audit")
     database = Database(plan._specs, None, writable=False)

@@ -31,9 +31,9 @@ _REASONS = {name: name for name in REASONS}
 
 @dataclass(slots=True, kw_only=True)
 class LedgerEntry:
-    """From `read_ledger`: one certificate. Its `key` is None if it is the device key's.
+    """One certificate, from `read_ledger`. `key` is its key's label, or None for a device key.
 
-    `to_revoke` is the reason for which it should be revoked, as long as its CA has not done so.
+    If the certificate should be revoked, but its CA has not yet done so, `to_revoke` is the reason.
     """
 
     token: str

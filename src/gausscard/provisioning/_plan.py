@@ -157,11 +157,13 @@ def load_plan(
 ) -> Plan:
     """Reads a plan and its roster, and raises PlanError with all their mistakes.
 
-    `token` is the URI for a plan that has none, by default GAUSSCARD_TOKEN. `roster` replaces the
-    plan's, and `encoding` is its code page. `password` opens the keys that the plan imports.
+    `token` is the URI to use if the plan has none, by default GAUSSCARD_TOKEN. `roster` is a file
+    to use in place of the plan's roster, and `encoding` is the roster's code page. `password`
+    decrypts the key files that the plan imports.
 
-    For another `job` it reads less. An audit goes on with the rows that have no mistake, and needs
-    no key's file. "revoke" needs only `output` and [ca], and "ledger" only `output`.
+    `job` says what the plan will be used for, and only what that job needs is read. "audit" goes on
+    past faulty rows, and needs no key files. "revoke" needs only `output` and [ca], and "ledger"
+    only `output`.
     """
     if job not in _JOBS:
         raise InputError(f"unknown job {job!r}: use {', '.join(_JOBS)}")

@@ -24,7 +24,7 @@ _Target = tuple[str, str | LedgerEntry]
 
 
 def read_ledger(plan: Plan, names: Iterable[str] = ()) -> list[LedgerEntry]:
-    """The certificates of the plan's output: all, or those that `names` mean to `revoke`."""
+    """The certificates in the plan's ledger: all of them, or those of `names`, as for `revoke`."""
     database = Database(_checked(plan)._specs, None, writable=False, forgiving=True)
     if not (names := _as_list(names)):
         return list(database.ledger)
@@ -43,13 +43,13 @@ def revoke(
     dry_run: bool = False,
     record_only: bool = False,
 ) -> list[Outcome]:
-    """Revokes all that these tokens were given, or one `key` of each, and writes the next list.
+    """Revokes the certificates of these tokens, or of one `key` on each, and writes the next CRL.
 
-    A name is as for `Plan.only`, whether or not the roster still has the token, or is the serial
-    of one certificate after 0x. With no names, it revokes what is still to be revoked, and writes
-    the list. A token of which a certificate stays valid, or that has none, has an error in its
-    outcome; its loss is in the ledger all the same. With `record_only` no outside CA is asked:
-    the ledger takes your word that it has revoked them.
+    A name is as for `Plan.only`, even if the token has left the roster, or it is a certificate's
+    serial number, starting with 0x. With no names, this completes any pending revocations, and
+    writes the CRL. A token's outcome has an error if one of its certificates stays valid, or if it
+    has none, but the ledger still records the loss. With `record_only`, no CA is asked, and the
+    ledger records that the CA has already revoked the certificates.
     """
     reason, names = spelled(reason, FINAL_REASONS, "reason"), _as_list(names)
     _checked(plan)._require("revoke")

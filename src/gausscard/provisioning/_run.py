@@ -47,14 +47,17 @@ def provision(
 ) -> list[Outcome]:
     """Brings each token to the plan's state. A token's failure is in its outcome, and not raised.
 
-    A PIN may be a function, called when it is first needed. A plan with a `pin_file` makes its
-    own, and logs in with `pin` only if `ask_pin` is set. Nothing that a token holds is replaced
-    without `replace`, but for the keys whose labels are in `rotate`; with `resume`, those that
-    their last rotation has not reached. `replacements` name the tokens that have a new card, as
-    for `Plan.only`. `adopt` trusts keys that were changed by hand. What is replaced is revoked,
-    and the list is written. `answers` is a file or folder with certificates from an outside CA,
-    which go to their keys. `restore` takes the keys that a token lacks from the plan's backups.
-    `progress` gets each outcome as it comes.
+    Each PIN may be a function, which is called when the PIN is first needed. A plan with a
+    `pin_file` uses the PINs in that file, and logs in with `pin` only if `ask_pin` is set.
+
+    `replace` allows replacing keys and certificates that differ from the plan. `rotate` has the
+    labels of keys to replace in any case, and `resume` skips the tokens that the last rotation
+    reached. `replacements` names the tokens that have a new card, as for `Plan.only`. The
+    certificates of whatever is replaced are revoked, and the CRL is written.
+
+    `adopt` accepts keys that somebody else put on a token. `restore` takes missing keys from the
+    plan's backups. `answers` is a file or folder of certificates that an offline CA returned.
+    `progress` is called with each token's outcome when that token is done.
     """
     plan._require("provision")
     specs = plan._specs

@@ -23,10 +23,11 @@ Caveat = Literal["waiting", "not seen", "not fully checked"]
 
 @dataclass(frozen=True)
 class Outcome:
-    """One token's. `changes` are those that were made, would be made or were found, in words.
+    """The result for one token. `changes` says in words what was done, would be done, or was found.
 
-    `losses` name what those changes destroy or revoke. `warnings` are no failure. A token with
-    a `caveat` has not failed, and is not known to be in order either: its warnings say why.
+    `losses` names what those changes destroy or revoke. `warnings` do not mean failure. A token
+    with a `caveat`, such as "waiting", has not failed but is not known to be in order either, and
+    its warnings say why.
     """
 
     label: str

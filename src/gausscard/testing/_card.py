@@ -92,7 +92,7 @@ class SimulatedCard(Card):
 
     @property
     def yubikey(self) -> str | None:
-        """The firmware of the YubiKey that it stands in for, or None."""
+        """The firmware version if the card is a simulated YubiKey, or None."""
         return self._simulator.yubikey
 
     def attestation_root(self) -> "Certificate":
@@ -102,7 +102,7 @@ class SimulatedCard(Card):
     def connect(
         self, *, login: bool = True, application: str | None = None, trace: TextIO | None = None
     ) -> Token:
-        """A token on this card. As in a reader, all of them share one login."""
+        """Opens a token on this card. As in a reader, all such tokens share one login."""
         transport: Transport = _Contacts(self)
         if trace:
             transport = Tracer(transport, trace)
@@ -112,7 +112,7 @@ class SimulatedCard(Card):
         return token
 
     def seed(self, seed: str | int | None) -> None:
-        """From now on all entropy follows from this or, with None, comes from the system."""
+        """Restarts the card's random numbers from a seed. None returns to the system's entropy."""
         lib.gc_sim_seed(self._simulator.handle, ffi.NULL if seed is None else str(seed).encode())
 
     def snapshot(self) -> bytes:
@@ -120,17 +120,17 @@ class SimulatedCard(Card):
         return self._simulator.read_out(lib.gc_sim_snapshot)
 
     def restore(self, snapshot: bytes) -> None:
-        """Takes in a snapshot of a card with the same size of flash, and cycles the power."""
+        """Loads a snapshot from a card with the same size of flash, and ends the login."""
         self._simulator.require(lib.gc_sim_restore(self._simulator.handle, snapshot, len(snapshot)))
 
     def pull(self) -> None:
-        """Every command fails until `insert`."""
+        """Removes the card. Every command fails until `insert`."""
         lib.gc_sim_pull(self._simulator.handle)
         if self._on_move:
             self._on_move(False)
 
     def insert(self) -> None:
-        """Powers the card up afresh, after `pull` or `cut_power`. A cut still to come is off."""
+        """Powers the card up after `pull` or `cut_power`, and cancels any pending power cut."""
         self.pull()
         lib.gc_sim_cut_power(self._simulator.handle, -1, 0)
         lib.gc_sim_insert(self._simulator.handle)
@@ -169,12 +169,12 @@ class SimulatedCard(Card):
         return self._button.touch(wait)
 
     def delay_touch(self, seconds: float) -> None:
-        """The next touch comes that long after the card asks. From 15 on, it comes too late."""
+        """The next touch comes that long after the card asks. The card waits 15 at most."""
         self._button.delay(seconds)
 
     @property
     def touches(self) -> Touches:
-        """How many the card has `asked` for and was `given`, and whether it is `waiting` now."""
+        """The touches that the card has `asked` for and was `given`, and if it is `waiting`."""
         return self._button.touches
 
 

@@ -10,8 +10,15 @@ from gausscard.provisioning._handout import write_handouts
 
 @click.command()
 @plans.plan_options
-@click.option("-o", "--output", "folder", metavar="FOLDER", required=True, help="For the pages.")
-@click.option("--only", metavar="TOKEN", multiple=True, help="As for `provision`.")
+@click.option(
+    "-o", "--output", "folder", metavar="FOLDER", required=True, help="Where to write the pages."
+)
+@click.option(
+    "--only",
+    metavar="TOKEN",
+    multiple=True,
+    help="Only for this label, serial number or pattern. May be repeated.",
+)
 def command(files: plans.PlanFiles, folder: str, only: tuple[str, ...]) -> None:
     """Write a page for each holder to print, with their PIN and never the admin's.
 

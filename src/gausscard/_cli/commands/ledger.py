@@ -12,9 +12,10 @@ from gausscard._cli.output import json_option, moment, print_table
 @click.argument("names", metavar="[TOKEN]...", nargs=-1)
 @json_option
 def command(files: plans.PlanFiles, names: tuple[str, ...], as_json: bool) -> None:
-    """List every certificate that a fleet's tokens were given, and what became of it.
+    """List every certificate that a plan's tokens were given, and what became of it.
 
-    A TOKEN is as for `revoke`. No token and no PIN is needed.
+    To list only some, give a TOKEN's label or serial number, or a certificate's serial number,
+    starting with 0x. This reads only the plan's records, so it needs no token and no PIN.
 
     \b
     Example:

@@ -28,37 +28,47 @@ from gausscard._system import is_terminal
 from gausscard._tokens.connect import is_pkcs11
 from gausscard.provisioning import Outcome
 
-_TOKENS = "A label, a serial or a pattern such as 'Desk *'. May be repeated."
+_TOKENS = "Give a label, a serial number or a pattern such as 'Desk *'. May be repeated."
 
 
 @click.command()
 @plans.plan_options
 @click.option("--dry-run", is_flag=True, help="Show what would change. It needs no PIN.")
-@click.option("--audit", is_flag=True, help="Check the tokens against the manifest instead.")
-@click.option("--without-cards", is_flag=True, help="With --audit: check the records alone.")
-@click.option("--desk", is_flag=True, help="One reader: ask for card after card.")
+@click.option("--audit", is_flag=True, help="Change nothing, and report what needs attention.")
+@click.option("--without-cards", is_flag=True, help="With --audit: check only the records.")
+@click.option("--desk", is_flag=True, help="Ask for each card in turn, in one reader.")
 @click.option(
     "--import",
     "answers",
     metavar="PATH",
-    help="Store the certificates of this file or folder beside their keys.",
+    help="Store the certificates that an offline CA returned, from this file or folder.",
 )
-@click.option("--only", metavar="TOKEN", multiple=True, help=f"Leave out the others. {_TOKENS}")
-@click.option("--replace", is_flag=True, help="Replace keys and certificates that differ.")
-@click.option("--rotate", metavar="KEY", multiple=True, help="Replace the key with this label.")
-@click.option("--resume", is_flag=True, help="Only where the last --rotate has not got to.")
+@click.option("--only", metavar="TOKEN", multiple=True, help=f"Work only on this token. {_TOKENS}")
+@click.option(
+    "--replace", is_flag=True, help="Replace keys and certificates that differ from the plan."
+)
+@click.option("--rotate", metavar="KEY", multiple=True, help="Replace this key with a new one.")
+@click.option(
+    "--resume", is_flag=True, help="With --rotate: skip tokens whose key was already rotated."
+)
 @click.option(
     "--replacement",
     "replacements",
     metavar="TOKEN",
     multiple=True,
-    help="This token has a new card: revoke the old one. Implies --only.",
+    help="Provision a new card for this token, and revoke the old card. Implies --only.",
 )
-@click.option("--restore", is_flag=True, help="Take keys that a card lacks from the backups.")
-@click.option("--adopt", is_flag=True, help="Trust keys that were changed by hand.")
-@click.option("--ask-pin", is_flag=True, help="Log in with the holder's PIN, not the PIN file's.")
+@click.option("--restore", is_flag=True, help="Restore missing keys from the plan's backups.")
+@click.option(
+    "--adopt", is_flag=True, help="Accept and certify keys that somebody else put on the token."
+)
+@click.option(
+    "--ask-pin", is_flag=True, help="Ask for the holder's PIN, and do not use the PIN file's."
+)
 @options.yes_option
-@click.option("--jobs", type=int, default=4, show_default=True, help="Tokens at a time.")
+@click.option(
+    "--jobs", type=int, default=4, show_default=True, help="How many tokens to do at once."
+)
 @click.option("--verbose", is_flag=True, help="List each token, even if many are alike.")
 @json_option
 @click.pass_obj
@@ -75,10 +85,11 @@ def command(
     as_json: bool,
     **choices: Any,
 ) -> None:
-    """Bring tokens to the state that a TOML plan declares. Running it again changes nothing.
+    """Give tokens the keys and certificates that a plan declares.
 
-    What is replaced is revoked, and is named and asked about at a terminal. The PIN of the plan's
-    CA token is GAUSSCARD_CA_PIN, or is asked for.
+    PLAN is a TOML file. Only what is missing or due is done, so it is safe to run this again.
+    Replacing a key or certificate revokes the old certificate; at a terminal, you are asked first.
+    If the CA's key is on a token, its PIN is read from GAUSSCARD_CA_PIN, or is asked for.
 
     \b
     Examples:

@@ -13,7 +13,7 @@ from gausscard.provisioning._revoke import FINAL_REASONS
 @click.command()
 @plans.plan_options
 @click.argument("names", metavar="[TOKEN]...", nargs=-1)
-@click.option("--key", metavar="KEY", help="Only the key with this label.")
+@click.option("--key", metavar="KEY", help="Revoke only this key's certificates.")
 @click.option(
     "--reason",
     type=click.Choice(FINAL_REASONS, case_sensitive=False),
@@ -22,7 +22,11 @@ from gausscard.provisioning._revoke import FINAL_REASONS
     help=f"One of {', '.join(FINAL_REASONS)}.",
 )
 @click.option("--dry-run", is_flag=True, help="Show what would be revoked. It needs no PIN.")
-@click.option("--record-only", is_flag=True, help="Its own CA has revoked it: tell the ledger.")
+@click.option(
+    "--record-only",
+    is_flag=True,
+    help="Ask no CA, and record that the CA has already revoked the certificates.",
+)
 @options.yes_option
 @json_option
 def command(
@@ -34,12 +38,14 @@ def command(
     record_only: bool,
     as_json: bool,
 ) -> None:
-    """Revoke a fleet's tokens, and write the next revocation list from its ledger.
+    """Revoke the certificates of a plan's tokens, and write the next CRL.
 
-    A TOKEN is a label or a serial, and need not be at hand; or it is one certificate's serial,
-    after 0x. With none, the list is written anew, as it must be before it runs out. The PIN of the
-    plan's CA token is GAUSSCARD_CA_PIN, or is asked for. It fails if a certificate stays valid, and
-    lists what to tell the CA that issued it.
+    A TOKEN is a token's label or serial number, and the token need not be present. To revoke a
+    single certificate, give its serial number, starting with 0x. With no TOKEN, this completes any
+    pending revocations and writes a fresh CRL, which you must do before the last one expires.
+
+    If the CA's key is on a token, its PIN is read from GAUSSCARD_CA_PIN, or is asked for. If the CA
+    cannot be reached, the command fails, and lists the certificates that the CA must revoke.
 
     \b
     Example:

@@ -24,14 +24,18 @@ def _card_options(function: Callable[..., Any]) -> Callable[..., Any]:
     @click.option(
         "--yubikey",
         is_flag=True,
-        help="Stand in for a YubiKey 5's PIV. A missing file becomes one, in the factory's state.",
+        help="Simulate a YubiKey 5's PIV application. A new card is in the factory's state.",
     )
     @click.option(
         "--firmware",
         type=click.Choice(list(YUBIKEYS)),
-        help="A new YubiKey's. 5.4 has a 3DES management key.  [default: 5.7]",
+        help="The firmware of a new YubiKey. 5.4 has a 3DES management key.  [default: 5.7]",
     )
-    @click.option("--seed", metavar="TEXT", help="Fixes the card's serial number, keys and nonces.")
+    @click.option(
+        "--seed",
+        metavar="TEXT",
+        help="Make the card's serial number, keys and nonces the same each time.",
+    )
     @functools.wraps(function)
     def taking(*, yubikey: bool, firmware: str | None, seed: str | None, **others: Any) -> Any:
         if firmware and not yubikey:
@@ -65,9 +69,9 @@ def command() -> None:
 def serve(session: Session, address: str, wanted: serving.Wanted) -> None:
     """Insert the card into pcscd's virtual reader, until interrupted.
 
-    Any PC/SC program then sees it. The reader is vpcd, of the package vsmartcard-vpcd. Where none
-    listens, a YubiKey gets a pcscd of its own. If that cannot take the system's place, this prints
-    the variable that leads programs to it.
+    Any PC/SC program then sees it. The reader is vpcd, from the package vsmartcard-vpcd. A
+    simulated YubiKey does not need vpcd: without it, this starts a pcscd of its own. If it then
+    prints an `export` line, run that line in each shell that should see the card.
 
     \b
     Example:
@@ -86,9 +90,9 @@ def serve(session: Session, address: str, wanted: serving.Wanted) -> None:
 def run(session: Session, wanted: serving.Wanted, words: tuple[str, ...]) -> int:
     """Run a command beside a private pcscd that holds the card, and exit with its status.
 
-    With no token the card is a fresh one, with the PIN 123456 and the admin PIN or PUK 12345678.
-    The command sees no other reader, and all that it leaves running is ended. This needs Linux and
-    the package pcscd, but no root, and opens no port.
+    Unless --token names a simulator's file, the card is new, with the PIN 123456 and the admin PIN
+    or PUK 12345678. The command sees no other reader, and any process that it leaves running is
+    killed. This needs Linux and the package pcscd, but no root, and opens no port.
 
     \b
     Example:
@@ -114,7 +118,7 @@ def export_root(session: Session, output: str) -> None:
 def touch() -> None:
     """Control the touches of a YubiKey that `sim run` or `sim serve` holds.
 
-    Each is given at once, unless it is withheld.
+    The card gets each touch at once, unless you withhold it.
 
     \b
     Example:
@@ -123,14 +127,20 @@ def touch() -> None:
 
 
 @touch.command()
-@click.option("--count", type=int, default=1, show_default=True, help="0 gives them at once again.")
+@click.option(
+    "--count",
+    type=int,
+    default=1,
+    show_default=True,
+    help="How many touches to withhold. 0 makes them automatic again.",
+)
 @click.option(
     "--timeout",
     metavar="SECONDS",
     type=float,
     default=TOUCH_SECONDS,
     show_default=True,
-    help="How long the card waits for each, before it refuses.",
+    help="How long the card waits for a touch before it refuses the operation.",
 )
 @click.pass_obj
 def withhold(session: Session, count: int, timeout: float) -> None:
@@ -157,7 +167,7 @@ def withhold(session: Session, count: int, timeout: float) -> None:
     type=float,
     default=TOUCH_SECONDS,
     show_default=True,
-    help="How long to wait for it to ask.",
+    help="How long to wait for the card to ask for a touch.",
 )
 @click.pass_obj
 def give(session: Session, after: float, wait: float) -> None:
@@ -192,14 +202,14 @@ def count(session: Session, as_json: bool) -> None:
     type=click.IntRange(0, 65535),
     default=8318,
     show_default=True,
-    help="0 takes a free one.",
+    help="The TCP port. 0 picks a free one.",
 )
 @click.option(
     "--crl",
     "lists",
     metavar="FILE",
     multiple=True,
-    help="What is revoked. It is read for each request.",
+    help="A CRL that says what is revoked. It is read again for each request.",
 )
 @click.pass_obj
 def authority(session: Session, labels: tuple[str, ...], port: int, lists: tuple[str, ...]) -> None:
