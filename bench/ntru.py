@@ -10,14 +10,14 @@ from bench._table import table
 from bench._timing import best_microseconds
 from gausscard._curves.domains import c_bytes
 from gausscard._native import ffi, lib
+from gausscard._schemes.ntru import kernels
 from gausscard._schemes.ntru.sets import SETS, EncryptionSet
-from gausscard.ntru import _kernels
 
 
 def row(set: EncryptionSet) -> list[str]:
-    private, public = _kernels.generate(set)
+    private, public = kernels.generate(set)
     message = os.urandom(32)
-    held = [*map(c_bytes, (private, public, message, _kernels.encrypt(message, public, set)))]
+    held = [*map(c_bytes, (private, public, message, kernels.encrypt(message, public, set)))]
     f, h, m, e = (ffi.new("gc_bytes *", each)[0] for each in held)
     first, second, size = ffi.new("uint8_t[4096]"), ffi.new("uint8_t[4096]"), ffi.new("size_t *")
     native, fresh = set.native, itertools.cycle([os.urandom(128) for _ in range(1000)])
