@@ -31,7 +31,7 @@ def command() -> None:
 
     \b
     Example:
-      gausscard ssh issue ca id.pub --identity "Jo Doe" --principal jo -o id-cert.pub
+      gausscard ssh issue ca id.pub --identity build --principal build -o id-cert.pub
     """
 
 
@@ -85,7 +85,7 @@ def issue(
 
     \b
     Example:
-      gausscard ssh issue ca id.pub --identity "Jo Doe" --principal jo --days 30 -o id-cert.pub
+      gausscard ssh issue ca id.pub --identity build --principal build --days 30 -o id-cert.pub
     """
     if host and (deny or force_command or source_address):
         raise InputError("--deny, --force-command and --source-address are for a user's key")
