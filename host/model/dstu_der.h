@@ -1,4 +1,4 @@
-/* The DER of DSTU 4145's parameters and points. docs/guides/dstu4145.md has the forms. */
+/* The DER of DSTU 4145's parameters and points. See docs/reference/dstu4145.md. */
 #ifndef GC_HOST_MODEL_DSTU_DER_H
 #define GC_HOST_MODEL_DSTU_DER_H
 

@@ -1,4 +1,4 @@
-/* RSA's two operations, and signatures and encryption on them. docs/guides/rsa.md has the methods.
+/* RSA's two operations, and signatures and encryption on them. docs/design/rsa.md has the methods.
  *
  * A private key is a string that rsa_keys.h made. Nothing is kept between calls. No branch or
  * address depends on a private key, a message or a seed, though the primes' sizes in bytes show.

@@ -1,4 +1,4 @@
-"""Judges the signers of a message, and their time-stamps. docs/guides/cms.md has the rules."""
+"""Judges the signers of a message, and their time-stamps. See docs/reference/verification.md."""
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping

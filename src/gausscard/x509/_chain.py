@@ -1,4 +1,4 @@
-"""Finds and checks a path to a trusted certificate. docs/guides/certificates.md has the rules."""
+"""Finds and checks a path to a trusted certificate. See docs/reference/verification.md."""
 
 import functools
 from collections.abc import Iterable, Sequence

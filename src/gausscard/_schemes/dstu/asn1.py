@@ -1,4 +1,4 @@
-"""The ASN.1 of DSTU 4145's keys. docs/guides/dstu4145.md has the structures.
+"""The ASN.1 of DSTU 4145's keys. docs/reference/dstu4145.md has the structures.
 
 Functions that read raise ValueError, so users' data is read inside `parsing`.
 """
