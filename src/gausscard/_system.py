@@ -24,6 +24,15 @@ PCSC_REMEDY = {
     "darwin": "plug a reader in",
 }.get(sys.platform, "install and start pcscd")
 
+#: What to do when a USB token does not show as a reader. On Linux, `doctor` finds the cause.
+UNSEEN_READER_REMEDY = {
+    "win32": "look in Device Manager under Smart card readers, where Windows' own driver takes any "
+    "CCID device, and see that the service Smart Card is running",
+    "darwin": "the driver may not list it. Apple's copy of libccid cannot be edited: install "
+    "another in /usr/local/libexec/SmartCardServices/drivers, and add the token's vendor ID, "
+    "product ID and name to the three arrays of its Info.plist",
+}.get(sys.platform)
+
 #: How other programs ask a process to end. Windows has no such way.
 _HANG_UP: int | None = getattr(signal, "SIGHUP", None)
 STOP_SIGNALS: tuple[int, ...] = (signal.SIGTERM, _HANG_UP) if _HANG_UP else ()

@@ -4,6 +4,7 @@ Run as a program, it examines one module and prints JSON. Each module gets such 
 one which crashes or hangs does not hide the others.
 """
 
+import contextlib
 import ctypes
 import json
 import os
@@ -12,7 +13,9 @@ import sys
 from collections.abc import Iterator
 from urllib.parse import quote
 
+from gausscard._cli import usb_readers
 from gausscard._errors import Error
+from gausscard._system import UNSEEN_READER_REMEDY
 from gausscard._tokens import doctor
 from gausscard._tokens.base import Token
 from gausscard._tokens.card.token import CardToken
@@ -24,7 +27,7 @@ from gausscard._tokens.pkcs11 import doctor as pkcs11
 from gausscard._tokens.pkcs11 import locating, token_uris
 from gausscard._tokens.pkcs11.token import Pkcs11Token
 from gausscard._tokens.pkcs11.uri import Uri
-from gausscard._transports.pcsc import NO_READER, Service
+from gausscard._transports.pcsc import Service
 
 PATIENCE_SECONDS = 30
 
@@ -35,13 +38,24 @@ def readers() -> Iterator[Finding]:
             found = service.readers()
     except Error as error:
         yield Finding("PC/SC", "problem", str(error))
+        yield from usb_readers.missing(None)
         return
     yield Finding("PC/SC", "ok", "the service is running")
     if not found:
-        yield Finding("PC/SC", "note", NO_READER)
+        remedy = "plug one in, or see `gausscard sim serve --help`"
+        yield Finding("PC/SC", "note", f"there is no card reader: {remedy}")
+    if UNSEEN_READER_REMEDY and not any(found.values()):
+        yield Finding("PC/SC", "note", f"if a USB token is plugged in, {UNSEEN_READER_REMEDY}")
+    yield from usb_readers.missing(found)
     for name, has_card in found.items():
         uri = f"pcsc:{name}"
         yield from token(uri) if has_card else [Finding(uri, "note", "no card: insert one")]
+
+
+def _reader_names() -> list[str] | None:
+    with contextlib.suppress(Error), Service() as service:
+        return list(service.readers())
+    return None
 
 
 def modules() -> Iterator[Finding]:
@@ -60,7 +74,9 @@ def modules() -> Iterator[Finding]:
 def named(uri: str) -> Iterator[Finding]:
     """A PIN in the URI is left out, so that no try is spent."""
     if not is_pkcs11(uri):
-        yield from token(uri)
+        yield from (found := list(token(uri)))
+        if uri.lower().startswith("pcsc:") and found[0].state == "problem":
+            yield from usb_readers.missing(_reader_names())
         return
     uri = str(Uri.parse(uri))
     command = [sys.executable, "-P", "-m", __name__, uri]

@@ -4,6 +4,7 @@ JOBS = {
     "Find and set up a token": {
         "tokens": "List the readers and tokens, each with its URI for --token.",
         "doctor": "Find out why a reader, module or token does not work.",
+        "self-test": "Test a board that runs our firmware, and print a report.",
         "info": "Show a token's label, PIN tries, space and features.",
         "init": "Give a token its label and PINs.",
         "pin": "Change or unblock a PIN.",

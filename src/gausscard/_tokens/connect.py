@@ -17,6 +17,8 @@ from gausscard._transports.simulator import Simulator
 if TYPE_CHECKING:
     import pkcs11
 
+NO_TOKEN = "no token was named: use --token or GAUSSCARD_TOKEN, as in sim:card.img"
+
 _SCHEMES = ("sim:", "pcsc:", "serial:", "pkcs11:", "replay:")
 _FORMS = "sim:PATH, pcsc:[READER], serial:PORT or an RFC 7512 pkcs11: URI"
 
@@ -49,7 +51,7 @@ def connect(
     """
     uri = uri or os.environ.get("GAUSSCARD_TOKEN")
     if not uri:
-        raise InputError("no token was named: use --token or GAUSSCARD_TOKEN, as in sim:card.img")
+        raise InputError(NO_TOKEN)
     with contextlib.ExitStack() as on_failure:
         if not isinstance(uri, str):
             from gausscard._tokens.pkcs11 import on_session

@@ -13,8 +13,8 @@ from gausscard._transports.base import SHORT_APDU_BYTES, Transport, holder
 from gausscard._transports.parts import PIV_AID, command_data, is_selection, is_wrapped, succeeded
 
 _NO_SERVICE = f"there is no PC/SC service: {_system.PCSC_REMEDY}"
-NO_READER = "there is no card reader: plug one in, or see `gausscard sim serve --help`"
-_NO_CARD = "there is no card in the reader: insert one"
+NO_READER = "there is no card reader: plug one in, or if it is, run `gausscard doctor`"
+_NO_CARD = "there is no card in the reader: insert one, or for a USB token run `gausscard doctor`"
 _UNPLUGGED = "the reader was unplugged: plug it in and connect again"
 _NO_ANSWER = "the card stopped answering, and may or may not have run the command: insert it again"
 _PROBLEMS = {

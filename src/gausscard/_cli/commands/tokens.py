@@ -4,11 +4,12 @@ from urllib.parse import quote
 
 import click
 
+from gausscard._cli import usb_readers
 from gausscard._cli.output import json_option, note, print_table
 from gausscard._cli.session import Session
 from gausscard._errors import TokenError
 from gausscard._tokens.connect import connect
-from gausscard._transports.pcsc import Service
+from gausscard._transports.pcsc import NO_READER, Service
 
 _Row = dict[str, str | None]
 
@@ -47,7 +48,9 @@ def _readers(session: Session) -> Iterator[_Row]:
     with Service() as service:
         readers = service.readers()
     if not readers:
-        note("note: there is no card reader")
+        note(f"note: {NO_READER}")
+    elif unseen := next(usb_readers.missing(readers), None):
+        note(f"note: the {unseen.subject} is not among the readers: run `gausscard doctor`")
     for name, has_card in readers.items():
         yield _examine(session, f"pcsc:{name}") if has_card else _row(f"pcsc:{name}", "no card")
 

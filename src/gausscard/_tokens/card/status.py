@@ -61,7 +61,8 @@ _MEANINGS: dict[type[Error], dict[str, str]] = {
     TokenError: {
         "NOT_INITIALISED": "the token is not initialised: run `gausscard init`",
         "STORE_DAMAGED": "the token's key store is damaged, or is another program's data: put "
-        "back a copy of a simulator's file, or erase a board with gausscard-wipe.hex",
+        "back a copy of a simulator's file, or flash a board with gausscard-wipe.hex or "
+        "gausscard-wipe.uf2, which erases all its keys",
         "FLASH_FAILED": "the token could not write its flash",
         "ENTROPY_FAILED": "the token's source of entropy has failed",
         "FAULT": "the token's computation failed its own check, and the result was withheld",
