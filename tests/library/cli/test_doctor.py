@@ -34,7 +34,7 @@ def test_card_is_only_read(modules):
         found = findings()
     for line in (
         "PC/SC ok the service is running",
-        f"{reader.uri} ok can generate, sign, derive, delete, import",
+        f"{reader.uri} ok can generate, sign, derive, delete, import, be erased",
         f"{reader.uri} note the PIN has one try left",
         f"{reader.uri} note the PIN is the factory's: run `gausscard pin change`",
         f"{reader.uri} note anybody can replace its keys: run `gausscard piv set-management-key`",

@@ -12,7 +12,8 @@ from gausscard._tokens.piv.token import PivToken
 def examine(token: PivToken) -> Iterator[Remark]:
     card, is_ours = token._card, isinstance(token, DualApplicationToken)
     basics = dict.fromkeys(("generate", "sign", "derive", "delete"), True)
-    yield from abilities(basics | {"import": bool(card.link.version), "be erased": is_ours})
+    has_extensions = bool(card.link.version)  # Yubico's, which bring both
+    yield from abilities(basics | dict.fromkeys(("import", "be erased"), has_extensions))
     yield "ok", "curves: secp256r1 and secp384r1, as far as each slot allows"
     if not is_ours:
         yield "ok", "RSA, Ed25519 and X25519, as far as the card has them"
