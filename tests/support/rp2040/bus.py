@@ -1,13 +1,12 @@
 """The RP2040's address space, with the methods that rp2040py's core calls."""
 
-import functools
-
 from support.rp2040.fault import Fault, require
 
 ROM_BYTES = 0x4000
 XIP, XIP_END = 0x10000000, 0x14000000  # four views of the flash, 16 MiB apart
 CACHE, CACHE_BYTES = 0x15000000, 0x4000  # the ROM's loader uses the flash's cache as RAM
 RAM, RAM_BYTES = 0x20000000, 0x42000
+RAM_END = RAM + RAM_BYTES
 USB_RAM, USB_RAM_BYTES = 0x50100000, 0x1000
 PERIPHERALS = range(0x40000000, 0x60000000)
 WITHOUT_ALIASES = ("SIO", "PPB")
@@ -17,6 +16,7 @@ class Bus:
     def __init__(self, board, blocks):
         self.board = board
         self.rom, self.ram = board.processor.rom, board.processor.ram
+        self.halfwords, self.words = self.ram.cast("H"), self.ram.cast("I")
         self.cache = bytearray(CACHE_BYTES)
         self.reads_in_a_row = 0
         self.registers = {
@@ -72,7 +72,7 @@ class Bus:
         block.write(register, value, alias)
 
     def plain_ram(self, address):
-        if RAM <= address < RAM + RAM_BYTES:
+        if RAM <= address < RAM_END:
             return self.ram, address - RAM
         if CACHE <= address < CACHE + CACHE_BYTES and not self.board.xip.control["CTRL", "EN"]:
             return self.cache, address - CACHE
@@ -89,10 +89,27 @@ class Bus:
         self.board.resets.require_running(found[0])
         return found
 
-    def for_the_core(self):
-        sizes = {"uint8": 1, "uint16": 2, "uint32": 4}
-        return {
-            f"{method.__name__}_{name}": functools.partial(method, size=size)
-            for method in (self.read, self.write)
-            for name, size in sizes.items()
-        }
+    def read_uint8(self, address):
+        return self.read(address, 1)
+
+    def read_uint16(self, address):
+        if RAM <= address < RAM_END and not address % 2:
+            return self.halfwords[(address - RAM) // 2]
+        return self.read(address, 2)
+
+    def read_uint32(self, address):
+        if RAM <= address < RAM_END and not address % 4:
+            return self.words[(address - RAM) // 4]
+        return self.read(address, 4)
+
+    def write_uint8(self, address, value):
+        self.write(address, value, 1)
+
+    def write_uint16(self, address, value):
+        self.write(address, value, 2)
+
+    def write_uint32(self, address, value):
+        if RAM <= address < RAM_END and not address % 4:
+            self.words[(address - RAM) // 4] = value
+        else:
+            self.write(address, value, 4)

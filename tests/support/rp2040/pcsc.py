@@ -18,7 +18,7 @@ from support.rp2040.usb_host import UsbHost
 from support.rp2040.usbfs import Usbfs
 
 DRIVERS_LIST = Path("/usr/lib/pcsc/drivers/ifd-ccid.bundle/Contents/Info.plist")
-PATIENCE_SECONDS = 300
+PATIENCE_SECONDS = 120
 
 
 def preloaded_library():

@@ -61,14 +61,20 @@ class Core(CortexM0Core):
         super().__init__(chip)
         self.registers = state.registers
 
-    def set_interrupt(self, irq, value):
-        self.lines = self.lines & ~(1 << irq) | bool(value) << irq
+    def drive(self, lines, levels):
+        self.lines = self.lines & ~lines | levels
         self.latch()
 
     def latch(self):
         active = 1 << self.ipsr >> FIRST_INTERRUPT
         self.pending_interrupts |= self.lines & ~active
         self.interrupts_updated = True
+
+    def takes_an_interrupt(self):
+        self.interrupts_updated &= not self.pm and bool(
+            self.pending_interrupts or self.pending_systick or self.pending_pend_sv
+        )
+        return self.interrupts_updated and self.check_for_interrupts()
 
     def exception_entry(self, number):
         self.pending_interrupts &= ~(1 << number >> FIRST_INTERRUPT)
@@ -121,7 +127,7 @@ class Processor:
         self.cycles, self.cycle_time, self.at, self.must_pause = 0, None, 0, False
 
     def start(self, bus):
-        vars(self.chip).update(bus.for_the_core())
+        vars(self.chip).update({name: getattr(bus, name) for name in dir(bus) if "_uint" in name})
         self.core.reset()
 
     def set_frequency(self, hertz):
@@ -144,7 +150,7 @@ class Processor:
             core.waiting = False
             if core.pc >= EXCEPTION_RETURN and core.ipsr:
                 core.exception_return(core.pc | 1)
-            if core.interrupts_updated and core.check_for_interrupts():
+            if core.interrupts_updated and core.takes_an_interrupt():
                 self.spend(15)
             elif self.uses_the_engine:
                 self.sprint(math.ceil(span / self.cycle_time) or 1)

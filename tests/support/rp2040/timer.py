@@ -6,6 +6,7 @@ from support.rp2040.fault import SECOND, Fault
 from support.rp2040.registers import Block
 
 WORD = 2**32
+INTERRUPTS = 0b1111
 
 
 class Watchdog(Block):
@@ -45,6 +46,7 @@ class Timer(Block):
         super().reset()
         self.counted, self.since = 0, self.clock.nanos
         self.schedule()
+        self.interrupt()
 
     def count(self):
         return self.counted + (self.clock.nanos - self.since) * self.hertz / SECOND
@@ -70,18 +72,24 @@ class Timer(Block):
     def wrote(self, name, old):
         if name.startswith("ALARM"):
             self.values["ARMED"] |= 1 << int(name[-1])
-        self.schedule()
+            self.schedule([int(name[-1])])
+        elif name == "ARMED":
+            self.schedule()
+        else:
+            self.interrupt()
 
-    def schedule(self):
+    def schedule(self, indexes=range(4)):
         """An alarm rings when the count equals it, so one in the past waits for 71 minutes."""
-        for index, alarm in enumerate(self.alarms):
-            alarm.cancel()
+        for index in indexes:
+            self.alarms[index].cancel()
             if self["ARMED"] >> index & 1 and self.hertz:
                 ticks = (self[f"ALARM{index}"] - self.count() + 1) % WORD - 1
-                alarm.schedule(max(ticks, 0) * SECOND / self.hertz + 1)
-            self.board.processor.core.set_interrupt(index, self.read_ints() >> index & 1)
+                self.alarms[index].schedule(max(ticks, 0) * SECOND / self.hertz + 1)
 
     def ring(self, index):
         self.values["ARMED"] &= ~(1 << index)
         self.values["INTR"] |= 1 << index
-        self.schedule()
+        self.interrupt()
+
+    def interrupt(self):
+        self.board.processor.core.drive(INTERRUPTS, self.read_ints())

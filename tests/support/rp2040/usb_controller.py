@@ -7,7 +7,7 @@ from support.rp2040.pins import HIGH
 from support.rp2040.registers import Block
 from support.rp2040.usb_endpoints import Endpoints
 
-INTERRUPT = 5
+INTERRUPT = 1 << 5
 FRAME = MILLISECOND
 SE0, J = 0, 1  # states of the line
 FUNCTION_USB_DEBUG = 8
@@ -37,7 +37,7 @@ class UsbController(Block):
         self.interrupt()
 
     def interrupt(self):
-        self.board.processor.core.set_interrupt(INTERRUPT, self["INTE"] and self.read_ints())
+        self.board.processor.core.drive(INTERRUPT, INTERRUPT if self.read_ints() else 0)
 
     def read_intr(self):
         return self.pack(

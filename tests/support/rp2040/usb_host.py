@@ -81,6 +81,8 @@ class UsbHost:
         self.address, self.toggles, self.packets = 0, {}, 0
         board.run(60 * SECOND, until=lambda: board.usb.is_attached)
         require(board.usb.is_attached, f"no device appears: the processor is at {board.pc:#x}")
+        board.run(3 * MILLISECOND)
+        board.usb.suspend()  # as the bus is idle until the host resets it
         board.run(100 * MILLISECOND)
 
     def reset(self):

@@ -72,7 +72,7 @@ class Caller:
     """A program in an ioctl, whose memory can be read and written until it gets its result."""
 
     MESSAGE = struct.Struct("3l")
-    DONE, READ, WRITE = 3, 4, 5
+    DONE, READ, WRITE = 3, 5, 6
 
     def __init__(self, connection):
         self.connection = connection
