@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from gausscard._encoding.der import Kind, kind_of
-from gausscard._encoding.pem import as_text, read_blocks
+from gausscard._encoding.pem import as_text, is_binary, read_blocks
 from gausscard._errors import InputError
 from gausscard._files import MEBIBYTE, read_file
 
@@ -53,8 +53,10 @@ def loss_by_replacing(path: Path, new: bytes | None) -> str | None:
     if _RSA_KEY.match(head) or _OPENPGP_KEY.match(head) or _NTRU_KEY.match(head):
         return "holds a private key"
     kinds = []
-    with contextlib.suppress(InputError):
-        kinds = [kind_of(block) for block in read_blocks(head)]
+    # Bare base64 that is cut short gives nothing, and trying it on a large file takes long.
+    if len(head) < _HEAD_BYTES or is_binary(head) or "-----BEGIN" in text:
+        with contextlib.suppress(InputError):
+            kinds = [kind_of(block) for block in read_blocks(head)]
     if any(kind in _PRIVATE_KINDS for kind in kinds):
         return "holds a private key"
     is_long_der = len(head) == _HEAD_BYTES and re.match(rb"(?s)(\x30(\x83...|\x84....)){2}", head)
