@@ -22,6 +22,11 @@ endforeach()
 
 file(GLOB sources CONFIGURE_DEPENDS numbers/*.c symmetric/*.c fields/*.c curves/*.c schemes/*.c)
 add_library(gc_kernels STATIC ${sources} named_tables.c other_tables.c edwards_domains.c)
+if(GAUSSCARD_PORT)
+  enable_language(ASM)
+  file(GLOB assembly CONFIGURE_DEPENDS */armv6m_*.S)
+  target_sources(gc_kernels PRIVATE ${assembly})
+endif()
 
 set(GAUSSCARD_FIELDS "prime,polynomial,normal,extension" CACHE STRING "The field kinds to build")
 string(REPLACE "," ";" kinds "${GAUSSCARD_FIELDS}")

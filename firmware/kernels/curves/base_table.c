@@ -4,6 +4,7 @@
 #include "kernels/curves/masks.h"
 #include "kernels/curves/table_sums.h"
 #include "kernels/curves/tally.h"
+#include "kernels/numbers/armv6m.h"
 #include "kernels/numbers/secret.h"
 
 enum {
@@ -63,13 +64,19 @@ static void unblind(gc_number *k, const gc_limb blinded[WIDE], const gc_modulus 
     gc_mod_add(k, &low, &high, n);
 }
 
-/* An odd number is a sum of +-2^i, with a plus where its bit i + 1 is set, and at the top. */
-static gc_limb column_of(const gc_limb *blinded, size_t column, const gc_base_table *table)
+static size_t bits_of(const gc_base_table *table)
 {
-    const size_t top = (size_t)table->teeth * table->columns;
+    return (size_t)table->combs * table->teeth * table->columns;
+}
+
+/* An odd number is a sum of +-2^i, with a plus where its bit i + 1 is set, and at the top. */
+static gc_limb column_of(const gc_limb *blinded, size_t comb, size_t column,
+                         const gc_base_table *table)
+{
+    const size_t top = bits_of(table);
     gc_limb signs = 0;
     for (size_t tooth = 0; tooth < table->teeth; tooth++) {
-        const size_t position = tooth * table->columns + column + 1;
+        const size_t position = (comb * table->teeth + tooth) * table->columns + column + 1;
         signs |= (position == top ? 1 : gc_bit(blinded, position)) << tooth;
     }
     return signs;
@@ -77,36 +84,37 @@ static gc_limb column_of(const gc_limb *blinded, size_t column, const gc_base_ta
 
 /* NOLINTBEGIN(clang-analyzer-core.*): a table has four teeth or more, so count is a multiple of 8.
  */
-__attribute__((noinline)) static gc_limb pick(const gc_limb *row, const gc_limb *masks,
-                                              size_t count)
+static gc_limb pick(const gc_limb *row, const gc_limb *masks, size_t count)
 {
+#ifdef __ARM_ARCH_6M__
+    return gc_armv6m_pick(row, masks, count);
+#else
     gc_limb limb = 0;
-    for (const gc_limb *end = row + count; row < end; row += 8, masks += 8) {
-#pragma GCC unroll 8
-        for (size_t j = 0; j < 8; j++) {
-            limb |= row[j] & masks[j];
-        }
+    for (size_t j = 0; j < count; j++) {
+        limb |= row[j] & masks[j];
     }
     return limb;
+#endif
 }
 
 /* The point with these signs. It reads every entry. */
-__attribute__((noinline)) static void look_up(gc_table_entry *entry, gc_limb signs,
+__attribute__((noinline)) static void look_up(gc_table_entry *entry, size_t comb, gc_limb signs,
                                               const gc_table_law *law, const gc_curve *curve)
 {
     const gc_base_table *table = curve->guard.table;
     const size_t n = table->limbs, count = (size_t)1 << (table->teeth - 1);
     const gc_limb negative = gc_mask(~signs >> (table->teeth - 1) & 1);
     const gc_limb wanted = (signs ^ negative) & (gc_limb)(count - 1);
+    const gc_limb *entries = table->entries + comb * (2 * n + 1) * count;
     gc_limb masks[1 << (GC_MAX_TABLE_TEETH - 1)];
     for (size_t j = 0; j < count; j++) {
-        masks[j] = gc_mask_if_zero(wanted ^ (gc_limb)j);
+        masks[j] = gc_mask(((wanted ^ (gc_limb)j) - 1) >> (GC_LIMB_BITS - 1));
     }
     for (size_t i = 0; i < n; i++) {
-        entry->x.limb[i] = pick(table->entries + i * count, masks, count);
-        entry->y.limb[i] = pick(table->entries + (n + i) * count, masks, count);
+        entry->x.limb[i] = pick(entries + i * count, masks, count);
+        entry->y.limb[i] = pick(entries + (n + i) * count, masks, count);
     }
-    entry->check = pick(table->entries + 2 * n * count, masks, count);
+    entry->check = pick(entries + 2 * n * count, masks, count);
     law->negate_if(entry, negative, curve);
 }
 /* NOLINTEND(clang-analyzer-core.*) */
@@ -125,12 +133,23 @@ __attribute__((noinline)) static void sum_columns(gc_table_sum *sum, const gc_li
 {
     const gc_table_law *law = law_of(&curve->field);
     const gc_base_table *table = curve->guard.table;
-    const size_t columns = table->columns;
     gc_table_entry entry;
-    look_up(&entry, column_of(blinded, columns - 1, table), law, curve);
+    size_t column = table->columns - 1U;
+
+    /* A mask: the sum stands for its negative. Each entry of the second comb changes that. */
+    gc_limb negated = gc_mask(table->combs > 1 && table->columns % 2 == 1);
+    look_up(&entry, 0, column_of(blinded, 0, column, table) ^ negated, law, curve);
     law->start(sum, &entry, curve);
-    for (size_t column = columns - 1; column-- > 0;) {
-        look_up(&entry, ~column_of(blinded, column, table), law, curve);
+    for (;;) {
+        if (table->combs > 1) {
+            look_up(&entry, 1, column_of(blinded, 1, column, table) ^ negated, law, curve);
+            law->add_and_negate(sum, &entry, curve);
+            negated = ~negated;
+        }
+        if (column-- == 0) {
+            return;
+        }
+        look_up(&entry, 0, ~column_of(blinded, 0, column, table) ^ negated, law, curve);
         law->double_and_subtract(sum, &entry, curve);
     }
 }
@@ -139,7 +158,7 @@ bool gc_base_table_multiply(gc_point *r, gc_number *used, const gc_number *k, co
 {
     gc_limb blinded[WIDE];
     gc_table_sum sum;
-    blind(blinded, k, (size_t)curve->guard.table->teeth * curve->guard.table->columns, curve);
+    blind(blinded, k, bits_of(curve->guard.table), curve);
     gc_draw_scale(&sum.z, curve);
     sum_columns(&sum, blinded, curve);
     if (gc_reveal(gc_is_zero(&sum.z, &curve->field))) {

@@ -1,7 +1,9 @@
 /* Multiples of a base point that lie in flash, and the blinded sum over them.
  *
  * With c columns and t teeth, entry j is (2^(t-1)c +- ... +- 2^2c +- 2^c +- 1) G, where bit i of j
- * makes the sign of 2^ic a plus. generate_tables.py writes the tables that a build names.
+ * makes the sign of 2^ic a plus. A binary curve's table may have a second comb, with 2^tc times
+ * those points, which halves the doublings. generate_tables.py writes the tables that a build
+ * names.
  */
 #ifndef GC_KERNELS_CURVES_BASE_TABLE_H
 #define GC_KERNELS_CURVES_BASE_TABLE_H
@@ -14,12 +16,13 @@ enum {
 
 /* Elements are in the field's representation, and have its count of limbs. */
 typedef struct gc_base_table {
-    uint16_t degree, limbs, columns, teeth;
+    uint16_t degree, limbs, columns, teeth, combs;
 
     /* What tells the curve: p or the polynomial less t^m; then a, b, and the base point. */
     const gc_limb *curve;
 
-    /* Limb 0 of x for every entry, then limb 1, and so on; then y; then the checks. */
+    /* Limb 0 of x for every entry, then limb 1, and so on; then y; then the checks. The second comb
+     * follows. */
     const gc_limb *entries;
 } gc_base_table;
 

@@ -4,7 +4,8 @@ function(add_chip_tables library names)
   add_custom_command(
     OUTPUT ${library}.c
     COMMAND Python::Interpreter ${folder}/generate_tables.py "${names}," ${library}.c
-    DEPENDS ${folder}/generate_tables.py ${folder}/curves.toml ${folder}/twins.toml
+    DEPENDS ${folder}/generate_tables.py ${folder}/curves.toml ${folder}/dstu_curves.toml
+            ${folder}/twins.toml
     VERBATIM)
   add_library(${library} STATIC ${library}.c)
 endfunction()

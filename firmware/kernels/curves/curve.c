@@ -35,6 +35,15 @@ static const gc_group_methods *group_of(const gc_field *field)
                                                                    : &gc_odd_group;
 }
 
+static bool is_minus_3(const gc_number *a, const gc_field *field)
+{
+    gc_number sum = *a;
+    for (unsigned i = 0; i < 3; i++) {
+        gc_add(&sum, &sum, &field->one, field);
+    }
+    return gc_is_zero(&sum, field);
+}
+
 gc_status gc_curve_init_over_field(gc_curve *curve, const gc_domain *domain)
 {
     const gc_field *field = &curve->field;
@@ -47,6 +56,7 @@ gc_status gc_curve_init_over_field(gc_curve *curve, const gc_domain *domain)
         !decode_count(&curve->cofactor, domain->cofactor, 1, field)) {
         return GC_BAD_DOMAIN;
     }
+    curve->a_is_minus_3 = field->kind == GC_FIELD_PRIME && is_minus_3(&curve->a, field);
     curve->base.at_infinity = 0;
     gc_wipe(&curve->fast, sizeof curve->fast);
     gc_wipe(&curve->guard, sizeof curve->guard);

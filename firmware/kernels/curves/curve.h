@@ -64,6 +64,7 @@ struct gc_curve {
     gc_field field;
     gc_group_methods group;
     gc_number a, b;
+    bool a_is_minus_3; /* as on most prime curves, which saves products */
     gc_point base;
     gc_modulus order;
     gc_number cofactor;

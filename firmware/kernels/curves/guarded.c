@@ -78,7 +78,7 @@ gc_status gc_guarded_curve_init(gc_curve *curve, const gc_domain *domain, gc_mas
     const bool normal = GC_WITH_NORMAL && domain->kind == GC_FIELD_NORMAL;
     gc_status status = GC_OK;
     gc_wipe(curve, sizeof *curve);
-    if (!normal || !gc_serial_ccid_of(&curve->field, domain->degree, domain->type, tables->twins)) {
+    if (!normal || !gc_twin_of(&curve->field, domain->degree, domain->type, tables->twins)) {
         status = gc_field_init(&curve->field, domain);
     }
     if (status == GC_OK) {

@@ -20,6 +20,19 @@ static void scale(gc_number *a, unsigned factor, const gc_field *f)
     }
 }
 
+/* r = a v, where r is apart from v. */
+static void times_a(gc_number *r, const gc_number *v, const gc_curve *curve)
+{
+    const gc_field *f = &curve->field;
+    if (curve->a_is_minus_3) {
+        gc_add(r, v, v, f);
+        gc_add(r, r, r, f);
+        gc_sub(r, v, r, f);
+    } else {
+        gc_mul(r, &curve->a, v, f);
+    }
+}
+
 /* Adds rungs that differ by a point with the given x. This form, of Izu and Takagi, holds for x =
  * 0: Z = (X1 Z2 - X2 Z1)^2 and X = 2 (X1 Z2 + X2 Z1) (X1 X2 + a Z1 Z2) + 4b (Z1 Z2)^2 - x Z. */
 static void add_rungs(rung *high, const rung *low, const gc_number *x, const gc_curve *curve)
@@ -34,7 +47,7 @@ static void add_rungs(rung *high, const rung *low, const gc_number *x, const gc_
     gc_add(&cross, &cross, &other, f);
 
     gc_mul(&high->x, &high->x, &low->x, f);
-    gc_mul(&other, &curve->a, &zz, f);
+    times_a(&other, &zz, curve);
     gc_add(&high->x, &high->x, &other, f);
     gc_mul(&high->x, &high->x, &cross, f);
     gc_sqr(&zz, &zz, f);
@@ -54,7 +67,7 @@ static void double_rung(rung *r, const gc_curve *curve)
     gc_mul(&xz, &r->x, &r->z, f);
     gc_sqr(&zz, &r->z, f);
     gc_sqr(&r->x, &r->x, f);
-    gc_mul(&t, &curve->a, &zz, f);
+    times_a(&t, &zz, curve);
     gc_add(&r->z, &r->x, &t, f);
     gc_mul(&r->z, &r->z, &xz, f);
     gc_sub(&r->x, &r->x, &t, f);

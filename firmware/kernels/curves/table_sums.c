@@ -66,6 +66,34 @@ static void lambda_step(gc_table_sum *sum, const gc_table_entry *entry, const gc
     sum->tally = gc_tally_step(sum->tally, digit_of(entry, 1));
 }
 
+/* Their mixed sum, less the Z that would be added to L:
+ *
+ *     A = l Z + L            B = (x Z + X)^2
+ *     X = (A x Z) (A X)      Z = A B Z      L = (A X + B)^2 + l Z
+ */
+static void lambda_add(gc_table_sum *sum, const gc_table_entry *entry, const gc_curve *curve)
+{
+    const gc_field *f = &curve->field;
+    gc_number xz, a, b;
+    gc_mul(&a, &entry->y, &sum->z, f);
+    gc_add(&a, &a, &sum->y, f);
+    gc_mul(&xz, &entry->x, &sum->z, f);
+    gc_add(&b, &xz, &sum->x, f);
+    gc_sqr(&b, &b, f);
+
+    gc_mul(&sum->z, &sum->z, &a, f);
+    gc_mul(&sum->z, &sum->z, &b, f);
+    gc_mul(&xz, &xz, &a, f);
+    gc_mul(&a, &a, &sum->x, f);
+    gc_mul(&sum->x, &xz, &a, f);
+
+    gc_add(&a, &a, &b, f);
+    gc_sqr(&a, &a, f);
+    gc_mul(&sum->y, &entry->y, &sum->z, f);
+    gc_add(&sum->y, &sum->y, &a, f);
+    sum->tally = gc_tally_reflect(sum->tally, digit_of(entry, 0));
+}
+
 static void lambda_finish(gc_point *r, const gc_table_sum *sum, const gc_curve *curve)
 {
     const gc_field *f = &curve->field;
@@ -76,7 +104,8 @@ static void lambda_finish(gc_point *r, const gc_table_sum *sum, const gc_curve *
     gc_mul(&r->y, &r->y, &r->x, f);
 }
 
-const gc_table_law gc_lambda_sums = {lambda_negate_if, lambda_start, lambda_step, lambda_finish};
+const gc_table_law gc_lambda_sums = {lambda_negate_if, lambda_start, lambda_step, lambda_add,
+                                     lambda_finish};
 
 static void jacobian_negate_if(gc_table_entry *entry, gc_limb mask, const gc_curve *curve)
 {
@@ -109,11 +138,19 @@ static void jacobian_step(gc_table_sum *sum, const gc_table_entry *entry, const 
 
     /* With M = 3 X^2 + a Z^4 and S = 4 X Y^2, the double is (M^2 - 2S, M (S - X) - 8 Y^4, 2 Y Z).
      */
-    f->methods.square(&slope, z, 2, f);
-    gc_mul(&slope, &slope, &curve->a, f);
-    gc_sqr(&t, x, f);
-    gc_add(&slope, &slope, &t, f);
-    gc_add(&t, &t, &t, f);
+    if (curve->a_is_minus_3) {
+        gc_sqr(&t, z, f);
+        gc_add(&s, x, &t, f);
+        gc_sub(&t, x, &t, f);
+        gc_mul(&slope, &s, &t, f);
+        gc_add(&t, &slope, &slope, f);
+    } else {
+        f->methods.square(&slope, z, 2, f);
+        gc_mul(&slope, &slope, &curve->a, f);
+        gc_sqr(&t, x, f);
+        gc_add(&slope, &slope, &t, f);
+        gc_add(&t, &t, &t, f);
+    }
     gc_add(&slope, &slope, &t, f);
     gc_add(&t, y, y, f);
     gc_mul(z, z, &t, f);
@@ -155,5 +192,5 @@ static void jacobian_finish(gc_point *r, const gc_table_sum *sum, const gc_curve
     scale(&r->x, &r->y, &sum->x, &sum->y, &inverse, &curve->field);
 }
 
-const gc_table_law gc_jacobian_sums = {jacobian_negate_if, jacobian_start, jacobian_step,
+const gc_table_law gc_jacobian_sums = {jacobian_negate_if, jacobian_start, jacobian_step, NULL,
                                        jacobian_finish};

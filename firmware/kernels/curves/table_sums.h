@@ -27,6 +27,9 @@ typedef struct {
     void (*double_and_subtract)(gc_table_sum *sum, const gc_table_entry *entry,
                                 const gc_curve *curve);
 
+    /* sum = -(sum + entry), with that sign for the same reason. Null on a prime curve. */
+    void (*add_and_negate)(gc_table_sum *sum, const gc_table_entry *entry, const gc_curve *curve);
+
     /* Sets the affine x and y. */
     void (*finish)(gc_point *r, const gc_table_sum *sum, const gc_curve *curve);
 } gc_table_law;

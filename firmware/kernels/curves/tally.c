@@ -12,6 +12,11 @@ gc_limb gc_tally_step(gc_limb tally, gc_limb digit)
     return reduce_once(reduce_once(2 * tally) + digit);
 }
 
+gc_limb gc_tally_reflect(gc_limb tally, gc_limb digit)
+{
+    return reduce_once(GC_TALLY_MODULUS - reduce_once(tally + digit));
+}
+
 void gc_tally_climb(gc_limb *low, gc_limb *high)
 {
     *high = reduce_once(*low + *high);

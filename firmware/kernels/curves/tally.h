@@ -17,6 +17,9 @@ enum {
 /* 2 tally + digit, for a digit up to the modulus. */
 gc_limb gc_tally_step(gc_limb tally, gc_limb digit);
 
+/* -(tally + digit), likewise. */
+gc_limb gc_tally_reflect(gc_limb tally, gc_limb digit);
+
 /* A step of Montgomery's ladder: the high rung becomes the sum, and the low one its double. */
 void gc_tally_climb(gc_limb *low, gc_limb *high);
 

@@ -21,15 +21,15 @@ static void start_listed(gc_field *field, const uint8_t *entry)
     for (size_t i = 0; i < sizeof exponents / sizeof *exponents; i++) {
         polynomial[size - 1 - exponents[i] / 8] |= (uint8_t)(1U << exponents[i] % 8);
     }
-    gc_serial_ccid_field_init(field, degree, entry[2], (gc_bytes){polynomial, size},
-                              (gc_bytes){entry + HEAD_BYTES, size});
+    gc_twin_field_init(field, degree, entry[2], (gc_bytes){polynomial, size},
+                       (gc_bytes){entry + HEAD_BYTES, size});
 }
 
-bool gc_serial_ccid_of(gc_field *field, unsigned degree, unsigned type, const uint8_t *list)
+bool gc_twin_of(gc_field *field, unsigned degree, unsigned type, const uint8_t *list)
 {
     const gc_named_basis *named = gc_named_basis_of(degree, type);
     if (named) {
-        gc_serial_ccid_field_init(field, degree, type, named->polynomial, named->generator);
+        gc_twin_field_init(field, degree, type, named->polynomial, named->generator);
         return true;
     }
     for (; load16(list) != 0; list += HEAD_BYTES + (load16(list) + 7) / 8) {

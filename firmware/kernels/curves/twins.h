@@ -5,9 +5,9 @@
 
 #include "kernels/fields/field.h"
 
-/* Starts the field as gc_serial_ccid_field_init() does, or returns false. It knows the named bases,
+/* Starts the field as gc_twin_field_init() does, or returns false. It knows the named bases,
  * and those in `list`. There each is m in two bytes, T, the polynomial's middle exponents in two
  * bytes, one and one, and the generator. An m of 0 ends the list. */
-bool gc_serial_ccid_of(gc_field *field, unsigned degree, unsigned type, const uint8_t *list);
+bool gc_twin_of(gc_field *field, unsigned degree, unsigned type, const uint8_t *list);
 
 #endif

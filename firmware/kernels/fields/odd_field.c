@@ -22,8 +22,11 @@ gc_status gc_odd_characteristic_init(gc_field *field, gc_bytes prime)
 
 void gc_odd_square(gc_number *r, const gc_number *a, size_t count, const gc_field *field)
 {
-    for (*r = *a; count > 0; count--) {
-        gc_mul(r, r, r, field);
+    if (count == 0) {
+        *r = *a;
+    }
+    for (; count > 0; count--, a = r) {
+        gc_mul(r, a, a, field);
     }
 }
 

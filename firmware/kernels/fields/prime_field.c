@@ -1,6 +1,7 @@
 /* GF(p), as residues in Montgomery form. */
 #include "kernels/fields/prime_field.h"
 
+#include "kernels/fields/armv6m_fields.h"
 #include "kernels/fields/odd_field.h"
 #include "kernels/numbers/inverse.h"
 
@@ -53,6 +54,20 @@ static const gc_field_methods METHODS = {
     .sign_var = sign,
 };
 
+static void specialise(gc_field *field)
+{
+#ifdef __ARM_ARCH_6M__
+    static const gc_number P256 = {{~0U, ~0U, ~0U, 0, 0, 0, 1, ~0U}};
+    if (gc_limbs_equal(field->order.limb, P256.limb, GC_LIMBS)) {
+        field->methods.add = gc_armv6m_p256_add;
+        field->methods.subtract = gc_armv6m_p256_subtract;
+        field->methods.multiply = gc_armv6m_p256_multiply;
+    }
+#else
+    (void)field;
+#endif
+}
+
 gc_status gc_prime_field_init(gc_field *field, const gc_domain *domain)
 {
     if (field->degree != 1 || gc_odd_characteristic_init(field, domain->prime) != GC_OK) {
@@ -62,5 +77,6 @@ gc_status gc_prime_field_init(gc_field *field, const gc_domain *domain)
     field->order = field->odd.p.value;
     field->one = field->odd.p.one;
     field->limbs = field->odd.p.limbs;
+    specialise(field);
     return GC_OK;
 }

@@ -1,6 +1,8 @@
 /* One reduction, compiled once for each polynomial t^m + t^c + t^b + t^a + 1. */
 #include "kernels/fields/sparse.h"
 
+#include "kernels/fields/armv6m_fields.h"
+
 #define INLINE __attribute__((always_inline)) static inline
 
 /* m, a, b and c. A trinomial has 0 for b and c. */
@@ -55,7 +57,13 @@ INLINE void reduce(gc_number *r, gc_limb *wide, unsigned m, unsigned a, unsigned
     }
 SHAPES(DEFINE)
 
-#define LIST(m, a, b, c) {reduce_##m, m, {0, a, b, c}},
+#ifdef __ARM_ARCH_6M__
+#define QUICKEST(m) ((m) == 233 ? gc_armv6m_reduce_233 : reduce_##m)
+#else
+#define QUICKEST(m) reduce_##m
+#endif
+
+#define LIST(m, a, b, c) {QUICKEST(m), m, {0, a, b, c}},
 static const struct {
     gc_reduction *reduce;
     uint16_t degree, exponents[4];

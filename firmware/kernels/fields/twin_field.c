@@ -59,8 +59,8 @@ static void to_normal(gc_number *r, const gc_number *a, const gc_field *field)
     }
 }
 
-void gc_serial_ccid_field_init(gc_field *field, unsigned degree, unsigned type, gc_bytes polynomial,
-                               gc_bytes generator)
+void gc_twin_field_init(gc_field *field, unsigned degree, unsigned type, gc_bytes polynomial,
+                        gc_bytes generator)
 {
     *field = (gc_field){.kind = GC_FIELD_NORMAL,
                         .degree = degree,

@@ -8,7 +8,7 @@
 
 /* `polynomial` is irreducible, and is given less t^m. `generator` is the image, in its basis, of
  * the generator of the Gaussian normal basis of this degree and type. */
-void gc_serial_ccid_field_init(gc_field *field, unsigned degree, unsigned type, gc_bytes polynomial,
-                               gc_bytes generator);
+void gc_twin_field_init(gc_field *field, unsigned degree, unsigned type, gc_bytes polynomial,
+                        gc_bytes generator);
 
 #endif

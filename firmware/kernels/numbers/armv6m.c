@@ -1,73 +1,99 @@
-/* Carry-less and integer products of limbs, on the Cortex-M0. */
+/* Montgomery's products on the Cortex-M0, from the assembly's products of 256 bits and its rows. */
 #include "kernels/numbers/armv6m.h"
+
+#include "kernels/numbers/montgomery.h"
+#include "kernels/numbers/secret.h"
 
 #ifdef __ARM_ARCH_6M__
 
-/* r0 = the product of the low halves of r1 and r2. Their classes are r3, r4, r1 and r5, r6, r2. */
-#define MULTIPLY_HALVES                                                                            \
-    "ldr r3, =0x9249; movs r5, r3; ands r3, r1; ands r5, r2\n"                                     \
-    "ldr r4, =0x2492; movs r6, r4; ands r4, r1; ands r6, r2\n"                                     \
-    "ldr r7, =0x4924; ands r1, r7; ands r2, r7\n"                                                  \
-                                                                                                   \
-    "movs r0, r3; muls r0, r5\n" /* class 0 gathers in r0 */                                       \
-    "movs r7, r4; muls r7, r2; eors r0, r7\n"                                                      \
-    "movs r7, r1; muls r7, r6; eors r0, r7\n"                                                      \
-    "movs r7, r3; muls r7, r6\n" /* class 1 in r7 */                                               \
-    "muls r3, r2\n"              /* and class 2 in r3 */                                           \
-    "muls r2, r1; eors r7, r2\n"                                                                   \
-    "muls r6, r4; eors r3, r6\n"                                                                   \
-    "muls r4, r5; eors r7, r4\n"                                                                   \
-    "muls r1, r5; eors r3, r1\n"                                                                   \
-                                                                                                   \
-    "ldr r1, =0x49249249; ands r0, r1\n"                                                           \
-    "lsls r1, #1; ands r7, r1; orrs r0, r7\n"                                                      \
-    "lsls r1, #1; ands r3, r1; orrs r0, r3\n"
+enum {
+    BLOCK = GC_ARMV6M_LIMBS
+};
 
-#define IN_REGISTER __attribute__((unused))
-
-/* Karatsuba's three products: the low one waits in ip, and the high one in lr. */
-__attribute__((naked)) void gc_armv6m_carryless(IN_REGISTER gc_limb r[2], IN_REGISTER gc_limb a,
-                                                IN_REGISTER gc_limb b)
+/* Adds q m to t, for the q of n limbs that clears as many of t. The carry of each row, which
+ * belongs n limbs higher, takes the place of the limb that the row cleared. */
+static void clear_by_rows(gc_limb *q, gc_limb *t, const gc_limb *m, gc_limb factor, size_t n)
 {
-    // clang-format off
-    __asm__(".syntax unified\n"
-            "push {r0-r2, r4-r7, lr}\n"
-            MULTIPLY_HALVES
-            "mov ip, r0\n"
-            "ldr r1, [sp, #4]; lsrs r1, #16; ldr r2, [sp, #8]; lsrs r2, #16\n"
-            MULTIPLY_HALVES
-            "mov lr, r0\n"
-            "ldr r1, [sp, #4]; lsrs r3, r1, #16; eors r1, r3\n"
-            "ldr r2, [sp, #8]; lsrs r3, r2, #16; eors r2, r3\n"
-            MULTIPLY_HALVES
-            "mov r1, ip; mov r2, lr; eors r0, r1; eors r0, r2\n"
-            "lsls r3, r0, #16; eors r1, r3; lsrs r0, #16; eors r2, r0\n"
-            "pop {r0, r3, r4}; stmia r0!, {r1, r2}\n"
-            "pop {r4-r7, pc}\n"
-            ".ltorg");
-    // clang-format on
+    for (size_t i = 0; i < n; i++) {
+        q[i] = t[i] * factor;
+        t[i] = gc_armv6m_add_product(t + i, m, q[i], n);
+    }
 }
 
-/* The halves of b are in r8 and lr, the end of a is in ip, and the carry in r2. */
-__attribute__((naked)) gc_limb gc_armv6m_add_product(IN_REGISTER gc_limb *r,
-                                                     IN_REGISTER const gc_limb *a,
-                                                     IN_REGISTER gc_limb b, IN_REGISTER size_t n)
+void gc_armv6m_mod_multiply(gc_limb *r, const gc_limb *a, const gc_limb *b, const gc_modulus *m)
 {
-    __asm__(".syntax unified\n"
-            "push {r4-r7, lr}; mov r4, r8; push {r4}\n"
-            "lsls r3, #2; adds r3, r1; mov ip, r3\n"
-            "uxth r3, r2; mov r8, r3; lsrs r2, #16; mov lr, r2; movs r2, #0\n"
+    const size_t n = m->limbs;
+    gc_limb t[2 * GC_LIMBS];
+    if (n == BLOCK) {
+        gc_armv6m_multiply(t, a, b);
+    } else {
+        gc_big_multiply(t, a, n, b, n);
+    }
+    clear_by_rows(r, t, m->value.limb, m->factor, n);
+    montgomery_reduce(r, t, gc_limbs_add(t, t, t + n, n), m, n);
+}
 
-            "1: ldmia r1!, {r4}; uxth r3, r4; lsrs r4, #16; mov r5, r8; mov r6, lr\n"
-            /* The low product is r7, the high one r4, and the crossed ones r3 and r5. */
-            "movs r7, r3; muls r7, r5; muls r3, r6; muls r5, r4; muls r4, r6\n"
-            "lsrs r6, r3, #16; lsls r3, #16; adds r7, r2; adcs r4, r6\n"
-            "lsrs r6, r5, #16; lsls r5, #16; adds r7, r5; adcs r4, r6\n"
-            "movs r2, #0; adds r7, r3; adcs r4, r2\n"
-            "ldr r5, [r0]; adds r7, r5; adcs r2, r4; stmia r0!, {r7}\n"
-            "cmp r1, ip; bne 1b\n"
+/* A sum in blocks, with the carries that wait to enter each. */
+typedef struct {
+    gc_limb limb[2 * GC_BIG_LIMBS];
+    gc_limb carries[2 * GC_BIG_LIMBS / BLOCK + 1];
+} long_sum;
 
-            "movs r0, r2; pop {r4}; mov r8, r4; pop {r4-r7, pc}");
+static void add_two_blocks(long_sum *sum, size_t at, const gc_limb term[2 * BLOCK])
+{
+    sum->carries[at + 2] += gc_armv6m_accumulate(sum->limb + BLOCK * at, term);
+}
+
+/* Lets in the carries that wait for this block, and gives it. */
+static gc_limb *settle(long_sum *sum, size_t at)
+{
+    gc_limb *block = sum->limb + BLOCK * at, carry = sum->carries[at];
+    for (size_t i = 0; i < BLOCK; i++) {
+        block[i] += carry;
+        carry = block[i] < carry;
+    }
+    sum->carries[at + 1] += carry;
+    return block;
+}
+
+void gc_armv6m_big_multiply(gc_limb *r, const gc_limb *a, const gc_limb *b, const gc_big_modulus *m)
+{
+    const size_t n = m->limbs, blocks = n / BLOCK;
+    long_sum sum;
+    gc_limb term[2 * BLOCK], q[BLOCK];
+    gc_wipe(sum.carries, sizeof sum.carries);
+
+    /* The products of blocks in the same place do not overlap. A square has each other one twice.
+     */
+    for (size_t i = 0; i < n; i += BLOCK) {
+        gc_armv6m_multiply(sum.limb + 2 * i, a + i, b + i);
+    }
+    for (size_t i = 1; i < blocks; i++) {
+        for (size_t j = 0; j < i; j++) {
+            gc_armv6m_multiply(term, a + BLOCK * i, b + BLOCK * j);
+            add_two_blocks(&sum, i + j, term);
+            if (a != b) {
+                gc_armv6m_multiply(term, a + BLOCK * j, b + BLOCK * i);
+            }
+            add_two_blocks(&sum, i + j, term);
+        }
+    }
+
+    /* The modulus's lowest block finds a block of q, row by row. The others then take it whole. */
+    for (size_t i = 0; i < blocks; i++) {
+        gc_limb *lowest = settle(&sum, i);
+        clear_by_rows(q, lowest, m->value, m->factor, BLOCK);
+        sum.carries[i + 2] += gc_limbs_add(lowest + BLOCK, lowest + BLOCK, lowest, BLOCK);
+        for (size_t j = 1; j < blocks; j++) {
+            gc_armv6m_multiply(term, q, m->value + BLOCK * j);
+            add_two_blocks(&sum, i + j, term);
+        }
+    }
+    for (size_t i = blocks; i < 2 * blocks; i++) {
+        settle(&sum, i);
+    }
+    gc_big_subtract_if(sum.limb + n, m->value, gc_mask(sum.carries[2 * blocks]), n);
+    gc_copy(r, sum.limb + n, n * sizeof *r);
 }
 
 #endif

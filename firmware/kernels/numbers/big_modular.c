@@ -1,6 +1,7 @@
 /* Montgomery's arithmetic on long numbers, and the portable engine. */
 #include "kernels/numbers/big_modular.h"
 
+#include "kernels/numbers/armv6m.h"
 #include "kernels/numbers/montgomery.h"
 #include "kernels/numbers/secret.h"
 
@@ -13,6 +14,8 @@ enum {
     WIDEST_WINDOW = 5,
     TABLE_LIMBS = (1 << WIDEST_WINDOW) * GC_BIG_LIMBS / 2,
 };
+
+#ifndef __ARM_ARCH_6M__
 
 /* t, of 2n limbs, = a^2: twice the products of different limbs, and the limbs' squares. */
 static void square_wide(gc_limb *t, const gc_limb *a, size_t n)
@@ -48,6 +51,8 @@ static void multiply_by_rows(gc_limb *r, const gc_limb *a, const gc_limb *b,
     gc_copy(r, t + n, n * sizeof *r);
 }
 
+#endif
+
 static void select_by_masks(gc_limb *r, const gc_limb *table, size_t entries, gc_limb index,
                             size_t n)
 {
@@ -60,7 +65,11 @@ static void select_by_masks(gc_limb *r, const gc_limb *table, size_t entries, gc
     }
 }
 
+#ifdef __ARM_ARCH_6M__
+static const gc_big_engine PORTABLE = {GC_ARMV6M_LIMBS, gc_armv6m_big_multiply, select_by_masks};
+#else
 static const gc_big_engine PORTABLE = {1, multiply_by_rows, select_by_masks};
+#endif
 
 /* All but R^2. */
 static void load(gc_big_modulus *m, gc_bytes value, const gc_big_engine *engine)

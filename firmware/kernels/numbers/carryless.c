@@ -61,6 +61,9 @@ static void multiply_limbs(gc_limb r[2], gc_limb a, gc_limb b)
 
 static void multiply_pairs(gc_limb r[4], const gc_limb a[2], const gc_limb b[2])
 {
+#ifdef __ARM_ARCH_6M__
+    gc_armv6m_carryless_pairs(r, a, b);
+#else
     gc_limb middle[2];
     multiply_limbs(r, a[0], b[0]);
     multiply_limbs(r + 2, a[1], b[1]);
@@ -68,6 +71,7 @@ static void multiply_pairs(gc_limb r[4], const gc_limb a[2], const gc_limb b[2])
     gc_limb shared = r[1] ^ r[2];
     r[1] = shared ^ middle[0] ^ r[0];
     r[2] = shared ^ middle[1] ^ r[3];
+#endif
 }
 
 static void multiply_triples(gc_limb r[6], const gc_limb a[3], const gc_limb b[3])

@@ -88,16 +88,29 @@ static transition batch_steps(gc_limb *zeta, gc_limb f, gc_limb g)
     return all;
 }
 
+static inline double_digit product(digit a, digit b)
+{
+#ifdef __ARM_ARCH_6M__
+    /* It multiplies to 32 bits only. Digits are so short that the crossed products share a limb. */
+    const digit a_low = a & 0xFFFF, a_high = a >> 16, b_low = b & 0xFFFF, b_high = b >> 16;
+    const gc_limb low = (gc_limb)a_low * (gc_limb)b_low;
+    const digit middle = a_low * b_high + a_high * b_low + (digit)(low >> 16);
+    const gc_limb high = (gc_limb)(a_high * b_high + (middle >> 16));
+    return (double_digit)((gc_double_limb)high << 32 | (gc_limb)a * (gc_limb)b);
+#else
+    return (double_digit)a * b;
+#endif
+}
+
 /* r = (x a + y b + k m) / 2^BATCH, with k = factor (x a + y b) mod 2^BATCH to make it exact. */
 static void combine(signed_number *r, digit x, const signed_number *a, digit y,
                     const signed_number *b, gc_limb factor, const signed_number *m, size_t n)
 {
-    double_digit sum = (double_digit)x * a->digit[0] + (double_digit)y * b->digit[0];
+    double_digit sum = product(x, a->digit[0]) + product(y, b->digit[0]);
     const digit k = (digit)((gc_limb)sum * factor & DIGIT_MASK);
-    sum = (sum + (double_digit)k * m->digit[0]) >> BATCH;
+    sum = (sum + product(k, m->digit[0])) >> BATCH;
     for (size_t i = 1; i < n; i++) {
-        sum += (double_digit)x * a->digit[i] + (double_digit)y * b->digit[i] +
-               (double_digit)k * m->digit[i];
+        sum += product(x, a->digit[i]) + product(y, b->digit[i]) + product(k, m->digit[i]);
         r->digit[i - 1] = (digit)((gc_limb)sum & DIGIT_MASK);
         sum >>= BATCH;
     }
@@ -117,7 +130,7 @@ static void adjust(signed_number *a, digit x, digit y, const signed_number *m, s
 {
     double_digit sum = 0;
     for (size_t i = 0; i < n; i++, sum >>= BATCH) {
-        sum += (double_digit)x * a->digit[i] + (double_digit)y * m->digit[i];
+        sum += product(x, a->digit[i]) + product(y, m->digit[i]);
         a->digit[i] = (digit)((gc_limb)sum & (i + 1 < n ? DIGIT_MASK : (gc_limb)-1));
     }
 }

@@ -49,20 +49,7 @@ void gc_mod_multiply(gc_number *r, const gc_number *a, const gc_number *b, const
     }
 #endif
 #ifdef __ARM_ARCH_6M__
-    /* The same steps as below, row by row. The sum moves up a limb where it would be shifted. */
-    const size_t n = m->limbs;
-    gc_limb wide[2 * GC_LIMBS], *t = wide, top = 0;
-    for (size_t i = 0; i < n; i++) {
-        t[i] = 0;
-    }
-    for (size_t i = 0; i < n; i++, t++) {
-        gc_double_limb sum = top;
-        sum += gc_armv6m_add_product(t, b->limb, a->limb[i], n);
-        sum += gc_armv6m_add_product(t, m->value.limb, t[0] * m->factor, n);
-        t[n] = (gc_limb)sum;
-        top = (gc_limb)(sum >> GC_LIMB_BITS);
-    }
-    montgomery_reduce(r->limb, t, top, m, n);
+    gc_armv6m_mod_multiply(r->limb, a->limb, b->limb, m);
 #else
     montgomery_multiply(r->limb, a->limb, b->limb, m, m->limbs);
 #endif

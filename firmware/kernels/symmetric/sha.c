@@ -100,37 +100,8 @@ static void sha1_compress(gc_hash_state *state, const uint8_t *block)
 
 #ifdef __ARM_ARCH_6M__
 
-/* For few registers: the schedule comes first, and the variables are a window that slides up an
- * array. Round i reads words i to i + 8, where the last is that of the schedule, and overwrites it.
- */
-static void sha256_compress(gc_hash_state *state, const uint8_t *block)
-{
-    uint32_t words[8 + 64], *const end = words + 8 + 64, *w = words + 8;
-    for (; w < words + 8 + 16; w++, block += 4) {
-        *w = gc_load32(block);
-    }
-    for (uint32_t *old = words + 8; old < end - 16; old++) {
-        __asm__("" : "+l"(old)); /* or the compiler keeps a pointer for each term */
-        old[16] = old[0] + NARROW_SIGMA0(old[1]) + old[9] + NARROW_SIGMA1(old[14]);
-    }
-    for (size_t i = 0; i < 8; i++) {
-        words[7 - i] = state->narrow[i];
-    }
-    const uint64_t *constant = gc_sha2_constants;
-    for (w = words; w < end - 8; w++, constant++) {
-        __asm__("" : "+l"(w), "+l"(constant));
-        const uint32_t e = w[3], t = w[0] + w[8] + (uint32_t)(*constant >> 32) +
-                                     right32(right32(right32(e, 14) ^ e, 5) ^ e, 6) +
-                                     (w[1] ^ (e & (w[2] ^ w[1])));
-        w[4] += t;
-        const uint32_t a = w[7];
-        w[8] =
-            t + right32(right32(right32(a, 9) ^ a, 11) ^ a, 2) + ((a & w[6]) | (w[5] & (a | w[6])));
-    }
-    for (size_t i = 0; i < 8; i++) {
-        state->narrow[i] += w[7 - i];
-    }
-}
+/* In armv6m_sha256.S. */
+void sha256_compress(gc_hash_state *state, const uint8_t *block) __asm__("gc_armv6m_sha256");
 
 #else
 

@@ -1,6 +1,9 @@
 # What the build of every port has. Set `usual_tables` and `linker_script` before including this.
 
-set(GAUSSCARD_TABLES "${usual_tables}" CACHE STRING "The curves whose base point gets a table")
+# The usual tables depend on other options, so they stay out of the cache.
+if(NOT DEFINED GAUSSCARD_TABLES)
+  set(GAUSSCARD_TABLES "${usual_tables}")
+endif()
 include(${PROJECT_SOURCE_DIR}/firmware/kernels/curves/chip_tables.cmake)
 add_chip_tables(gc_chip_tables "${GAUSSCARD_TABLES}")
 

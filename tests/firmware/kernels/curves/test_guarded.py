@@ -65,3 +65,12 @@ def test_every_twin_multiplies_as_its_normal_basis_does(guarded, plain):
         assert guarded("guard") == [NO, YES]
         a, b = (random.Random(seed).randrange(domain.q) for seed in (1, 2))
         assert guarded("product", a, b) == plain("product", a, b), twin
+
+
+@pytest.mark.parametrize("name", ["sect163r2", "sect233k1"])
+def test_two_combs(guarded, plain, name):
+    """They have an odd number of columns on one curve, and an even number on the other."""
+    n = plain.use(guarded.use(DOMAINS[name])).n
+    assert guarded("guard")[0] == YES
+    for scalar in (1, 2, n - 1, n - 2, *(random.Random(i).randrange(1, n) for i in range(20))):
+        assert guarded("public", scalar) == plain("public", scalar)
