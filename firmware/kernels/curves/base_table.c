@@ -4,7 +4,7 @@
 #include "kernels/curves/masks.h"
 #include "kernels/curves/table_sums.h"
 #include "kernels/curves/tally.h"
-#include "kernels/numbers/armv6m.h"
+#include "kernels/numbers/pick.h"
 #include "kernels/numbers/secret.h"
 
 enum {
@@ -82,21 +82,6 @@ static gc_limb column_of(const gc_limb *blinded, size_t comb, size_t column,
     return signs;
 }
 
-/* NOLINTBEGIN(clang-analyzer-core.*): a table has four teeth or more, so count is a multiple of 8.
- */
-static gc_limb pick(const gc_limb *row, const gc_limb *masks, size_t count)
-{
-#ifdef __ARM_ARCH_6M__
-    return gc_armv6m_pick(row, masks, count);
-#else
-    gc_limb limb = 0;
-    for (size_t j = 0; j < count; j++) {
-        limb |= row[j] & masks[j];
-    }
-    return limb;
-#endif
-}
-
 /* The point with these signs. It reads every entry. */
 __attribute__((noinline)) static void look_up(gc_table_entry *entry, size_t comb, gc_limb signs,
                                               const gc_table_law *law, const gc_curve *curve)
@@ -107,17 +92,12 @@ __attribute__((noinline)) static void look_up(gc_table_entry *entry, size_t comb
     const gc_limb wanted = (signs ^ negative) & (gc_limb)(count - 1);
     const gc_limb *entries = table->entries + comb * (2 * n + 1) * count;
     gc_limb masks[1 << (GC_MAX_TABLE_TEETH - 1)];
-    for (size_t j = 0; j < count; j++) {
-        masks[j] = gc_mask(((wanted ^ (gc_limb)j) - 1) >> (GC_LIMB_BITS - 1));
-    }
-    for (size_t i = 0; i < n; i++) {
-        entry->x.limb[i] = pick(entries + i * count, masks, count);
-        entry->y.limb[i] = pick(entries + (n + i) * count, masks, count);
-    }
-    entry->check = pick(entries + 2 * n * count, masks, count);
+    gc_pick_masks(masks, wanted, count);
+    gc_pick(entry->x.limb, n, entries, masks, count);
+    gc_pick(entry->y.limb, n, entries + n * count, masks, count);
+    gc_pick(&entry->check, 1, entries + 2 * n * count, masks, count);
     law->negate_if(entry, negative, curve);
 }
-/* NOLINTEND(clang-analyzer-core.*) */
 
 /* The linker drops a law that no field kind of this build needs. */
 static const gc_table_law *law_of(const gc_field *field)

@@ -1,9 +1,9 @@
-/* The arithmetic that a chip runs: one code for both curves, on Montgomery's residues, with no
- * table. */
+/* The arithmetic that a chip runs: one code for both curves, on Montgomery's residues. */
 #include "kernels/curves/edwards_curve.h"
 
 #include "kernels/curves/edwards_domain.h"
 #include "kernels/numbers/inverse.h"
+#include "kernels/numbers/pick.h"
 
 typedef gc_number element;
 
@@ -63,18 +63,28 @@ static void base_term(point *r, const gc_edwards_domain *f)
     multiply(&r->t, &r->t, &f->d, f);
 }
 
-/* Each bit adds either the base point or the neutral one. */
+/* The term for one bit of k from under each tooth of the comb. */
+static void look_up(point *term, const gc_number *k, size_t column, size_t columns,
+                    const gc_edwards_domain *f)
+{
+    const size_t n = f->p.limbs, count = 1 << GC_EDWARDS_TEETH;
+    gc_limb index = 0, masks[1 << GC_EDWARDS_TEETH];
+    for (size_t tooth = 0; tooth < GC_EDWARDS_TEETH; tooth++) {
+        index |= gc_bit(k->limb, tooth * columns + column) << tooth;
+    }
+    gc_pick_masks(masks, index, count);
+    gc_pick(term->x.limb, n, f->comb, masks, count);
+    gc_pick(term->y.limb, n, f->comb + n * count, masks, count);
+    gc_pick(term->t.limb, n, f->comb + 2 * n * count, masks, count);
+}
+
 static void multiply_base(gc_edwards_point *r, const gc_number *k, const gc_edwards_domain *f)
 {
-    point sum, base, term;
+    const size_t columns = (f->order.bits + GC_EDWARDS_TEETH - 1) / GC_EDWARDS_TEETH;
+    point sum, term;
     set_neutral(&sum, f);
-    base_term(&base, f);
-    for (size_t i = f->order.bits; i-- > 0;) {
-        const gc_limb bit = gc_mask(gc_bit(k->limb, i));
-        term = (point){.y = f->p.one};
-        copy_if(&term.x, &base.x, bit, f);
-        copy_if(&term.y, &base.y, bit, f);
-        copy_if(&term.t, &base.t, bit, f);
+    for (size_t column = columns; column-- > 0;) {
+        look_up(&term, k, column, columns, f);
         double_point(&sum, &sum, true, f);
         add_term(&sum, &sum, &term, true, f);
     }

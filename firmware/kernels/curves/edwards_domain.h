@@ -5,6 +5,10 @@
 
 #include "kernels/curves/edwards_curve.h"
 
+enum {
+    GC_EDWARDS_TEETH = 5
+};
+
 struct gc_edwards_domain {
     gc_modulus p, order;
     gc_number d, base_x, base_y; /* residues, as are the next two */
@@ -12,6 +16,10 @@ struct gc_edwards_domain {
     gc_number a24;               /* (A - 2) / 4 of the Montgomery curve */
     bool is_twisted;             /* a is -1, as for Curve25519, and not 1 */
     unsigned cofactor_bits;
+
+    /* The residues of x, y and d x y, in the rows of pick.h. Entry j is the sum of 2^ic B over the
+     * set bits i of j, where c is the length of the order divided by the teeth, rounded up. */
+    const gc_limb *comb;
 };
 
 extern const gc_edwards_domain gc_curve25519, gc_curve448;

@@ -11,6 +11,7 @@ from pathlib import Path
 Point = tuple[int, int]
 
 ENTRIES, ROW_BITS = 8, 8  # as in fast/edwards/tables.h
+TEETH = 5  # as in edwards_domain.h
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,15 @@ def limbs(value: int, count: int, width: int) -> str:
     return ", ".join(hex(value >> width * i & (1 << width) - 1) for i in range(count))
 
 
+def comb(domain: Domain) -> list[Point]:
+    entries, tooth = [(0, 1)], domain.base
+    for _ in range(TEETH):
+        entries += [domain.add(entry, tooth) for entry in entries]
+        for _ in range(-(-domain.order.bit_length() // TEETH)):
+            tooth = domain.add(tooth, tooth)
+    return entries
+
+
 def domain_lines(domain: Domain, width: int) -> Iterator[str]:
     """R, and so every residue, is the same for both widths of limb."""
     p = domain.p
@@ -104,6 +114,12 @@ def domain_lines(domain: Domain, width: int) -> Iterator[str]:
         yield f"    .{name} = {number(value * r % p)},"
     yield f"    .is_twisted = {str(domain.a < 0).lower()},"
     yield f"    .cofactor_bits = {domain.cofactor_bits},"
+    yield "    .comb = (const gc_limb[]){"
+    for values in zip(*((x, y, domain.d * x * y) for x, y in comb(domain)), strict=True):
+        for i in range(count):
+            row = (limbs(value * r % p >> width * i, 1, width) for value in values)
+            yield f"        {', '.join(row)},"
+    yield "    },"
     yield "};"
 
 

@@ -5,6 +5,11 @@
 
 typedef uint32_t __attribute__((may_alias)) word;
 
+/* Hashing copies and wipes so much that it pays to take four words at a time. */
+enum {
+    RUN = 4 * sizeof(word)
+};
+
 static bool are_aligned(const void *a, const void *b)
 {
     return ((uintptr_t)a | (uintptr_t)b) % sizeof(word) == 0;
@@ -17,6 +22,11 @@ void *memcpy(void *to, const void *from, size_t size)
     const uint8_t *source = from;
     size_t i = 0;
     if (are_aligned(to, from)) {
+        word *w = to;
+        for (const word *v = from, *end = v + size / RUN * 4; v < end; v += 4, w += 4) {
+            w[0] = v[0], w[1] = v[1], w[2] = v[2], w[3] = v[3];
+        }
+        i = size - size % RUN;
         for (; i + sizeof(word) <= size; i += sizeof(word)) {
             *(word *)(target + i) = *(const word *)(source + i);
         }
@@ -43,8 +53,13 @@ void *memset(void *to, int value, size_t size)
     uint8_t *target = to;
     size_t i = 0;
     if (are_aligned(to, to)) {
+        const word filler = (uint8_t)value * 0x01010101U;
+        for (word *w = to, *end = w + size / RUN * 4; w < end; w += 4) {
+            w[0] = w[1] = w[2] = w[3] = filler;
+        }
+        i = size - size % RUN;
         for (; i + sizeof(word) <= size; i += sizeof(word)) {
-            *(word *)(target + i) = (uint8_t)value * 0x01010101U;
+            *(word *)(target + i) = filler;
         }
     }
     for (; i < size; i++) {
