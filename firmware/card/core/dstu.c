@@ -50,20 +50,34 @@ static gc_sw make(gc_writer *pair, const gc_card *card, gc_curve_choice paramete
     return status;
 }
 
-/* A wrong signature with the nonce of a right one would give the key away. */
+static gc_bytes entropy_of(const uint8_t *hedge, const gc_signing *request)
+{
+    return (gc_bytes){hedge, request->deterministic ? 0 : HEDGE_BYTES};
+}
+
+/* A wrong signature with the nonce of a right one would give the key away. This takes the key and
+ * the digest from where they lie, so that it shares no faulty argument with the signing. */
+__attribute__((noinline)) static gc_sw confirm(const uint8_t *signature, const gc_card *card,
+                                               const gc_object *key, const gc_signing *request,
+                                               const uint8_t *hedge, const gc_curve *curve)
+{
+    const gc_status status =
+        gc_dstu_confirm(signature, key->value, request->digest, entropy_of(hedge, request), curve);
+    return status == GC_OK ? gc_curve_confirm(curve, card, key->curve) : gc_sw_of(status);
+}
+
 static gc_sw sign_and_confirm(gc_writer *signature, const gc_card *card, const gc_object *key,
-                              gc_bytes digest, gc_bytes entropy, const gc_curve *curve)
+                              const gc_signing *request, const uint8_t *hedge,
+                              const gc_curve *curve)
 {
     uint8_t *out = gc_write_space(signature, 2 * curve->scalar_size);
     if (out == NULL) {
         return GC_SW_WRONG_LENGTH;
     }
-    gc_status status = gc_dstu_sign(out, key->value, digest, entropy, curve);
-    if (status != GC_OK || !gc_is_guarded(curve)) {
-        return gc_sw_of(status);
-    }
-    status = gc_dstu_confirm(out, key->value, digest, entropy, curve);
-    return status == GC_OK ? gc_curve_confirm(curve, card, key->curve) : gc_sw_of(status);
+    const gc_status made =
+        gc_dstu_sign(out, key->value, request->digest, entropy_of(hedge, request), curve);
+    return made == GC_OK && gc_is_guarded(curve) ? confirm(out, card, key, request, hedge, curve)
+                                                 : gc_sw_of(made);
 }
 
 /* The nonce is always made with SHA-256, whichever hash the request names. */
@@ -72,13 +86,12 @@ static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *ke
 {
     const gc_curve *curve;
     uint8_t hedge[HEDGE_BYTES];
-    const gc_bytes entropy = {hedge, request->deterministic ? 0 : sizeof hedge};
     gc_sw status = gc_curve_prepare(&curve, card, key->curve);
     if (status == GC_SW_OK && !request->deterministic) {
         status = gc_random(card, hedge, sizeof hedge);
     }
     if (status == GC_SW_OK) {
-        status = sign_and_confirm(signature, card, key, request->digest, entropy, curve);
+        status = sign_and_confirm(signature, card, key, request, hedge, curve);
     }
     gc_wipe(hedge, sizeof hedge);
     return status;

@@ -3,6 +3,7 @@
 
 #include "kernels/curves/masks.h"
 #include "kernels/numbers/secret.h"
+#include "kernels/schemes/commitment.h"
 #include "kernels/schemes/keys.h"
 #include "kernels/symmetric/little_endian.h"
 
@@ -85,13 +86,15 @@ static void respond(gc_number *s, const gc_number *d, const gc_number *e, const 
     gc_mod_add(s, s, &share, n);
 }
 
-/* Whether a half of the signature, as it was written, is this number. */
-static bool is_written(const uint8_t *half, const gc_number *number, const gc_curve *curve)
+static bool decode_half(gc_number *k, gc_bytes half, const gc_curve *curve)
 {
     uint8_t bytes[GC_MAX_SCALAR_BYTES];
-    gc_number_encode(bytes, curve->scalar_size, number);
-    gc_reverse(bytes, curve->scalar_size);
-    return gc_equal(bytes, half, curve->scalar_size);
+    while (half.size > 0 && half.data[half.size - 1] == 0) {
+        half.size--;
+    }
+    low_bytes(bytes, curve->scalar_size, half);
+    return half.size <= curve->scalar_size &&
+           gc_scalar_decode(k, (gc_bytes){bytes, curve->scalar_size}, curve);
 }
 
 gc_status gc_dstu_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
@@ -99,19 +102,15 @@ gc_status gc_dstu_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], con
 {
     const gc_modulus *n = &curve->order;
     const size_t size = curve->scalar_size;
-    gc_point commitment;
-    gc_number r, s, used = *e;
-    gc_status status = curve->guard.multiply
-                           ? curve->guard.multiply(&commitment, &used, e, NULL, curve)
-                           : gc_point_multiply_secret(&commitment, e, NULL, curve);
-    /* The nonce of the commitment must be that of the response. */
-    if (status == GC_OK && !gc_reveal(gc_limbs_equal(used.limb, e->limb, n->limbs))) {
-        status = GC_FAULT;
-    }
+    gc_commitment made;
+    gc_number r, s;
+    const gc_status status = gc_commit(&made, e, curve);
     if (status != GC_OK) {
         return status;
     }
-    challenge(&r, &commitment, digest, curve);
+    if (!gc_take_r(&r, &made, e, challenge, digest, curve)) {
+        return GC_FAULT;
+    }
     respond(&s, d, e, &r, curve);
     if (gc_reveal(gc_limbs_are_zero(r.limb, n->limbs) | gc_limbs_are_zero(s.limb, n->limbs))) {
         return GC_BAD_SCALAR;
@@ -123,9 +122,8 @@ gc_status gc_dstu_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], con
     if (!curve->guard.draw) {
         return GC_OK;
     }
-    challenge(&r, &commitment, digest, curve);
-    const bool holds =
-        is_written(signature, &r, curve) && gc_reveal(curve->group.contains(&commitment, curve));
+    const bool holds = decode_half(&r, (gc_bytes){signature, size}, curve) &&
+                       gc_commits_to(&r, &made, challenge, digest, curve);
     return holds ? GC_OK : GC_FAULT;
 }
 
@@ -152,17 +150,6 @@ static void seed_nonces(gc_drbg *drbg, const gc_number *d, gc_bytes digest,
     gc_wipe(seed, sizeof seed);
 }
 
-static bool decode_half(gc_number *k, gc_bytes half, const gc_curve *curve)
-{
-    uint8_t bytes[GC_MAX_SCALAR_BYTES];
-    while (half.size > 0 && half.data[half.size - 1] == 0) {
-        half.size--;
-    }
-    low_bytes(bytes, curve->scalar_size, half);
-    return half.size <= curve->scalar_size &&
-           gc_scalar_decode(k, (gc_bytes){bytes, curve->scalar_size}, curve);
-}
-
 gc_status gc_dstu_confirm(const uint8_t *signature, gc_bytes key, gc_bytes digest, gc_bytes entropy,
                           const gc_curve *curve)
 {
@@ -170,15 +157,17 @@ gc_status gc_dstu_confirm(const uint8_t *signature, gc_bytes key, gc_bytes diges
         gc_number d, e, s;
         gc_drbg drbg;
     } secret;
-    gc_number r;
+    const size_t size = curve->scalar_size;
+    gc_number r, s;
     bool holds = gc_scalar_decode(&secret.d, key, curve) &&
-                 decode_half(&r, (gc_bytes){signature, curve->scalar_size}, curve);
+                 decode_half(&r, (gc_bytes){signature, size}, curve) &&
+                 decode_half(&s, (gc_bytes){signature + size, size}, curve);
     if (holds) {
         seed_nonces(&secret.drbg, &secret.d, digest, gc_hash_algorithm_of(GC_SHA256), entropy,
                     curve);
         gc_scalar_draw(&secret.e, &secret.drbg, curve);
         respond(&secret.s, &secret.d, &secret.e, &r, curve);
-        holds = is_written(signature + curve->scalar_size, &secret.s, curve);
+        holds = gc_reveal(gc_limbs_equal(s.limb, secret.s.limb, curve->order.limbs));
     }
     gc_wipe(&secret, sizeof secret);
     gc_wipe_stack();

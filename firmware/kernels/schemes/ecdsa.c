@@ -4,6 +4,7 @@
 #include "kernels/curves/masks.h"
 #include "kernels/numbers/inverse.h"
 #include "kernels/numbers/secret.h"
+#include "kernels/schemes/commitment.h"
 #include "kernels/schemes/keys.h"
 
 /* Scalars here are integers below n. Only a factor is made a residue, since its product with an
@@ -20,8 +21,9 @@ static void digest_scalar(gc_number *e, gc_bytes digest, const gc_curve *curve)
 }
 
 /* With a cofactor, x can exceed n many times over, and even have more limbs. */
-static void x_scalar(gc_number *r, const gc_point *point, const gc_curve *curve)
+static void x_scalar(gc_number *r, const gc_point *point, gc_bytes digest, const gc_curve *curve)
 {
+    (void)digest;
     const gc_modulus *n = &curve->order;
     gc_point_x_integer(r, point, curve);
     if (curve->field.size <= n->limbs * sizeof(gc_limb)) {
@@ -77,45 +79,17 @@ static void solve_blindly(gc_number *s, const gc_number *d, const gc_number *k, 
     gc_mod_multiply(s, s, &below, n);
 }
 
-/* k G and, from a guard, the k that it really used. */
-typedef struct {
-    gc_point point;
-    gc_number nonce;
-} commitment;
-
-/* Fails unless the nonce is that of the equation. One pointer leads to both, so a fault cannot
- * have r come from another point. */
-__attribute__((noinline)) static bool take_r(gc_number *r, const commitment *made,
-                                             const gc_number *k, const gc_curve *curve)
-{
-    x_scalar(r, &made->point, curve);
-    return !curve->guard.multiply ||
-           gc_reveal(gc_limbs_equal(made->nonce.limb, k->limb, curve->order.limbs));
-}
-
-/* Whether the signature's r is that of the commitment, and that is still on the curve. */
-static bool commits_to(const uint8_t *signature, const commitment *made, const gc_curve *curve)
-{
-    gc_number written, r;
-    gc_number_decode(&written, (gc_bytes){signature, curve->scalar_size});
-    x_scalar(&r, &made->point, curve);
-    return gc_reveal(gc_limbs_equal(written.limb, r.limb, curve->order.limbs) &
-                     curve->group.contains(&made->point, curve));
-}
-
 gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
                                    const gc_number *k, gc_bytes digest, const gc_curve *curve)
 {
     const gc_modulus *n = &curve->order;
-    commitment made;
+    gc_commitment made;
     gc_number r, s;
-    const gc_status status = curve->guard.multiply
-                                 ? curve->guard.multiply(&made.point, &made.nonce, k, NULL, curve)
-                                 : gc_point_multiply_secret(&made.point, k, NULL, curve);
+    const gc_status status = gc_commit(&made, k, curve);
     if (status != GC_OK) {
         return status;
     }
-    if (!take_r(&r, &made, k, curve)) {
+    if (!gc_take_r(&r, &made, k, x_scalar, digest, curve)) {
         return GC_FAULT;
     }
     (curve->guard.draw ? solve_blindly : solve)(&s, d, k, &r, digest, curve);
@@ -126,7 +100,11 @@ gc_status gc_ecdsa_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], co
     gc_number_encode(signature, curve->scalar_size, &r);
     gc_number_encode(signature + curve->scalar_size, curve->scalar_size, &s);
     GC_DECLASSIFY(signature, 2 * curve->scalar_size);
-    return !curve->guard.draw || commits_to(signature, &made, curve) ? GC_OK : GC_FAULT;
+    if (!curve->guard.draw) {
+        return GC_OK;
+    }
+    gc_number_decode(&r, (gc_bytes){signature, curve->scalar_size});
+    return gc_commits_to(&r, &made, x_scalar, digest, curve) ? GC_OK : GC_FAULT;
 }
 
 static void seed_nonces(gc_drbg *drbg, const gc_number *d, gc_bytes digest,
@@ -221,6 +199,6 @@ gc_status gc_ecdsa_verify_point_var(gc_bytes signature, const gc_point *q, gc_by
     if (sum.at_infinity) {
         return GC_BAD_SIGNATURE;
     }
-    x_scalar(&v, &sum, curve);
+    x_scalar(&v, &sum, digest, curve);
     return gc_limbs_equal(v.limb, r.limb, n->limbs) ? GC_OK : GC_BAD_SIGNATURE;
 }
