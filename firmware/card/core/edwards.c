@@ -2,6 +2,7 @@
 #include "card/core/edwards.h"
 
 #include "card/core/entropy.h"
+#include "card/core/rehearsal.h"
 #include "card/core/status.h"
 #include "kernels/numbers/secret.h"
 #include "kernels/schemes/eddsa.h"
@@ -52,12 +53,15 @@ static gc_sw make(gc_writer *pair, const gc_card *card, gc_curve_choice paramete
     return status == GC_SW_OK && pair->overflowed ? GC_SW_WRONG_LENGTH : status;
 }
 
-/* A message that comes in pieces comes twice. The kernel sees to it that it is the same one. */
+/* A message that comes in pieces comes twice. The kernel sees to it that it is the same one.
+ *
+ * A wrong signature beside the right one would give the key away. So the rehearsal signs too, with
+ * a signer of its own, and the two signatures must agree. */
 static gc_status sign_in_steps(uint8_t *signature, gc_card *card, const gc_object *key,
                                const gc_eddsa_variant *variant, uint32_t step, gc_bytes piece)
 {
     const gc_eddsa_key pair = {key->value, key->point};
-    gc_eddsa_signer *signer = &card->eddsa;
+    gc_eddsa_signer *signer = &card->eddsa[gc_is_rehearsing(card)];
     gc_status status = GC_OK;
     if (step == GC_STEP_START) {
         card->eddsa_handle = key->handle;
@@ -67,12 +71,14 @@ static gc_status sign_in_steps(uint8_t *signature, gc_card *card, const gc_objec
     } else if (step == GC_STEP_TURN) {
         status = gc_eddsa_turn(signer, &pair, variant);
     }
-    if (status != GC_OK) {
-        gc_wipe(signer, sizeof *signer);
-        return status;
+    if (status == GC_OK) {
+        gc_eddsa_update(signer, piece);
+        status = step == GC_STEP_FINISH ? gc_eddsa_finish(signature, signer) : GC_OK;
     }
-    gc_eddsa_update(signer, piece);
-    return step == GC_STEP_FINISH ? gc_eddsa_finish(signature, signer) : GC_OK;
+    if (status != GC_OK) {
+        gc_wipe(card->eddsa, sizeof card->eddsa);
+    }
+    return status;
 }
 
 static gc_sw sign_input(gc_writer *signature, gc_card *card, const gc_object *key, gc_bytes data)

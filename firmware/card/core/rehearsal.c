@@ -1,6 +1,7 @@
 /* Runs a command without its effects, and notes what it answered. */
 #include "card/core/rehearsal.h"
 
+#include "card/core/entropy.h"
 #include "card/store/write.h"
 #include "kernels/numbers/secret.h"
 
@@ -20,6 +21,11 @@ void gc_transcribe(gc_transcript *transcript, gc_writer *writer, bool is_whole)
     gc_wipe(writer->data, writer->size);
     writer->size = 0;
     writer->overflowed = false;
+}
+
+gc_sw gc_draw_seed(const gc_card *card, uint8_t *seed, size_t size)
+{
+    return gc_is_rehearsing(card) ? GC_SW_REHEARSED : gc_random(card, seed, size);
 }
 
 /* Work with a secret key that spans commands moves on with each, so it is put back. */

@@ -1,8 +1,8 @@
 /* On a chip each command runs twice, so that no single fault passes a check.
  *
- * The first run is a rehearsal. It stops, with GC_SW_REHEARSED, where it would write a record or
- * prepare a curve. If it is refused before that, so is the command. A fault can mislead only one of
- * the two runs, and what both write to the response must agree.
+ * The first run is a rehearsal. It stops, with GC_SW_REHEARSED, where it would write a record,
+ * prepare a curve or draw a seed. If it is refused before that, so is the command. A fault can
+ * mislead only one of the two runs, and what both write to the response must agree.
  *
  * So a handler makes its checks before those steps, and passes that status on. What else it does
  * until then must bear repeating.
@@ -11,13 +11,6 @@
 #define GC_CARD_CORE_REHEARSAL_H
 
 #include "card/core/command.h"
-
-/* The desktop's released build has no such faults to fear. Its tests' builds run as a chip does. */
-#if !__STDC_HOSTED__ || !defined(NDEBUG)
-#define GC_RUNS 2
-#else
-#define GC_RUNS 1
-#endif
 
 /* What a run wrote to the response. */
 typedef struct {
@@ -36,6 +29,9 @@ static inline void gc_end_rehearsal(gc_card *card)
 {
     card->store.rehearsing = false;
 }
+
+/* Random bytes for long work that checks its own result. A rehearsal stops here. */
+gc_sw gc_draw_seed(const gc_card *card, uint8_t *seed, size_t size);
 
 /* GC_SW_OK if the command may run. It leaves nothing in the response. */
 gc_sw gc_rehearse(gc_transcript *transcript, gc_card *card, gc_handler *handler,

@@ -1,7 +1,7 @@
 /* Reads a command's padding, gives the kernels fresh entropy, and wipes it. */
 #include "card/core/rsa.h"
 
-#include "card/core/entropy.h"
+#include "card/core/rehearsal.h"
 #include "kernels/numbers/secret.h"
 #include "kernels/schemes/rsa.h"
 #include "kernels/schemes/rsa_keys.h"
@@ -60,7 +60,7 @@ static gc_sw generate(gc_writer *pair, const gc_card *card, gc_curve_choice para
     uint8_t seed[GC_RSA_SEED_BYTES], n[GC_RSA_MAX_BYTES], private_key[GC_RSA_MAX_PRIVATE_BYTES];
     size_t size = 0;
     gc_drbg drbg;
-    gc_sw status = gc_random(card, seed, sizeof seed);
+    gc_sw status = gc_draw_seed(card, seed, sizeof seed);
     if (status == GC_SW_OK) {
         gc_drbg_init(&drbg, gc_hash_algorithm_of(GC_SHA512), &(gc_bytes){seed, sizeof seed}, 1);
         status = status_of(gc_rsa_generate(private_key, &size, n, parameters.id, e, &drbg,
@@ -101,7 +101,7 @@ static gc_sw import(gc_writer *pair, const gc_card *card, gc_curve_choice parame
     uint8_t seed[GC_RSA_SEED_BYTES], made[GC_RSA_MAX_PRIVATE_BYTES];
     const gc_big_engine *engine = card->port->big_engine;
     gc_rsa_private_numbers numbers = {0};
-    gc_sw status = gc_random(card, seed, sizeof seed);
+    gc_sw status = gc_draw_seed(card, seed, sizeof seed);
     if (status == GC_SW_OK && kept.data[0] != INTEGER) {
         status = status_of(gc_rsa_check_pair(kept, &key, seed, engine));
     } else if (status == GC_SW_OK && read_numbers(&numbers, kept)) {
@@ -154,7 +154,7 @@ static gc_sw operate(gc_writer *result, const gc_card *card, const gc_object *ke
     const size_t start = result->size;
     size_t size = public_key.n.size;
     uint8_t *output = gc_write_space(result, size), seed[GC_RSA_SEED_BYTES];
-    gc_sw status = output != NULL ? gc_random(card, seed, sizeof seed) : GC_SW_WRONG_LENGTH;
+    gc_sw status = output != NULL ? gc_draw_seed(card, seed, sizeof seed) : GC_SW_WRONG_LENGTH;
     if (status == GC_SW_OK && decrypts) {
         status = status_of(
             gc_rsa_decrypt(output, &size, input, &padding, key->value, &public_key, seed, engine));
@@ -172,6 +172,15 @@ static gc_sw sign_input(gc_writer *signature, gc_card *card, const gc_object *ke
     return operate(signature, card, key, data, false);
 }
 
+static bool verifies(gc_bytes signature, const gc_card *card, const gc_object *key, gc_bytes data)
+{
+    const gc_rsa_public_key public_key = gc_rsa_public_key_of(key);
+    gc_rsa_padding padding;
+    return read_padding(&padding, data) &&
+           gc_rsa_verify_var(signature, gc_tlv_find(data, GC_TAG_INPUT), &padding, &public_key,
+                             card->port->big_engine) == GC_RSA_OK;
+}
+
 static gc_sw decrypt(gc_writer *message, const gc_card *card, const gc_object *key, gc_bytes data)
 {
     return operate(message, card, key, data, true);
@@ -184,5 +193,6 @@ const gc_scheme gc_rsa_scheme = {
     .make = make,
     .generate_for_exponent = generate,
     .sign_input = sign_input,
+    .verifies = GC_RUNS > 1 ? verifies : NULL,
     .decrypt = decrypt,
 };

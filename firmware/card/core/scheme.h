@@ -44,6 +44,10 @@ typedef struct {
     gc_sw (*sign_input)(gc_writer *signature, gc_card *card, const gc_object *key, gc_bytes data);
     gc_sw (*decrypt)(gc_writer *message, const gc_card *card, const gc_object *key, gc_bytes data);
 
+    /* For a `sign_input` that stops the rehearsal: whether this is the signature that was asked
+     * for. */
+    bool (*verifies)(gc_bytes signature, const gc_card *card, const gc_object *key, gc_bytes data);
+
     /* As `make`, for a scheme whose new keys may be given GC_TAG_EXPONENT. */
     gc_sw (*generate_for_exponent)(gc_writer *pair, const gc_card *card, gc_curve_choice parameters,
                                    gc_bytes exponent);

@@ -87,7 +87,7 @@ void gc_session_clear(gc_card *card)
     gc_wipe(&card->keyed, sizeof card->keyed);
 #endif
 #ifdef GC_WITH_EDWARDS
-    gc_wipe(&card->eddsa, sizeof card->eddsa);
+    gc_wipe(card->eddsa, sizeof card->eddsa);
 #endif
 }
 

@@ -8,6 +8,14 @@
 #include "kernels/schemes/eddsa.h"
 #include "kernels/symmetric/keyed.h"
 
+/* How often a command runs: see rehearsal.h. The desktop's released build has no faults to fear.
+ * Its tests' builds run as a chip does. */
+#if !__STDC_HOSTED__ || !defined(NDEBUG)
+#define GC_RUNS 2
+#else
+#define GC_RUNS 1
+#endif
+
 /* The record GC_RECORD_CARD, as it lies in flash. An epoch is a number from the store's sequence,
  * by which a card that shares its flash sees that another has been at work. */
 typedef struct {
@@ -84,7 +92,7 @@ typedef struct {
     uint32_t keyed_handle;
 #endif
 #ifdef GC_WITH_EDWARDS
-    gc_eddsa_signer eddsa; /* a SIGN that is to be continued */
+    gc_eddsa_signer eddsa[GC_RUNS]; /* a SIGN that is to be continued: each run has its own */
     uint32_t eddsa_handle;
 #endif
     bool piv_selected;

@@ -79,6 +79,17 @@ __attribute__((noinline)) static bool was_asked_for(const gc_object *key, const 
 }
 
 #ifdef GC_WITH_SIGN_INPUT
+/* It starts from the command again, and so shares nothing with the signing. */
+__attribute__((noinline)) static bool verifies(const gc_writer *response, const gc_card *card,
+                                               const gc_command *command)
+{
+    gc_object key;
+    const gc_scheme *scheme = NULL;
+    const gc_bytes signature = {response->data, response->size};
+    return find_usable(&key, &scheme, card, command, GC_USAGE_SIGN) == GC_SW_OK &&
+           (scheme->verifies == NULL || scheme->verifies(signature, card, &key, command->data));
+}
+
 /* The PIN of a key that always asks for it is spent on the first piece of a message. */
 static gc_sw sign_input(gc_card *card, const gc_command *command, gc_writer *response)
 {
@@ -97,7 +108,11 @@ static gc_sw sign_input(gc_card *card, const gc_command *command, gc_writer *res
     if (status == GC_SW_OK && step <= GC_STEP_START) {
         status = gc_key_spend_login(card, &key);
     }
-    return status == GC_SW_OK ? scheme->sign_input(response, card, &key, command->data) : status;
+    if (status == GC_SW_OK) {
+        status = scheme->sign_input(response, card, &key, command->data);
+    }
+    const bool must_check = GC_RUNS > 1 && status == GC_SW_OK;
+    return must_check && !verifies(response, card, command) ? GC_SW_FAULT : status;
 }
 #endif
 

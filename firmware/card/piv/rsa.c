@@ -1,11 +1,9 @@
 /* RSA as PIV has it: the host pads, and the card raises to the power. */
 #include "card/piv/rsa.h"
 
-#include "card/core/entropy.h"
 #include "card/core/rehearsal.h"
 #include "card/piv/der.h"
 #include "card/piv/protocol.h"
-#include "card/store/write.h"
 #include "kernels/numbers/secret.h"
 #include "kernels/schemes/rsa.h"
 #include "kernels/schemes/rsa_crt.h"
@@ -29,12 +27,6 @@ static gc_sw status_of(gc_rsa_status status)
     return status == GC_RSA_FAULT ? GC_SW_FAULT : GC_SW_BAD_DATA;
 }
 
-/* The kernels check their own results, so a rehearsal ends here. */
-static gc_sw draw_seed(uint8_t seed[GC_RSA_SEED_BYTES], const gc_card *card)
-{
-    return gc_is_rehearsing(card) ? GC_SW_REHEARSED : gc_random(card, seed, GC_RSA_SEED_BYTES);
-}
-
 static gc_rsa_status generate(gc_piv_pair *pair, size_t bits, const uint8_t *seed,
                               const gc_big_engine *engine)
 {
@@ -52,7 +44,7 @@ static gc_sw make(gc_piv_pair *pair, const gc_card *card, const gc_piv_algorithm
 {
     const gc_big_engine *engine = card->port->big_engine;
     uint8_t seed[GC_RSA_SEED_BYTES];
-    gc_sw status = draw_seed(seed, card);
+    gc_sw status = gc_draw_seed(card, seed, sizeof seed);
     if (status == GC_SW_OK && given.data == NULL) {
         status = status_of(generate(pair, algorithm->parameter, seed, engine));
     } else if (status == GC_SW_OK) {
@@ -76,7 +68,7 @@ static gc_sw sign(gc_writer *result, const gc_card *card, const gc_piv_key *key,
 {
     const gc_rsa_public_key public_key = {key->public_key, GC_RSA_USUAL_EXPONENT};
     uint8_t seed[GC_RSA_SEED_BYTES];
-    gc_sw status = draw_seed(seed, card);
+    gc_sw status = gc_draw_seed(card, seed, sizeof seed);
     if (status == GC_SW_OK) {
         uint8_t *output = gc_write_space(result, public_key.n.size);
         status = output != NULL ? status_of(gc_rsa_sign(output, input, padding, key->private_key,
