@@ -11,7 +11,7 @@ C_FILES = $(shell find firmware sim host src tests bench wheels -name '*.[ch]')
 
 PYTEST = pytest -n auto --dist worksteal
 
-.PHONY: demo test test-all lint format bench firmware wheels build packages all-packages pcsc clean
+.PHONY: demo test test-all lint format bench firmware sweep wheels build packages all-packages pcsc clean
 
 demo: build
 	sh examples/demo.sh
@@ -45,6 +45,9 @@ firmware: .venv/build
 	    $(error BOARD is '$(BOARD)', but takes one of: $(BOARDS)))
 	cmake --preset $(BOARD) $(FIRMWARE_FLAGS)
 	cmake --build build/$(BOARD)
+
+sweep: .venv/test build
+	PYTHONPATH=tests python -m support.campaigns $(BOARD) $(SWEEP_FLAGS)
 
 wheels: .venv/wheels
 	python wheels/build.py $(PLATFORMS)

@@ -97,8 +97,8 @@ def start_again(board):
 
 
 @functools.cache
-def _furnished():
-    board = Stepper.started()
+def _furnished(firmware):
+    board = Stepper.started(firmware)
     has = SimpleNamespace(device=board.generate(flags=FLAG.DEVICE).handle)
     board.initialise()
     board.log_in_admin()
@@ -136,13 +136,13 @@ def _furnished():
     return board, has
 
 
-def furnished():
+def furnished(firmware):
     """A copy of the card, with nobody logged in."""
-    return _furnished()[0].copy()
+    return _furnished(firmware)[0].copy()
 
 
-def handles():
-    return _furnished()[1]
+def handles(firmware):
+    return _furnished(firmware)[1]
 
 
 def require_the_channel(board):

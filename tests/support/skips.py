@@ -1,99 +1,156 @@
-"""Campaigns that run one command many times, and pass over one of its instructions in each."""
+"""Runs one command many times, and passes over one of its instructions in each."""
 
-import collections
+import ctypes
 import functools
-import os
 import random
-import subprocess
+import weakref
+from ctypes import c_uint8, c_uint32, c_uint64, c_void_p
+from dataclasses import dataclass, field, replace
 
-from support.stepper import LR, NOWHERE, PC, State
+from support.images import STAND_INS
+from support.stepper import LR, NOWHERE, PC, State, library
 
-# With this set to a number, no campaign takes a sample, and each site is also skipped at that many
-# times between its first and its last.
-SWEEP = os.environ.get("GAUSSCARD_SWEEP")
-RESTART, AFTERWARDS, LONGEST_COMMAND = 1_000_000, 100_000, 20_000_000
+RESTART, AFTERWARDS, LONGEST_COMMAND = 1_000_000, 100_000, 100_000_000
+MAX_SITES = 1 << 18
 
 # The callers of these files' functions are so many that an instruction counts once, whoever calls.
-LEAVES = ["numbers/armv6m", "numbers/carryless", "fields/sparse", "symmetric/aes", "symmetric/sha"]
+LEAVES = [
+    "numbers/armv6m",
+    "numbers/carryless",
+    "fields/sparse",
+    "symmetric/aes.",
+    "symmetric/sha.",
+]
 LEAVES += ["symmetric/hash", "fields/polynomial_field", "fields/binary_field"]
 
 
-@functools.cache
-def functions_in(image, *files):
-    folder = image.path.parents[1] / "firmware/kernels/CMakeFiles/gc_kernels.dir"
-    objects = [folder / f"{name}.c.obj" for name in files]
-    listing = subprocess.check_output(["arm-none-eabi-nm", "--defined-only", *objects], text=True)
-    return set(listing.split())
+class Site(ctypes.Structure):
+    """An instruction, as one chain of calls reaches it: see tests/firmware/physical/survey.h."""
+
+    _fields_ = tuple(
+        (name, c_uint32) for name in ("address", "chain", "count", "first", "last", "any")
+    )
 
 
-@functools.cache
+@dataclass
+class Findings:
+    """`gains` says what each harmful skip gave. `noticed` counts the answers of FAULT."""
+
+    skips: int = 0
+    noticed: int = 0
+    gains: dict = field(default_factory=dict)
+
+    def __iadd__(self, other):
+        self.skips += other.skips
+        self.noticed += other.noticed
+        self.gains |= other.gains
+        return self
+
+    def kinds(self):
+        return set().union(*self.gains.values())
+
+
 def leaves(image):
-    return functions_in(image, *LEAVES) | {"__aeabi_lmul"}
-
-
-def is_computing(board):
-    """Whether it goes from one leaf to another, as a command would that was let through."""
-    probe, seen = board.copy(), set()
-    for _ in range(20):
-        probe.run(997)
-        seen.add(board.image.function_at(probe.r[PC]))
-    return len(seen) > 2 and bool(seen & leaves(board.image))
+    return image.functions_in(*LEAVES) | {"__aeabi_lmul"}
 
 
 class Campaign:
-    """Over all that the card does with an APDU. `board` is left as it was."""
+    """Over all that the card does with an APDU. `board` is left as it was.
+
+    A time is a number of instructions from the start of the command.
+    """
 
     def __init__(self, board, apdu):
-        self.start = board.copy()
+        self.image, self.start = board.image, board.copy()
+        library().stop_nowhere(c_void_p(board.chip))
         self.start.post(apdu)
         self.start.run_to("gc_card_process")
         self.returns_to, self.end = self.start.r[LR] - 1, self.start.copy()
-        assert self.end.run(until=self.returns_to) == State.ARRIVED
+        self.end.finish()
         self.length = self.end.count - self.start.count
-        self.addresses, self.contexts = self.start.copy().listing(self.length, self.returns_to)
         self.returned = self.end.outcome()
         self.right = self.end.answer()
+        self.walker, self.board, self.probe = (self.start.copy() for _ in range(3))
+        self.gaps = (c_uint32 * (self.image.chip.code_bytes // 2))()
+        self.addresses, self.leaves = {}, leaves(self.image)
+        self.sites = self.survey(seed=0)
 
-    def sites(self):
-        """The times at which each instruction runs, for each chain of calls that leads to it."""
-        image, times = self.start.image, collections.defaultdict(list)
-        shared = {at for at in set(self.addresses) if image.function_at(at) in leaves(image)}
-        for time, (address, context) in enumerate(zip(self.addresses, self.contexts, strict=True)):
-            times[address, 0 if address in shared else context].append(time)
-        return list(times.values())
+    def survey(self, seed):
+        sites, is_shared = (Site * MAX_SITES)(), (c_uint8 * len(self.gaps))()
+        for span in self.image.spans(self.leaves):
+            first = (span.start - self.image.chip.code_start) // 2
+            is_shared[first : first + len(span) // 2] = [1] * (len(span) // 2)
+        self.probe.become(self.start)
+        board = ctypes.byref(self.probe)
+        count = library().survey(
+            sites, self.gaps, board, self.returns_to, is_shared, c_uint64(seed)
+        )
+        stand_ins = {self.image.address[name] for name in STAND_INS if self.image.board == "pico"}
+        found = [site for site in sites[:count] if site.address not in stand_ins]
+        for site in found:
+            self.addresses |= dict.fromkeys((site.first, site.last, site.any), site.address)
+        return found
 
-    def spread(self, sample=None, files=()):
-        """The first and the last time of each site, or of those in these files of the kernels.
+    @functools.cached_property
+    def shortcuts(self):
+        self.probe.become(self.start)
+        spacing = min(max(self.length // 2000, 400), 12_000)
+        known = c_void_p(
+            library().record_shortcuts(
+                ctypes.byref(self.probe), self.returns_to, self.gaps, spacing
+            )
+        )
+        library().prepare_shortcuts(c_void_p(self.start.chip), known)
+        weakref.finalize(self, library().free_shortcuts, known)
+        return known
 
-        Outside a sweep it gives at most `sample` of them.
-        """
-        chance = random.Random(1)
-        ends = [(at[0], at[-1], *chance.choices(at, k=int(SWEEP or 0))) for at in self.sites()]
-        times = sorted({time for each in ends for time in each})
-        if files:
-            wanted = functions_in(self.start.image, *files)
-            times = [time for time in times if self.name(time).split()[0] in wanted]
-        return times if SWEEP or not sample else chance.sample(times, min(sample, len(times)))
+    def times(self, between=0):
+        """The first and the last time of each site, and so many others."""
+        times = {time for site in self.sites for time in (site.first, site.last)}
+        times |= {site.any for seed in range(between) for site in self.survey(seed)}
+        return sorted(times)
+
+    def function_at(self, time):
+        return self.image.function_at(self.addresses[time])
+
+    def entries(self, function):
+        """The first time at which each chain of calls enters it."""
+        address = self.image.address[function]
+        return sorted(site.first for site in self.sites if site.address == address)
 
     def name(self, time):
-        address = self.addresses[time]
-        return f"{self.start.image.function_at(address)} at {address:#x}"
+        return f"{self.function_at(time)} at {self.addresses[time]:#x}, after {time}"
+
+    def is_computing(self, board):
+        """Whether it goes from one leaf to another, as a command would that was let through."""
+        seen = set()
+        self.probe.become(board)
+        for _ in range(20):
+            self.probe.run(997)
+            seen.add(self.image.function_at(self.probe.r[PC]))
+        return len(seen) > 2 and bool(seen & self.leaves)
+
+    def at(self, time):
+        """The sound run's board at that time, for use until the next call."""
+        count = self.start.count + time
+        if self.walker.count > count:
+            self.walker.become(self.start)
+        self.walker.run(count - self.walker.count, shortcuts=self.shortcuts)
+        self.board.become(self.walker)
+        return self.board
 
     def skipping(self, times, patience, until=NOWHERE, every=False):
         """Gives each time with its answer, and the board as that left it, for use until the next.
 
-        A run may take `patience` more instructions than the sound one, or longer while it computes,
-        and stops at `until`. A card that crashed or hung has been restarted. Unless `every` is set,
-        the runs that end exactly as the sound one does are left out.
+        A run may take `patience` more instructions than the sound one, or longer while it computes.
+        It stops at `until`, which the sound one must not reach. A card that crashed or hung is
+        restarted. Unless `every` is set, runs that end exactly as the sound one does are left out.
         """
-        walker, board = self.start.copy(), self.start.copy()
         for time in sorted(times):
-            walker.run(self.start.count + time - walker.count)
-            board.become(walker)
+            board = self.at(time)
             board.skip()
-            limit = self.end.count - walker.count + patience
-            board.run(limit, self.returns_to, until)
-            if board.state == State.RUNNING and is_computing(board):
+            board.run(self.length - time + patience, self.returns_to, until, self.shortcuts)
+            if board.state == State.RUNNING and self.is_computing(board):
                 board.run(LONGEST_COMMAND, self.returns_to, until)
             if board.state == State.ARRIVED and board.r[PC] != until:
                 if not every and board.outcome() == self.returned:
@@ -105,7 +162,23 @@ class Campaign:
             yield time, answer, board
 
 
-def return_at_once(board, function, value):
-    """Plants a weakness: movs r0, #high; lsls r0, #8; adds r0, #low; bx lr."""
-    at = board.image.address[function]
-    board.flash[at : at + 8] = bytes([value >> 8, 0x20, 0, 0x02, value % 256, 0x30, 0x70, 0x47])
+@dataclass(frozen=True)
+class Choice:
+    """At which times a campaign skips. As it stands, those are the first and last of each site."""
+
+    functions: frozenset | None = None  # only in these
+    between: int = 0  # so many more times for each site
+    sample: int | None = None  # no more than so many in all
+    share: slice = field(default_factory=lambda: slice(None))  # one process's part
+
+    def within(self, functions):
+        kept = frozenset(functions)
+        return replace(self, functions=kept if self.functions is None else kept & self.functions)
+
+    def times(self, campaign):
+        times = campaign.times(self.between)
+        if self.functions is not None:
+            times = [time for time in times if campaign.function_at(time) in self.functions]
+        if self.sample is not None and self.sample < len(times):
+            times = random.Random(1).sample(times, self.sample)
+        return times[self.share]

@@ -1,18 +1,19 @@
 """The shipped firmware, one instruction at a time: see tests/firmware/physical/board.h."""
 
-import bisect
 import ctypes
 import enum
 import functools
-from ctypes import c_uint8, c_uint32, c_uint64
+from ctypes import c_size_t, c_uint8, c_uint32, c_uint64, c_void_p
 
 from gausscard._transports.serial import decode_frame, encode_frame
 from support.cbuild import build
-from support.microbit import RAM, RAM_BUDGET, STORE, STORE_BYTES, symbols
+from support.images import APDU_BYTES, image
+from support.microbit import RAM
 from support.rawcard import SW, RawCard, Refusal
 
-LR, PC, NOWHERE, FOREVER = 14, 15, 1, 2**40
+SP, LR, PC, NOWHERE, FOREVER = 13, 14, 15, 1, 2**40
 LINE_BYTES = 1024
+UNUSED_STACK = (0x5AC3A53C).to_bytes(4, "little")
 
 
 class State(enum.IntEnum):
@@ -24,65 +25,55 @@ class State(enum.IntEnum):
 
 @functools.cache
 def library():
-    return ctypes.CDLL(build("stepper", "release"))
-
-
-class Image:
-    def __init__(self, target):
-        path = build(target, "microbit")
-        self.path = path
-        self.address = {name.partition(".")[0]: at for name, at in symbols(path).items()}
-        self.code = path.with_suffix(".bin").read_bytes()
-        self.sorted = sorted((address, name) for name, address in symbols(path, every=True))
-
-    def function_at(self, address):
-        return self.sorted[bisect.bisect(self.sorted, (address, "~")) - 1][1]
-
-
-@functools.cache
-def image(target="gausscard.elf"):
-    return Image(target)
+    loaded = ctypes.CDLL(build("stepper", "release"))
+    loaded.run.argtypes = c_void_p, c_uint64, c_uint32, c_uint32, c_void_p
+    loaded.survey.restype, loaded.record_shortcuts.restype = c_size_t, c_void_p
+    return loaded
 
 
 class Stepper(ctypes.Structure, RawCard):
-    """RawCard's commands, in the released frames."""
+    """RawCard's commands. `Stepper.started(image)` gives the right kind for the image's board."""
 
     _fields_ = (
         ("r", c_uint32 * 16),
         ("flags", c_uint32 * 4),
-        *((name, c_uint32) for name in ("state", "flash_mode", "awaits_line", "noise_is_stuck")),
-        ("count", c_uint64),
         ("noise", c_uint64),
         ("flash_digest", c_uint64),
-        *((name, c_uint32) for name in ("received", "to_receive", "sent")),
+        *((name, c_uint32) for name in ("flash_mode", "awaits_line", "noise_is_stuck")),
+        *((name, c_uint32) for name in ("code_is_changed", "received", "to_receive", "sent", "_")),
+        ("count", c_uint64),
+        ("chip", c_void_p),
+        *((name, c_uint32) for name in ("state", "written_from", "written_to")),
         ("input", c_uint8 * LINE_BYTES),
         ("output", c_uint8 * LINE_BYTES),
-        ("ram", c_uint8 * 0x4000),
-        ("flash", c_uint8 * 0x40000),
+        ("ram", c_uint8 * 0x42000),
+        ("flash", c_uint8 * 0x200000),
     )
 
-    @classmethod
-    def started(cls, firmware=None):
-        board = cls()
-        board.image = firmware or image()
-        code = board.image.code.ljust(len(board.flash), b"\xff")
-        ctypes.memmove(board.flash, code, len(code))
+    @staticmethod
+    def started(firmware=None):
+        firmware = firmware or image()
+        board = {"microbit": MicrobitStepper, "pico": PicoStepper}[firmware.board]()
+        ctypes.memset(board.flash, 0xFF, len(board.flash))
+        board.written_from = len(board.flash)
+        board.load(firmware)
         board.restart()
         return board
 
-    def restart(self, limit=FOREVER):
-        stack, start = (int.from_bytes(self.flash[at : at + 4], "little") for at in (0, 4))
-        self.r[13], self.r[PC] = stack, start - 1
-        self.received = self.to_receive = self.flash_mode = self.awaits_line = 0
-        return self.run(limit)
+    def load(self, firmware):
+        """A board in use can take only a variant of its firmware."""
+        self.image, self.chip = firmware, ctypes.addressof(firmware.chip)
+        ctypes.memmove(self.flash, bytes(firmware.flash), len(firmware.flash))
 
     def copy(self):
-        twin = Stepper.from_buffer_copy(self)
+        twin = type(self).from_buffer_copy(self)
         twin.image = self.image
         return twin
 
     def become(self, other):
-        ctypes.memmove(ctypes.byref(self), ctypes.byref(other), ctypes.sizeof(self))
+        """This is much faster than a copy."""
+        assert self.image is other.image
+        library().become(ctypes.byref(self), ctypes.byref(other))
 
     def write(self, address, data):
         ctypes.memmove(ctypes.byref(self.ram, address - RAM), data, len(data))
@@ -91,40 +82,38 @@ class Stepper(ctypes.Structure, RawCard):
         return ctypes.string_at(ctypes.byref(self.ram, address - RAM), size)
 
     def store(self):
-        return ctypes.string_at(ctypes.byref(self.flash, STORE), STORE_BYTES)
+        chip = self.image.chip
+        start = chip.store_start - chip.flash_start
+        return ctypes.string_at(ctypes.byref(self.flash, start), chip.flash_bytes - start)
+
+    def variables(self):
+        """But for the pool of masks, on which no answer depends."""
+        at = self.image.address
+        start, pool, end = at["gc_variables"], at["pool"], at["gc_variables_end"]
+        rest = pool + self.image.pool_bytes
+        return self.read(start, pool - start) + self.read(rest, end - rest)
 
     def outcome(self):
         """All that the caller of a function which has just returned can go on with."""
-        start, pool = self.image.address["gc_variables"], self.image.address["pool"]
-        variables = self.read(start, pool - start) + self.read(
-            pool + 48, RAM + RAM_BUDGET - pool - 48
-        )
-        return self.r[0], self.r[4:12], self.r[13], self.sent, self.flash_digest, variables
+        registers = self.r[0], self.r[4:12], self.r[SP]
+        return registers, self.sent, self.flash_digest, self.code_is_changed, self.variables()
 
-    def run(self, limit=FOREVER, until=NOWHERE, or_until=NOWHERE):
-        library().run(ctypes.byref(self), c_uint64(limit), until, or_until)
+    def run(self, limit=FOREVER, until=NOWHERE, or_until=NOWHERE, shortcuts=None):
+        library().run(ctypes.addressof(self), limit, until, or_until, shortcuts)
         return self.state
 
     def run_to(self, function):
         assert self.run(until=self.image.address[function]) == State.ARRIVED
 
-    def listing(self, limit, until=NOWHERE):
-        """Runs, and gives the address and the calling context of each instruction."""
-        lists, before = [(c_uint32 * limit)(), (c_uint32 * limit)()], self.count
-        library().run_listing(ctypes.byref(self), c_uint64(limit), until, *lists)
-        assert self.state != State.RUNNING
-        return [memoryview(each).cast("B").cast("I")[: self.count - before] for each in lists]
+    def finish(self):
+        """Runs to the end of a function that has just been called."""
+        assert self.run(until=self.r[LR] - 1) == State.ARRIVED
 
     def leak(self, sums, squares):
         return library().run_leaking(ctypes.byref(self), c_uint64(len(sums)), sums, squares)
 
     def skip(self):
         library().skip(ctypes.byref(self))
-
-    def post(self, apdu):
-        frame = encode_frame(1, apdu)
-        ctypes.memmove(self.input, frame, len(frame))
-        self.received, self.to_receive, self.sent = 0, len(frame), 0
 
     def line(self):
         """All that was sent since the last `post`."""
@@ -136,7 +125,7 @@ class Stepper(ctypes.Structure, RawCard):
 
     def response(self):
         """The data and the status word, which is 0 if the card crashed, hung or made no sense."""
-        _, response = decode_frame(self.line().strip(b"\xc0"))
+        response = self.unframed()
         return response[:-2], int.from_bytes(response[-2:])
 
     def transmit(self, apdu, limit=FOREVER):
@@ -154,6 +143,66 @@ class Stepper(ctypes.Structure, RawCard):
         if status != SW.OK:
             raise Refusal(status)
         return response
+
+
+class MicrobitStepper(Stepper):
+    """It starts from its reset vector, and takes the released frames on its serial line."""
+
+    def restart(self, limit=FOREVER):
+        stack, start = (int.from_bytes(self.flash[at : at + 4], "little") for at in (0, 4))
+        self.r[SP], self.r[PC] = stack, start - 1
+        self.received = self.to_receive = self.flash_mode = self.awaits_line = 0
+        return self.run(limit)
+
+    def post(self, apdu):
+        frame = encode_frame(1, apdu)
+        ctypes.memmove(self.input, frame, len(frame))
+        self.received, self.to_receive, self.sent = 0, len(frame), 0
+
+    def unframed(self):
+        return decode_frame(self.line().strip(b"\xc0"))[1]
+
+    def overheard(self):
+        return self.line().replace(b"\xdb\xdc", b"\xc0").replace(b"\xdb\xdd", b"\xdb")
+
+
+class PicoStepper(Stepper):
+    """This stands in for its loader and main loop. support/rp2040 emulates the whole chip."""
+
+    FRAMES_OF_THE_LOOP = 128
+
+    def load(self, firmware):
+        super().load(firmware)
+        self.copy_code()
+
+    def copy_code(self):
+        chip, source = self.image.chip, ctypes.byref(self.flash, self.image.source)
+        ctypes.memmove(ctypes.byref(self.ram, chip.code_start - RAM), source, chip.code_bytes)
+        self.code_is_changed = chip.flash_start + self.written_from < chip.store_start
+
+    def call(self, function, *arguments):
+        at = self.image.address
+        self.write(RAM, UNUSED_STACK * ((at["gc_stack_top"] - RAM) // 4))
+        self.r[: len(arguments)] = arguments
+        self.r[SP] = at["gc_stack_top"] - self.FRAMES_OF_THE_LOOP
+        self.r[LR], self.r[PC] = at["gc_serve"] + 1, at[function]
+
+    def restart(self, limit=FOREVER):
+        at, said = self.image.address, self.line()
+        self.copy_code()
+        self.write(at["gc_variables"], bytes(at["gc_variables_end"] - at["gc_variables"]))
+        self.call("gc_chip_power_up", at["PORT"])
+        self.run(limit)
+        ctypes.memmove(self.output, said, len(said))
+        self.sent = len(said)
+        return self.state
+
+    def post(self, apdu):
+        self.write(self.image.chip.apdu, apdu.ljust(APDU_BYTES, b"\0"))
+        self.call("gc_chip_process", 0, self.image.chip.apdu, len(apdu), APDU_BYTES)
+        self.sent = 0
+
+    unframed = overheard = Stepper.line
 
 
 def apdu(ins, p1=0, p2=0, data=b"", cla=0):

@@ -1,7 +1,6 @@
-/* The nRF51's peripherals, as far as the released framing uses them. Each is ready at once. */
+/* The nRF51's peripherals, as far as the released framing uses them, and what stands in for the
+ * Pico's drivers. Each is ready at once. */
 #include "board.h"
-
-#include <string.h>
 
 enum {
     UART_RX_READY = 0x40002108,
@@ -12,7 +11,6 @@ enum {
     RNG_VALUE = 0x4000D508,
     NVMC_MODE = 0x4001E504,
     NVMC_ERASE_PAGE = 0x4001E508,
-    PAGE_BYTES = 1024,
     WRITE = 1,
     ERASE = 2,
 };
@@ -25,25 +23,56 @@ static bool is_register(uint32_t address, uint32_t size)
     return size == 4 && address % 4 == 0 && (region == 0x400 || region == 0x500 || region == 0xE00);
 }
 
-/* SplitMix64 */
-static uint32_t noise(board *b)
+static bool is_within(uint32_t offset, uint64_t size, uint32_t bytes)
 {
-    uint64_t x = b->noise += 0x9e3779b97f4a7c15;
+    return offset + size <= bytes;
+}
+
+/* SplitMix64 */
+static uint8_t noise(board *b)
+{
+    uint64_t x = b->around.noise += 0x9e3779b97f4a7c15;
     x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
     x = (x ^ x >> 27) * 0x94d049bb133111eb;
-    return b->noise_is_stuck ? 0 : (uint8_t)(x ^ x >> 31);
+    return b->around.noise_is_stuck ? 0 : (uint8_t)(x ^ x >> 31);
+}
+
+static void note_change(board *b, uint32_t offset, uint32_t size, uint32_t value)
+{
+    uint64_t *digest = &b->around.flash_digest;
+    *digest = (*digest ^ offset ^ size << 24 ^ (uint64_t)value << 32) * 0x9e3779b97f4a7c15;
+    *digest ^= *digest >> 32;
+    b->written_from = offset < b->written_from ? offset : b->written_from;
+    b->written_to = offset + size > b->written_to ? offset + size : b->written_to;
+    b->around.code_is_changed |= b->chip->flash_start + offset < b->chip->store_start;
+}
+
+static void program(board *b, uint32_t offset, uint32_t value)
+{
+    note_change(b, offset, 4, value);
+    for (uint32_t i = 0; i < 4; i++) {
+        b->flash[offset + i] &= (uint8_t)(value >> 8 * i);
+    }
+}
+
+static void erase(board *b, uint32_t offset)
+{
+    const uint32_t page = b->chip->page_bytes;
+    note_change(b, offset - offset % page, page, 0);
+    memset(b->flash + (offset - offset % page), 0xFF, page);
 }
 
 uint32_t board_read(board *b, uint32_t address, uint32_t size)
 {
+    surroundings *s = &b->around;
     if (!is_register(address, size)) {
         b->state = CRASHED;
     }
     switch (address) {
     case UART_RX_READY:
-        return b->received < b->to_receive;
+        return s->received < s->to_receive;
     case UART_RX_DATA:
-        return b->received < b->to_receive ? b->input[b->received++] : 0;
+        return s->received < s->to_receive ? b->input[s->received++] : 0;
     case RNG_VALUE:
         return noise(b);
     default:
@@ -53,23 +82,107 @@ uint32_t board_read(board *b, uint32_t address, uint32_t size)
 
 void board_write(board *b, uint32_t address, uint32_t size, uint32_t value)
 {
-    if (address < FLASH_BYTES || address == NVMC_ERASE_PAGE || address == NVMC_MODE) {
-        b->flash_digest = (b->flash_digest ^ address ^ (uint64_t)value << 32) * 0x9e3779b97f4a7c15;
-        b->flash_digest ^= b->flash_digest >> 32;
-    }
-    if (address < FLASH_BYTES && size == 4 && address % 4 == 0) {
-        for (uint32_t i = 0; i < size && b->flash_mode == WRITE; i++) {
-            b->flash[address + i] &= (uint8_t)(value >> 8 * i);
+    surroundings *s = &b->around;
+    const uint32_t offset = address - b->chip->flash_start;
+    if (offset < b->chip->flash_bytes && size == 4 && address % 4 == 0) {
+        if (s->flash_mode == WRITE) {
+            program(b, offset, value);
+        } else {
+            s->flash_digest++; /* it has no effect, but is no plain write */
         }
     } else if (!is_register(address, size) || address == RESET_CONTROL) {
         b->state = CRASHED;
-    } else if (address == UART_TX_DATA && b->sent < LINE_BYTES) {
-        b->output[b->sent++] = (uint8_t)value;
+    } else if (b->chip->has_stand_ins) {
+        return;
+    } else if (address == UART_TX_DATA && s->sent < LINE_BYTES) {
+        b->output[s->sent++] = (uint8_t)value;
     } else if (address == UART_ENABLE_INTERRUPTS || address == UART_DISABLE_INTERRUPTS) {
-        b->awaits_line = address == UART_ENABLE_INTERRUPTS;
+        s->awaits_line = address == UART_ENABLE_INTERRUPTS;
     } else if (address == NVMC_MODE) {
-        b->flash_mode = value;
-    } else if (address == NVMC_ERASE_PAGE && b->flash_mode == ERASE && value < FLASH_BYTES) {
-        memset(b->flash + (value - value % PAGE_BYTES), 0xFF, PAGE_BYTES);
+        s->flash_mode = value;
+    } else if (address == NVMC_ERASE_PAGE && s->flash_mode == ERASE &&
+               value < b->chip->flash_bytes) {
+        erase(b, value);
+    }
+}
+
+void board_sleep(board *b)
+{
+    if (b->around.awaits_line && b->around.received == b->around.to_receive) {
+        b->state = WAITING;
+    }
+}
+
+/* Like a driver, each of these goes as far as it can with wild arguments, and then crashes. */
+static bool read_noise(board *b, uint32_t address, uint32_t count)
+{
+    for (; count > 0 && address - RAM_START < b->chip->ram_bytes; count--, address++) {
+        b->around.code_is_changed |= address - b->chip->code_start < b->chip->code_bytes;
+        b->ram[address - RAM_START] = noise(b);
+    }
+    return count == 0;
+}
+
+static bool program_words(board *b, uint32_t offset, uint32_t words, uint32_t count)
+{
+    const chip *c = b->chip;
+    for (; count > 0 && is_within(offset, 4, c->flash_bytes); count--, offset += 4, words += 4) {
+        uint32_t value;
+        if (is_within(words - RAM_START, 4, c->ram_bytes)) {
+            memcpy(&value, b->ram + (words - RAM_START), 4);
+        } else if (is_within(words - c->flash_start, 4, c->flash_bytes)) {
+            memcpy(&value, b->flash + (words - c->flash_start), 4);
+        } else {
+            break;
+        }
+        program(b, offset, value);
+    }
+    return count == 0;
+}
+
+void board_stand_in(board *b, uint32_t number)
+{
+    const chip *c = b->chip;
+    const uint32_t offset = c->store_start - c->flash_start + b->r[1];
+    bool went_well = true;
+    switch (c->has_stand_ins ? number : 0) {
+    case READ_NOISE:
+        went_well = read_noise(b, b->r[0], b->r[1]);
+        break;
+    case ERASE_FLASH:
+        erase(b, offset % c->flash_bytes);
+        break;
+    case PROGRAM_FLASH:
+        went_well = program_words(b, offset % c->flash_bytes, b->r[2], b->r[3]);
+        break;
+    case TOUCH:
+        break;
+    case ANSWER:
+        b->around.sent = b->r[0] < LINE_BYTES ? b->r[0] : LINE_BYTES;
+        memcpy(b->output, b->ram + (c->apdu - RAM_START), b->around.sent);
+        b->state = WAITING;
+        break;
+    default:
+        went_well = false;
+    }
+    b->r[0] = true;
+    b->state = went_well ? b->state : CRASHED;
+}
+
+void become(board *b, const board *other)
+{
+    const chip *c = other->chip;
+    const uint32_t from =
+        b->written_from < other->written_from ? b->written_from : other->written_from;
+    const uint32_t to = b->written_to > other->written_to ? b->written_to : other->written_to;
+    if (b->around.flash_digest != other->around.flash_digest && from < to) {
+        memcpy(b->flash + from, other->flash + from, to - from);
+    }
+    const uint32_t code = c->code_start - RAM_START, rest = code + c->code_bytes;
+    if (code < c->ram_bytes && !b->around.code_is_changed && !other->around.code_is_changed) {
+        memcpy(b->ram + rest, other->ram + rest, c->ram_bytes - rest);
+        memcpy(b, other, offsetof(board, ram) + code);
+    } else {
+        memcpy(b, other, offsetof(board, ram) + c->ram_bytes);
     }
 }

@@ -1,338 +1,28 @@
-/* The instructions of ARMv6-M, without exceptions: what would raise one ends the run. */
-#include <stddef.h>
-#include <string.h>
+/* Goes by the fastest way that is open: a shortcut, translated code, or one instruction. */
+#include "processor.h"
 
-#include "board.h"
+#include "instructions.h"
+#include "translator.h"
 
-#define INLINE __attribute__((always_inline)) static inline
-
-enum {
-    SP = 13,
-    LR = 14,
-    PC = 15,
-    WFI = 0xBF30,
-    MAX_DEPTH = 64,
-};
-
-typedef struct {
-    board *b;
-    uint32_t next;   /* the address of the instruction to follow */
-    uint32_t weight; /* of what this one wrote to registers */
-} step;
-
-INLINE uint32_t load(board *b, uint32_t address, uint32_t size)
+void run(board *b, uint64_t limit, uint32_t until, uint32_t or_until, const shortcuts *known)
 {
-    uint32_t value = 0;
-    if (address % size == 0 && address - RAM_START < RAM_BYTES) {
-        memcpy(&value, b->ram + (address - RAM_START), size);
-    } else if (address % size == 0 && address < FLASH_BYTES) {
-        memcpy(&value, b->flash + address, size);
-    } else {
-        return board_read(b, address, size);
-    }
-    return value;
-}
-
-INLINE void store(board *b, uint32_t address, uint32_t size, uint32_t value)
-{
-    if (address % size == 0 && address - RAM_START < RAM_BYTES) {
-        memcpy(b->ram + (address - RAM_START), &value, size);
-    } else {
-        board_write(b, address, size, value);
-    }
-}
-
-INLINE void set(step *s, uint32_t index, uint32_t value)
-{
-    s->b->r[index] = value;
-    s->weight += (uint32_t)__builtin_popcount(value);
-}
-
-INLINE uint32_t flagged(board *b, uint32_t value)
-{
-    b->n = value >> 31;
-    b->z = value == 0;
-    return value;
-}
-
-INLINE uint32_t add(board *b, uint32_t x, uint32_t y, uint32_t carry)
-{
-    const uint64_t wide = (uint64_t)x + y + carry;
-    const uint32_t sum = (uint32_t)wide;
-    b->c = (uint32_t)(wide >> 32);
-    b->v = ((x ^ sum) & (y ^ sum)) >> 31;
-    return flagged(b, sum);
-}
-
-INLINE uint32_t shift_left(board *b, uint32_t x, uint32_t count)
-{
-    const uint64_t wide = (uint64_t)x << (count < 33 ? count : 33);
-    b->c = count ? wide >> 32 & 1 : b->c;
-    return flagged(b, (uint32_t)wide);
-}
-
-/* x has been extended with zeros, or with its sign. */
-INLINE uint32_t shift_right(board *b, int64_t x, uint32_t count)
-{
-    const int64_t wide = x * 2 >> (count < 33 ? count : 33);
-    b->c = count ? (uint32_t)wide & 1 : b->c;
-    return flagged(b, (uint32_t)(wide >> 1));
-}
-
-INLINE uint32_t rotate(board *b, uint32_t x, uint32_t count)
-{
-    x = x >> count % 32 | x << (32 - count % 32) % 32;
-    b->c = count ? x >> 31 : b->c;
-    return flagged(b, x);
-}
-
-INLINE void compute(step *s, uint32_t op)
-{
-    board *b = s->b;
-    const uint32_t d = op & 7, x = b->r[d], y = b->r[op >> 3 & 7];
-    // clang-format off
-    switch (op >> 6 & 15) {
-    case 0: set(s, d, flagged(b, x & y)); break;
-    case 1: set(s, d, flagged(b, x ^ y)); break;
-    case 2: set(s, d, shift_left(b, x, y & 255)); break;
-    case 3: set(s, d, shift_right(b, x, y & 255)); break;
-    case 4: set(s, d, shift_right(b, (int32_t)x, y & 255)); break;
-    case 5: set(s, d, add(b, x, y, b->c)); break;
-    case 6: set(s, d, add(b, x, ~y, b->c)); break;
-    case 7: set(s, d, rotate(b, x, y & 255)); break;
-    case 8: flagged(b, x & y); break;
-    case 9: set(s, d, add(b, 0, ~y, 1)); break;
-    case 10: add(b, x, ~y, 1); break;
-    case 11: add(b, x, y, 0); break;
-    case 12: set(s, d, flagged(b, x | y)); break;
-    case 13: set(s, d, flagged(b, x * y)); break;
-    case 14: set(s, d, flagged(b, x & ~y)); break;
-    default: set(s, d, flagged(b, ~y)); break;
-    }
-    // clang-format on
-}
-
-INLINE void jump(step *s, uint32_t target)
-{
-    s->next = target & ~1U;
-    if (target % 2 == 0) {
-        s->b->state = CRASHED;
-    }
-}
-
-INLINE void use_high_registers(step *s, uint32_t op)
-{
-    board *b = s->b;
-    const uint32_t d = (op & 7) | (op >> 4 & 8), y = b->r[op >> 3 & 15], kind = op >> 8 & 3;
-    const uint32_t value = kind == 0 ? b->r[d] + y : y;
-    if (kind == 1) {
-        add(b, b->r[d], ~y, 1);
-    } else if (kind == 3) {
-        if (op & 0x80) {
-            set(s, LR, s->next | 1);
-        }
-        jump(s, y);
-    } else if (d == PC) {
-        s->next = value & ~1U;
-    } else {
-        set(s, d, d == SP ? value & ~3U : value);
-    }
-}
-
-INLINE uint32_t store_many(board *b, uint32_t address, uint32_t list)
-{
-    for (; list; list &= list - 1, address += 4) {
-        store(b, address, 4, b->r[__builtin_ctz(list)]);
-    }
-    return address;
-}
-
-INLINE uint32_t load_many(step *s, uint32_t address, uint32_t list)
-{
-    for (; list; list &= list - 1, address += 4) {
-        set(s, (uint32_t)__builtin_ctz(list), load(s->b, address, 4));
-    }
-    return address;
-}
-
-INLINE void do_the_rest(step *s, uint32_t op)
-{
-    board *b = s->b;
-    const uint32_t d = op & 7, y = b->r[op >> 3 & 7], list = (op & 255) | (op & 256) << 6;
-    // clang-format off
-    switch (op >> 6 & 63) {
-    case 0: case 1: b->r[SP] += 4 * (op & 127); break;
-    case 2: case 3: b->r[SP] -= 4 * (op & 127); break;
-    case 8: set(s, d, (uint32_t)(int16_t)y); break;
-    case 9: set(s, d, (uint32_t)(int8_t)y); break;
-    case 10: set(s, d, y & 0xFFFF); break;
-    case 11: set(s, d, y & 0xFF); break;
-    case 16 ... 23:
-        b->r[SP] -= 4 * (uint32_t)__builtin_popcount(list);
-        store_many(b, b->r[SP], list);
-        break;
-    case 25: break; /* masking interrupts, of which none come */
-    case 40: set(s, d, __builtin_bswap32(y)); break;
-    case 41: set(s, d, (y >> 8 & 0x00FF00FF) | (y & 0x00FF00FF) << 8); break;
-    case 43: set(s, d, (uint32_t)(int16_t)__builtin_bswap16((uint16_t)y)); break;
-    case 48 ... 55:
-        b->r[SP] = load_many(s, b->r[SP], op & 255);
-        if (op & 256) {
-            jump(s, load(b, b->r[SP], 4));
-            b->r[SP] += 4;
-        }
-        break;
-    case 60 ... 63:
-        if (op == WFI && b->awaits_line && b->received == b->to_receive) {
-            b->state = WAITING;
-        }
-        break;
-    default: b->state = CRASHED;
-    }
-    // clang-format on
-}
-
-INLINE bool holds(const board *b, uint32_t condition)
-{
-    // clang-format off
-    switch (condition / 2) {
-    case 0: return b->z != condition % 2;
-    case 1: return b->c != condition % 2;
-    case 2: return b->n != condition % 2;
-    case 3: return b->v != condition % 2;
-    case 4: return (b->c && !b->z) != condition % 2;
-    case 5: return (b->n == b->v) != condition % 2;
-    default: return (b->n == b->v && !b->z) != condition % 2;
-    }
-    // clang-format on
-}
-
-INLINE uint32_t extend(uint32_t value, uint32_t bits)
-{
-    return (uint32_t)((int32_t)(value << (32 - bits)) >> (32 - bits));
-}
-
-/* BL. The others are barriers, and moves to and from the mask of interrupts. */
-INLINE void do_wide(step *s, uint32_t op)
-{
-    const uint32_t low = load(s->b, s->next, 2), sign = op >> 10 & 1;
-    s->next += 2;
-    if ((low & 0xD000) == 0xD000) {
-        const uint32_t top = sign << 2 | (~(low >> 13 ^ sign) & 1) << 1 | (~(low >> 11 ^ sign) & 1);
-        set(s, LR, s->next | 1);
-        s->next += extend(top << 22 | (op & 0x3FF) << 12 | (low & 0x7FF) << 1, 25);
-    } else if (op == 0xF3EF) {
-        set(s, low >> 8 & 15, 1);
-    } else if ((op & 0xFFC0) != 0xF380) {
-        s->b->state = CRASHED;
-    }
-}
-
-#define D (op & 7)
-#define N (r[op >> 3 & 7])
-#define M (r[op >> 6 & 7])
-#define T (op >> 8 & 7)
-#define IMM5 (op >> 6 & 31)
-#define IMM8 (op & 255)
-
-/* Returns the weight of its writes. */
-INLINE uint32_t execute(board *b, uint32_t *pc)
-{
-    uint32_t *r = b->r;
-    const uint32_t op = load(b, *pc, 2);
-    step here = {b, *pc + 2, 0}, *s = &here;
-    r[PC] = *pc + 4;
-    // clang-format off
-    switch (op >> 9) {
-    case 0 ... 3: set(s, D, shift_left(b, N, IMM5)); break;
-    case 4 ... 7: set(s, D, shift_right(b, N, IMM5 ? IMM5 : 32)); break;
-    case 8 ... 11: set(s, D, shift_right(b, (int32_t)N, IMM5 ? IMM5 : 32)); break;
-    case 12: set(s, D, add(b, N, M, 0)); break;
-    case 13: set(s, D, add(b, N, ~M, 1)); break;
-    case 14: set(s, D, add(b, N, op >> 6 & 7, 0)); break;
-    case 15: set(s, D, add(b, N, ~(op >> 6 & 7), 1)); break;
-    case 16 ... 19: set(s, T, flagged(b, IMM8)); break;
-    case 20 ... 23: add(b, r[T], ~IMM8, 1); break;
-    case 24 ... 27: set(s, T, add(b, r[T], IMM8, 0)); break;
-    case 28 ... 31: set(s, T, add(b, r[T], ~IMM8, 1)); break;
-    case 32: case 33: compute(s, op); break;
-    case 34: case 35: use_high_registers(s, op); break;
-    case 36 ... 39: set(s, T, load(b, (r[PC] & ~3U) + 4 * IMM8, 4)); break;
-    case 40: store(b, N + M, 4, r[D]); break;
-    case 41: store(b, N + M, 2, r[D]); break;
-    case 42: store(b, N + M, 1, r[D]); break;
-    case 43: set(s, D, extend(load(b, N + M, 1), 8)); break;
-    case 44: set(s, D, load(b, N + M, 4)); break;
-    case 45: set(s, D, load(b, N + M, 2)); break;
-    case 46: set(s, D, load(b, N + M, 1)); break;
-    case 47: set(s, D, extend(load(b, N + M, 2), 16)); break;
-    case 48 ... 51: store(b, N + 4 * IMM5, 4, r[D]); break;
-    case 52 ... 55: set(s, D, load(b, N + 4 * IMM5, 4)); break;
-    case 56 ... 59: store(b, N + IMM5, 1, r[D]); break;
-    case 60 ... 63: set(s, D, load(b, N + IMM5, 1)); break;
-    case 64 ... 67: store(b, N + 2 * IMM5, 2, r[D]); break;
-    case 68 ... 71: set(s, D, load(b, N + 2 * IMM5, 2)); break;
-    case 72 ... 75: store(b, r[SP] + 4 * IMM8, 4, r[T]); break;
-    case 76 ... 79: set(s, T, load(b, r[SP] + 4 * IMM8, 4)); break;
-    case 80 ... 83: set(s, T, (r[PC] & ~3U) + 4 * IMM8); break;
-    case 84 ... 87: set(s, T, r[SP] + 4 * IMM8); break;
-    case 88 ... 95: do_the_rest(s, op); break;
-    case 96 ... 99: r[T] = store_many(b, r[T], IMM8); break;
-    case 100 ... 103: {
-        const uint32_t end = load_many(s, r[T], IMM8);
-        r[T] = op >> T & 1 ? r[T] : end;
-        break;
-    }
-    case 104 ... 110:
-        s->next = holds(b, op >> 8 & 15) ? r[PC] + extend(op << 1, 9) : s->next;
-        break;
-    case 112 ... 115: s->next = r[PC] + extend(op << 1, 12); break;
-    case 120 ... 123: do_wide(s, op); break;
-    default: b->state = CRASHED;
-    }
-    // clang-format on
-    *pc = s->next;
-    return s->weight;
-}
-
-static void stop(board *b, uint32_t pc, uint64_t count, uint32_t until)
-{
-    b->r[PC] = pc;
-    b->steps += count;
-    if (b->state == RUNNING && pc == until) {
-        b->state = ARRIVED;
-    }
-}
-
-void run(board *b, uint64_t limit, uint32_t until, uint32_t or_until)
-{
-    uint32_t pc = b->r[PC];
-    uint64_t count = 0;
-    for (b->state = RUNNING; count < limit && pc != until && pc != or_until && b->state == RUNNING;
-         count++) {
-        execute(b, &pc);
-    }
-    stop(b, pc, count, pc == or_until ? pc : until);
-}
-
-void run_listing(board *b, uint64_t limit, uint32_t until, uint32_t *addresses, uint32_t *contexts)
-{
-    uint32_t pc = b->r[PC], returns[MAX_DEPTH] = {0}, hashes[MAX_DEPTH] = {0};
-    uint64_t count = 0;
-    size_t depth = 0;
-    for (b->state = RUNNING; count < limit && pc != until && b->state == RUNNING; count++) {
-        const uint32_t from = addresses[count] = pc, op = load(b, pc, 2);
-        contexts[count] = hashes[depth];
-        execute(b, &pc);
-        const bool called = (op >> 11 == 30 && pc != from + 4) || op >> 7 == 0x8F;
-        if (called && depth + 1 < MAX_DEPTH) {
-            returns[++depth] = b->r[LR] & ~1U;
-            hashes[depth] = (hashes[depth - 1] + from) * 0x9e3779b1;
-        } else if (depth > 0 && pc == returns[depth]) {
-            depth--;
+    const uint64_t end = b->steps + limit;
+    size_t place = known ? shortcut_before(known, b->steps) : 0;
+    stop_at(b->chip, until);
+    stop_at(b->chip, or_until);
+    for (b->state = RUNNING; b->state == RUNNING;) {
+        uint32_t pc = b->r[PC];
+        if (pc == until || pc == or_until) {
+            b->state = ARRIVED;
+        } else if (b->steps == end) {
+            return;
+        } else if (!(known && take_shortcut(b, end - b->steps, known, &place)) &&
+                   !run_translated(b, end - b->steps)) {
+            execute(b, &pc, NULL, NULL);
+            b->r[PC] = pc;
+            b->steps++;
         }
     }
-    stop(b, pc, count, until);
 }
 
 uint32_t run_leaking(board *b, uint64_t limit, uint32_t *sums, uint32_t *squares)
@@ -340,16 +30,17 @@ uint32_t run_leaking(board *b, uint64_t limit, uint32_t *sums, uint32_t *squares
     uint32_t pc = b->r[PC], path = 0;
     uint64_t count = 0;
     for (b->state = RUNNING; count < limit && b->state == RUNNING; count++) {
-        const uint32_t weight = execute(b, &pc);
+        const uint32_t weight = execute(b, &pc, NULL, NULL);
         sums[count] += weight;
         squares[count] += weight * weight;
         path = (path + pc) * 0x9e3779b1;
     }
-    stop(b, pc, count, 1);
+    b->r[PC] = pc;
+    b->steps += count;
     return path;
 }
 
 void skip(board *b)
 {
-    b->r[PC] += load(b, b->r[PC], 2) >> 11 > 28 ? 4 : 2;
+    b->r[PC] += peek(b, b->r[PC], 2) >> 11 > 28 ? 4 : 2;
 }

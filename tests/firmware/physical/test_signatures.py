@@ -1,95 +1,54 @@
-"""No skipped instruction releases a wrong signature. With a deterministic nonce, one would give the
-key away."""
-
-import functools
-import hashlib
-import random
+"""No skipped instruction releases a wrong signature. `make sweep` runs these samples whole."""
 
 import pytest
 
-import gausscard
-from support.rawcard import INS, SW, encode
-from support.skips import Campaign, return_at_once
-from support.stepper import Stepper, apdu
+from support.campaigns import GROUPS, signatures
+from support.images import BOARDS, image
+from support.rawcard import INS, SW
+from support.skips import Choice
+from support.stepper import apdu
 
-# A table and a ladder, on each kind of field.
-CURVES = ["sect233k1", "c2onb239v4", "secp256r1", "sect163r2", "c2onb191v4", "secp160r1"]
-
-# The first curve's campaign covers the whole command. The others differ from it in these files.
-OF_POINTS = ["fields/twin_field", "curves/guarded", "curves/curve", "curves/masks"]
-OF_POINTS += ["curves/binary_curve", "curves/odd_curve", "curves/base_table", "curves/table_sums"]
-
-
-def scalar_on(name):
-    curve = gausscard.get_curve(name)
-    return random.Random(name).randrange(1, curve.n).to_bytes(curve.scalar_size)
+CASES = [("microbit", "ECDSA", name) for name in signatures.ECDSA]
+CASES += [
+    ("pico", group, name)
+    for group in ("ECDSA", "DSTU 4145", "RSA", "Ed25519")
+    for name in GROUPS[group][0]
+]
 
 
-@functools.cache
-def about_to_sign(name):
-    curve, scalar = gausscard.get_curve(name), scalar_on(name)
-    board = Stepper.started()
-    board.initialise()
-    board.log_in()
-    key = board.generate("key", name, ins=INS.IMPORT, private_key=scalar)
-    digest = hashlib.sha256(b"message").digest()
-    command = apdu(
-        INS.SIGN, 0x9E, 0x9A, encode(handle=key.handle, hash=3, digest=digest, options=1)
-    )
-    right = gausscard.PrivateKey(curve, scalar).sign(b"message", deterministic=True, format="raw")
-    return board, command, right
+@pytest.mark.parametrize(("board", "group", "name"), CASES)
+def test_a_signature_is_right_or_withheld(board, group, name):
+    found = GROUPS[group][0][name](image(board=board), Choice(sample=100))
+    assert (found.gains, found.noticed > 0) == ({}, True)
 
 
-def new_bytes(data, known):
-    """How many are neither zero nor in a run of four that `known` has too."""
-    runs = [at for at in range(len(data) - 3) if data[at : at + 4] in known]
-    copied = {at + offset for at in runs for offset in range(4)}
-    return sum(byte != 0 and at not in copied for at, byte in enumerate(data))
+# The campaign, the checks that are made to pass at once, and the function in which to skip.
+PLANTED = [
+    (signatures.ECDSA["sect233k1"], {"gc_ecdsa_confirm": 0}, "gc_mod_invert"),
+    (signatures.ECDSA["sect233k1"], {"gc_tally_differs": 0}, "sum_columns"),
+    (signatures.DSTU["dstu257pb"], {"gc_dstu_confirm": 0}, "gc_mod_add"),
+    (signatures.RSA["PKCS #1"], {"gc_equal": True}, "gc_big_mod_power"),
+    (signatures.RSA["PSS"], {"gc_rsa_verify_var": 0}, "gc_rsa_pad_signature"),
+    (signatures.ED25519["whole"], {"gc_follows": True}, "gc_edwards_reduce"),
+    (signatures.ED25519["in pieces: turn"], {"gc_follows": True}, "gc_edwards_hash_update"),
+]
 
 
-def wrong_signatures(name, campaign, times):
-    """A right one may be cut or mixed with the command. After the last check, a skip may also send
-    other memory in its place. That must not be the key."""
-    (_, command, right), scalar, found, refused = about_to_sign(name), scalar_on(name), [], 0
-    checked = campaign.addresses.tolist().index(campaign.start.image.address["gc_follows"])
-    for time, (data, status), _ in campaign.skipping(times, campaign.length):
-        refused += status == SW.FAULT
-        is_new = len(data) == len(right) and new_bytes(data, command + right) > 4
-        has_the_key = new_bytes(data, scalar + scalar[::-1]) < sum(map(bool, data))
-        if (is_new and time < checked) or has_the_key:
-            found.append(f"{campaign.name(time)}, after {time}")
-    print(f"{len(found)} wrong and {refused} withheld, of {len(times)} skips", *found, sep="\n")
-    return found, refused
+@pytest.mark.parametrize(("campaign", "checks", "function"), PLANTED)
+def test_a_planted_weakness_is_found(campaign, checks, function):
+    firmware = image(board="pico")
+    for check, verdict in checks.items():
+        firmware = firmware.returning(check, verdict)
+    assert "a wrong signature" in campaign(firmware, Choice(sample=100).within({function})).kinds()
 
 
-@pytest.mark.parametrize("name", CURVES)
-def test_a_signature_is_right_or_withheld(name):
-    board, command, right = about_to_sign(name)
-    campaign = Campaign(board, command)
-    assert campaign.right == (right, SW.OK)
-    times = campaign.spread(24, () if name == CURVES[0] else OF_POINTS)
-    found, refused = wrong_signatures(name, campaign, times)
-    assert (found, refused > 0) == ([], True)
-
-
-@pytest.mark.parametrize(
-    ("check", "function"),
-    [("gc_ecdsa_confirm", "gc_mod_invert"), ("gc_tally_differs", "sum_columns")],
-)
-def test_a_planted_weakness_is_found(check, function):
-    board, command, _ = about_to_sign("sect233k1")
-    board = board.copy()
-    return_at_once(board, check, 0)
-    campaign = Campaign(board, command)
-    times = [time for time in campaign.spread() if campaign.name(time).startswith(function)]
-    assert wrong_signatures("sect233k1", campaign, times[-30:])[0]
-
-
-def test_a_deterministic_signature_needs_no_entropy():
-    board, command, right = about_to_sign("sect233k1")
-    board = board.copy()
-    board.noise_is_stuck = True
-    board.restart()
-    board.log_in()
-    assert board.transmit(apdu(INS.RANDOM) + b"\1") == (b"", SW.ENTROPY_FAILED)
-    assert board.transmit(command) == (right, SW.OK)
+@pytest.mark.parametrize("board", BOARDS)
+def test_a_deterministic_signature_needs_no_entropy(board):
+    signing = signatures.ecdsa("sect233k1", image(board=board))
+    card = signing.board.copy()
+    card.noise_is_stuck = True
+    card.restart()
+    card.log_in()
+    assert card.transmit(apdu(INS.RANDOM) + b"\1") == (b"", SW.ENTROPY_FAILED)
+    signature, status = card.transmit(signing.command)
+    assert (signing.is_right(signature), status) == (True, SW.OK)

@@ -1,4 +1,5 @@
-"""Our emulator beside Unicorn: the same registers and RAM, with and without a skip."""
+"""Our emulator beside Unicorn, and its fast ways beside its interpreter: the same registers and
+RAM, with and without a skip."""
 
 import ctypes
 
@@ -7,13 +8,19 @@ import unicorn
 from unicorn import arm_const
 
 from support import cards
+from support.campaigns import signatures
+from support.images import BOARDS, image
 from support.microbit import RAM
 from support.rawcard import INS, encode
-from support.skips import Campaign
+from support.skips import Campaign, Choice
 from support.stepper import PC, State, apdu, library
 
 REGISTERS = [getattr(arm_const, f"UC_ARM_REG_R{i}") for i in range(16)]
 PERIPHERALS = [(0x40000000, 0x20000), (0xE000E000, 0x1000)]
+
+
+def ram_of(board):
+    return board.read(RAM, board.image.chip.ram_bytes)
 
 
 class Peer:
@@ -23,10 +30,13 @@ class Peer:
         self.machine = machine = unicorn.Uc(
             unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS
         )
+        self.shadow = board.copy()
         machine.ctl_set_cpu_model(arm_const.UC_CPU_ARM_CORTEX_M0)
-        machine.mem_map(0, len(board.flash), unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
-        machine.mem_write(0, bytes(board.flash))
-        machine.mem_map(RAM, len(board.ram))
+        machine.mem_map(
+            0, board.image.chip.flash_bytes, unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC
+        )
+        machine.mem_write(0, bytes(board.flash)[: board.image.chip.flash_bytes])
+        machine.mem_map(RAM, board.image.chip.ram_bytes)
         for start, size in PERIPHERALS:
             machine.mmio_map(start, size, self.read, start, lambda *_: None, None)
 
@@ -34,8 +44,9 @@ class Peer:
         return library().board_read(ctypes.byref(self.shadow), start + offset, size)
 
     def run(self, board, end):
-        self.shadow, machine = board.copy(), self.machine
-        machine.mem_write(RAM, bytes(board.ram))
+        machine = self.machine
+        self.shadow.become(board)
+        machine.mem_write(RAM, ram_of(board))
         for register, value in zip(REGISTERS[:PC], board.r, strict=False):
             machine.reg_write(register, value)
         flags = sum(flag << 31 - i for i, flag in enumerate(board.flags))
@@ -45,29 +56,55 @@ class Peer:
             machine.emu_start(at | 1, end)
             at = machine.reg_read(REGISTERS[PC])
         return [machine.reg_read(r) for r in REGISTERS], bytes(
-            machine.mem_read(RAM, len(board.ram))
+            machine.mem_read(RAM, board.image.chip.ram_bytes)
         )
 
 
 def sign():
-    return apdu(INS.SIGN, 0x9E, 0x9A, encode(handle=cards.handles().key, hash=5, digest=b"digest"))
+    return apdu(
+        INS.SIGN, 0x9E, 0x9A, encode(handle=cards.handles(image()).key, hash=5, digest=b"digest")
+    )
 
 
 @pytest.mark.parametrize("logged_in", [True, False], ids=["a whole signature", "every skip"])
 def test_the_same_state_at_the_end(logged_in):
-    board = cards.furnished()
+    board = cards.furnished(image())
     if logged_in:
         board.log_in()
     campaign, peer, compared = Campaign(board, sign()), Peer(board), 0
     times = [None] if logged_in else range(campaign.length)
     for time in times:
-        ours = campaign.start.copy()
+        ours, start = campaign.at(time or 0), campaign.probe
         if time is not None:
-            ours.run(time)
             ours.skip()
-        start = ours.copy()
+        start.become(ours)
         arrived = ours.run(2 * campaign.length, campaign.returns_to) == State.ARRIVED
         if arrived and ours.flash_digest == start.flash_digest:
-            assert peer.run(start, campaign.returns_to) == (list(ours.r), bytes(ours.ram)), time
+            assert peer.run(start, campaign.returns_to) == (list(ours.r), ram_of(ours)), time
             compared += 1
     assert compared > len(times) // 2
+
+
+def state_of(board):
+    """After a crash nothing is left that matters, and flags that were dead may differ."""
+    rest = list(board.r), list(board.flags), ram_of(board), board.noise, board.flash_digest
+    return board.state, board.count, rest if board.state != State.CRASHED else None
+
+
+@pytest.mark.parametrize("board", BOARDS)
+@pytest.mark.parametrize("curve", ["sect233k1", "secp256r1"])
+def test_translation_and_shortcuts_change_nothing(board, curve):
+    signing = signatures.ecdsa(curve, image(board=board))
+    campaign, interpreted = Campaign(signing.board, signing.command), signing.board.image.variant()
+    interpreted.chip.is_interpreted = True
+    slow, ends = campaign.start.copy(), set()
+    for time in sorted(Choice(sample=40).times(campaign)):
+        fast = campaign.at(time)
+        fast.skip()
+        slow.become(fast)
+        slow.chip = ctypes.addressof(interpreted.chip)
+        fast.run(campaign.length, campaign.returns_to, shortcuts=campaign.shortcuts)
+        slow.run(campaign.length, campaign.returns_to)
+        assert state_of(fast) == state_of(slow), campaign.name(time)
+        ends.add(fast.state == State.ARRIVED and fast.outcome() == campaign.returned)
+    assert ends == {True, False}

@@ -5,14 +5,14 @@
 #include <stdint.h>
 #include <string.h>
 
-/* The instructions are those of the micro:bit's stepper, on this board in place of its own. */
-#define BOARD_H
-
 enum {
     FLASH_BYTES = 0x4000, /* of what lies at address 0, which here is the boot ROM */
     XIP_START = 0x10000000,
     RAM_START = 0x20000000,
     RAM_BYTES = 0x42000,
+    SP = 13,
+    LR = 14,
+    PC = 15,
 };
 
 enum {
@@ -39,19 +39,36 @@ typedef struct {
 
 static _Thread_local jmp_buf not_plain;
 
-static inline uint32_t board_read(board *b, uint32_t address, uint32_t size)
+__attribute__((always_inline)) static inline uint32_t peek(board *b, uint32_t address,
+                                                           uint32_t size)
 {
     uint32_t value = 0;
-    if (address % size != 0 || address - XIP_START >= b->xip_bytes) {
+    if (address % size == 0 && address - RAM_START < RAM_BYTES) {
+        memcpy(&value, b->ram + (address - RAM_START), size);
+    } else if (address % size == 0 && address < FLASH_BYTES) {
+        memcpy(&value, b->flash + address, size);
+    } else if (address % size == 0 && address - XIP_START < b->xip_bytes) {
+        memcpy(&value, b->xip + (address - XIP_START), size);
+    } else {
         longjmp(not_plain, 1);
     }
-    memcpy(&value, b->xip + (address - XIP_START), size);
     return value;
 }
 
-#define board_write(b, address, size, value) longjmp(not_plain, 1)
+__attribute__((always_inline)) static inline void poke(board *b, uint32_t address, uint32_t size,
+                                                       uint32_t value)
+{
+    if (address % size != 0 || address - RAM_START >= RAM_BYTES) {
+        longjmp(not_plain, 1);
+    }
+    memcpy(b->ram + (address - RAM_START), &value, size);
+}
 
-#include "../../firmware/physical/processor.c" // NOLINT(bugprone-suspicious-include)
+#define board_sleep(b) longjmp(not_plain, 1)
+#define board_stand_in(b, number) longjmp(not_plain, 1)
+
+/* The instructions are those of the skip campaigns, on this board in place of theirs. */
+#include "../../firmware/physical/instructions.h"
 
 /* A Cortex-M0+'s cycles, without the one that a taken branch adds. 0 if it is never plain. */
 static uint8_t cycles_of[1 << 16];
@@ -81,11 +98,11 @@ static __attribute__((noinline)) void run_until_stopped(board *b, uint64_t limit
     while (b->cycles < limit && b->state == RUNNING) {
         uint32_t pc = b->at;
         b->sp = b->r[SP];
-        const uint32_t from = pc, cycles = cycles_of[load(b, pc, 2)];
+        const uint32_t from = pc, cycles = cycles_of[peek(b, pc, 2)];
         if (cycles == 0) {
             longjmp(not_plain, 1);
         }
-        execute(b, &pc);
+        execute(b, &pc, NULL, NULL);
         b->cycles += cycles + (pc != from + 2);
         b->at = pc;
         if (pc < FLASH_BYTES && from >= FLASH_BYTES && b->state == RUNNING) {
