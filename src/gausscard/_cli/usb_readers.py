@@ -6,6 +6,7 @@ Other systems have none of these folders, so nothing is found there.
 
 import contextlib
 import html
+import os
 import re
 import shlex
 from collections.abc import Collection, Iterator
@@ -66,6 +67,10 @@ def missing(readers: Collection[str] | None) -> Iterator[Finding]:
     """What keeps each CCID device from these readers, which are None if pcscd does not run."""
     devices = sorted(set(_devices()))
     drivers = list(_drivers()) if devices else []
+    if readers and not drivers:  # as in a container that uses its host's pcscd
+        return
+    if "PCSCLITE_CSOCK_NAME" in os.environ:  # a private or a remote one is not meant to have them
+        readers = None
     for device in devices:
         for remark in _examine(device, drivers, readers):
             yield Finding(f"USB device {device}", *remark)

@@ -4,6 +4,7 @@ import os
 import plistlib
 import subprocess
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -43,7 +44,9 @@ def plug_in(root, ids="1209:0001", name="gausscard token", interface_class="0b",
 
 
 def said(readers=()):
-    return [finding.detail for finding in usb_readers.missing(readers)]
+    with mock.patch.dict(os.environ):
+        del os.environ["PCSCLITE_CSOCK_NAME"]
+        return [finding.detail for finding in usb_readers.missing(readers)]
 
 
 def listed(path):
@@ -73,6 +76,7 @@ def test_the_printed_command_lists_the_device(root, name, written, tmp_path):
     assert list(tmp_path.iterdir()) == [root]
     assert said([f"{written} (E66038B713) 00 00"]) == said(None) == []
     assert "has a driver, but pcscd has not taken it" in said()[0]
+    assert list(usb_readers.missing(["a private pcscd's reader"])) == []
 
 
 def test_other_devices_and_working_readers_are_passed_over(root):
@@ -88,6 +92,7 @@ def test_the_remedy_fits_the_system(root):
     plug_in(root)
     (root / "usr/lib" / BUNDLE).unlink()
     assert "install the package libccid" in said()[0]
+    assert said(["a reader of a pcscd outside this container"]) == []
 
     put(plist := root / "usr/lib64" / BUNDLE, (root / "etc/libccid_Info.plist").read_text())
     (root / "run/systemd/system").rmdir()

@@ -92,11 +92,7 @@ def _key(rig: Rig, source: Source) -> Iterator[TokenKey]:
         raise NotChecked("the card was built without this type, or is too small for it") from lack
     except TokenFull as lack:
         raise NotChecked("the card's RAM has no room for such a key") from lack
-    try:
-        yield key
-    except VerificationError:
-        key.delete()
-        raise
+    yield key
     key.delete()
 
 

@@ -104,9 +104,9 @@ def _log_in_to_piv(rig: Rig) -> DualApplicationToken:
         token = DualApplicationToken(rig.transport, _management_key())
     if not token.info().initialized:
         raise NotSupported(f"only PIV uses a button, and it is not set up: {_SET_UP}")
-    if len(str(rig.pin).encode()) > MAX_PIN_BYTES:
+    if len(rig.pin.encode()) > MAX_PIN_BYTES:
         raise NotSupported("only PIV uses a button, and the PIN is too long for it")
-    token.login(str(rig.pin))
+    token.login(rig.pin)
     return token
 
 

@@ -36,7 +36,6 @@ def can_be_written_again(rig: Rig) -> str:
 
 
 def outlives_unplugging(rig: Rig) -> str:
-    rig.person  # noqa: B018 (it raises if there is none)
     before = _stored_key(rig)
     contents = before.certificate()
     rig.replug()

@@ -86,7 +86,7 @@ class Rig:
     ) -> None:
         self._open_transport, self._person, self._channel_key = open_transport, person, channel_key
         self.transport = Stopwatch()
-        self.pin: str | None = None  # once the card has taken it
+        self._pin: str | None = None  # once the card has taken it
         self.inventory: list[tuple[bytes | None, ...]] = []
         self.may_hold_own_key = self.was_not_unplugged = False
         #: That of the test's key in flash, once it has read back well.
@@ -105,6 +105,12 @@ class Rig:
         return self.token._link
 
     @property
+    def pin(self) -> str:
+        if self._pin is None:
+            raise PinError("the card has refused the PIN")
+        return self._pin
+
+    @property
     def person(self) -> Person:
         if self._person is None:
             raise NotChecked("it takes a real board, and a person at a terminal")
@@ -113,7 +119,7 @@ class Rig:
     def log_in(self, pin: str) -> None:
         """It also removes what a run that was cut off has left."""
         self._authenticate(pin)
-        self.pin = pin
+        self._pin = pin
         self.remove_own_keys()
         self.inventory = self.list_objects()
 
@@ -145,12 +151,14 @@ class Rig:
         self.person.tell("Plug it in again.")
         require(self.person.has_done(self._reconnects), "the token did not come back")
         self.first_draws.append(self.token.random(32))
-        self._authenticate(str(self.pin))
+        self._authenticate(self.pin)
 
     def recovers(self) -> bool:
-        """Whether the card can be brought back to the native application, and logged in."""
+        """Returns the card to its own application and a new login, which ends session keys."""
         with contextlib.suppress(Error):
-            if self.pin is not None and (self._selects() or self._selects() or self._reconnects()):
+            if self._selects() or self._selects() or self._reconnects():
+                with contextlib.suppress(Error):
+                    self.token.logout()
                 self._authenticate(self.pin)
                 return True
         return False
@@ -183,7 +191,7 @@ class Rig:
         try:
             self.token.login(pin)
         except PinError:
-            self.pin = None  # so that no second try is spent
+            self._pin = None  # so that no second try is spent
             raise
 
     def _answers(self) -> bool:
