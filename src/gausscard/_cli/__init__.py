@@ -21,6 +21,15 @@ from gausscard._system import is_closed_pipe, prepare_output
 NEGATIVE_VERDICT, BAD_INPUT, TOKEN_PROBLEM = 1, 2, 3
 _OWN_FAULT, _INTERRUPTED, _BROKEN_PIPE = 70, 130, 141
 
+# What other tools call a job, and the command that does it here.
+_SYNONYMS = {
+    "renew": "provision",
+    "key export": "key public",
+    "cert list": "key list",
+    "cert show": "inspect",
+    "pin reset": "pin unblock",
+}
+
 
 class _Commands(click.Group):
     """Imports only the command that runs, which keeps start-up short."""
@@ -46,6 +55,9 @@ class _Commands(click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
+        for typed in (args[0], " ".join(args[:2])):
+            if not ctx.resilient_parsing and typed in _SYNONYMS:
+                ctx.fail(f"No such command {typed!r}. Did you mean {_SYNONYMS[typed]!r}?")
         if not ctx.resilient_parsing and args[0] not in self.list_commands(ctx):
             ctx.fail(f"No such command {args[0]!r}.{self._suggestion(ctx, args[0])}")
         return super().resolve_command(ctx, args)
@@ -96,7 +108,7 @@ def cli(context: click.Context, token: str | None, trace: bool) -> None:
     Example:
       export GAUSSCARD_TOKEN=sim:card.img
       gausscard init --label demo
-      gausscard key generate signing --curve c2onb239v4
+      gausscard key generate signing --type P-256
       gausscard sign signing report.pdf -o report.sig
     """
     context.obj = Session(token, trace)

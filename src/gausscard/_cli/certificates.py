@@ -97,19 +97,23 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
 
 
 revocation_options = together(
+    click.option("--crl", "lists", metavar="FILE", multiple=True, help="CRLs to check against."),
+    click.option("--ocsp", metavar="FILE", multiple=True, help="OCSP responses to check against."),
     click.option(
-        "--crl", "lists", metavar="FILE", multiple=True, help="Revocation lists to apply."
+        "--fetch", is_flag=True, help="Download OCSP responses, CRLs and missing issuers."
     ),
-    click.option("--ocsp", metavar="FILE", multiple=True, help="OCSP responses to apply."),
-    click.option("--fetch", is_flag=True, help="Get status and missing issuers from the network."),
-    click.option("--require-crl", is_flag=True, help="Fail unless lists or OCSP cover the chain."),
+    click.option(
+        "--require-crl",
+        is_flag=True,
+        help="Fail unless a CRL or OCSP response covers each certificate.",
+    ),
 )
 profile_option = click.option(
     "--profile",
     type=click.Choice(list(DOCUMENTS), case_sensitive=False),
     default="rfc5480",
     show_default=True,
-    help="x9.62 also allows explicit and inherited parameters.",
+    help="x9.62 also allows a curve that is not named by an OID.",
 )
 output_options = together(
     options.output_option,
@@ -123,7 +127,7 @@ output_options = together(
 signing_options = together(profile_option, options.hash_option, output_options)
 statement_options = together(
     click.option("--ca", is_flag=True, help="The subject is a certification authority."),
-    click.option("--path-length", type=int, help="How many CAs may stand below it."),
+    click.option("--path-length", type=int, help="How many levels of CAs may be below this one."),
     words_option("--key-usage", f"Some of {', '.join(KEY_USAGES)}.  [default: by the key]"),
     words_option("--extended-key-usage", f"Some of {', '.join(PURPOSES)}, or OIDs."),
     click.option(
@@ -133,24 +137,38 @@ statement_options = together(
         multiple=True,
         help="DNS:, email:, URI:, IP:, UPN:, dirName: or hardwareModule:. May be repeated.",
     ),
-    _repeated("--crl-url", "crl_url", "URL", "Where its CA's revocation list is published."),
+    _repeated("--crl-url", "crl_url", "URL", "Where its CA's CRL is published."),
     _repeated("--issuer-url", "issuer_url", "URL", "Where its CA's certificate is published."),
     _repeated("--ocsp-url", "ocsp_url", "URL", "Its CA's OCSP responder."),
-    _repeated("--timestamp-url", "timestamp_url", "URL", "Where its holder gets time stamps."),
+    _repeated("--timestamp-url", "timestamp_url", "URL", "Where its holder gets time-stamps."),
     _repeated("--policy", "policies", "OID", "A certificate policy."),
-    click.option("--sid", metavar="SID", help="The holder's account in Active Directory."),
-    _repeated("--extension", "extensions", "OID=[critical,]HEX", "Any other, with its DER."),
+    click.option(
+        "--sid", metavar="SID", help="The holder's security identifier in Active Directory."
+    ),
+    _repeated(
+        "--extension",
+        "extensions",
+        "OID=[critical,]HEX",
+        "Any other extension, with its DER in hexadecimal.",
+    ),
     click.option(
         "--parameters",
         type=click.Choice(get_args(ParameterForm), case_sensitive=False),
-        help="[default: named, or explicit for a curve with no OID]",
+        help="How to state the curve.  [default: named, or explicit if it has no OID]",
     ),
     options.compressed_option,
-    click.option("--big-endian", is_flag=True, help="Write a key of DSTU 4145 in that order."),
+    click.option("--big-endian", is_flag=True, help="Write a DSTU 4145 key in big-endian order."),
 )
 certificate_options = together(
-    click.option("--serial", callback=_serial, metavar="NUMBER", help="[default: random]"),
+    click.option(
+        "--serial",
+        callback=_serial,
+        metavar="NUMBER",
+        help="The serial number, in decimal or after 0x.  [default: random]",
+    ),
     time_option("--not-before", " [default: now]"),
     time_option("--not-after", "In place of --days."),
-    click.option("--days", type=int, help="[default: 365, or 3650 for a CA]"),
+    click.option(
+        "--days", type=int, help="How long it is valid.  [default: 365, or 3650 for a CA]"
+    ),
 )

@@ -66,6 +66,6 @@ def furnish(command: click.Command) -> None:
             command.params.append(option)
 
     if any(parameter.name in _OUTPUTS for parameter in command.params):
-        add("--force", help="Replace even a file that cannot be made again.")
+        add("--force", help="Overwrite the output even if it is a private key, a card or the like.")
     add("--token", "uri", is_flag=False)
     add("--trace")

@@ -20,7 +20,9 @@ encoding_option = click.option(
     help="[default: pem, or json for a field that ASN.1 cannot describe]",
 )
 entry_option = click.option(
-    "--entry", metavar="NAME|NUMBER", help="Which of a file's keys: its alias, or its place from 1."
+    "--entry",
+    metavar="NAME|NUMBER",
+    help="Pick one of the file's keys, by alias or by number from 1.",
 )
 
 

@@ -37,12 +37,12 @@ signature_format_option = click.option(
     type=click.Choice(["der", "raw"], case_sensitive=False),
     default="der",
     show_default=True,
-    help="DER, or r and s side by side: for DSTU 4145, little-endian.",
+    help="raw is r and s side by side, which for DSTU 4145 are little-endian.",
 )
 padding_option = click.option(
     "--padding",
     type=click.Choice(["pkcs1", "pss"], case_sensitive=False),
-    help="RSA's.  [default: pkcs1]",
+    help="For an RSA key.  [default: pkcs1]",
 )
 encoding_option = click.option(
     "--encoding",

@@ -19,24 +19,48 @@ required_output_option = click.option(
 certificate_option = click.option(
     "--certificate",
     metavar="FILE",
-    help="The key's, with any chain to include.  [default: the one beside the key]",
+    help="The signer's certificate, and any issuers.  [default: those stored with the key]",
 )
 timestamp_option = click.option(
     "--timestamp",
     metavar="URL|auto",
-    help="Have this authority stamp the signature. auto takes it from the certificate.",
+    help="Time-stamp the signature at this server. auto takes the URL from the certificate.",
 )
 stamping_options = shared.together(
     timestamp_option,
-    click.option("--content-timestamp", metavar="URL|auto", help="Have the content stamped first."),
-    click.option("--timestamp-policy", metavar="OID", help="The policy to ask the authority for."),
-    click.option("--long-term", is_flag=True, help="Fetch and add all that verifying needs."),
     click.option(
-        "--trust", metavar="FILE", multiple=True, help="CAs that the authority must have."
+        "--content-timestamp",
+        metavar="URL|auto",
+        help="Also get a time-stamp of the content, before signing.",
     ),
-    click.option("--intermediate", metavar="FILE", multiple=True, help="Certificates to go by."),
-    click.option("--crl", "lists", metavar="FILE", multiple=True, help="For --long-term: a list."),
-    click.option("--ocsp", metavar="FILE", multiple=True, help="For --long-term: a response."),
+    click.option(
+        "--timestamp-policy",
+        metavar="OID",
+        help="The policy to ask the time-stamping authority for.",
+    ),
+    click.option(
+        "--long-term",
+        is_flag=True,
+        help="Fetch and embed the chains, and their CRLs or OCSP responses.",
+    ),
+    click.option(
+        "--trust",
+        metavar="FILE",
+        multiple=True,
+        help="Accept a time-stamp only if its signer chains to these CAs.",
+    ),
+    click.option(
+        "--intermediate",
+        metavar="FILE",
+        multiple=True,
+        help="Certificates that complete the signer's or the time-stamp's chain.",
+    ),
+    click.option(
+        "--crl", "lists", metavar="FILE", multiple=True, help="With --long-term: a CRL to embed."
+    ),
+    click.option(
+        "--ocsp", metavar="FILE", multiple=True, help="With --long-term: an OCSP response to embed."
+    ),
 )
 signer_options = shared.together(
     certificate_option,

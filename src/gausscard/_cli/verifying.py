@@ -27,10 +27,10 @@ verifier_options = shared.together(
         "--key", "keys", metavar="FILE", multiple=True, help="A key that must have signed."
     ),
     click.option(
-        "--intermediate", metavar="FILE", multiple=True, help="Certificates that it lacks."
+        "--intermediate", metavar="FILE", multiple=True, help="Certificates that the message lacks."
     ),
     shared.revocation_options,
-    shared.time_option("--at", "A trusted time-stamp before it counts instead.  [default: now]"),
+    shared.time_option("--at", "An earlier trusted time-stamp takes its place.  [default: now]"),
 )
 
 

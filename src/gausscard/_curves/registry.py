@@ -111,7 +111,8 @@ def get_curve(name: str) -> Curve:
     import difflib
 
     typed = _plain(name[:80])
-    close = [] if typed[:1].isdigit() else difflib.get_close_matches(typed, _by_name(all_curves), 1)
+    usable = [known for known, each in _by_name(all_curves).items() if not defect_of(each)]
+    close = [] if typed[:1].isdigit() else difflib.get_close_matches(typed, usable, 1)
     remedy = f"did you mean {get_curve(close[0])}?" if close else "see `gausscard curve list`"
     raise InputError(f"unknown curve {name[:80]!r}: {remedy}")
 

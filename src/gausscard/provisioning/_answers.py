@@ -36,11 +36,12 @@ def checked_chain(
     Where the plan trusts none, the chain is checked as far as it goes.
     """
     if (leaf := next((each for each in answer if each._key.holds(key)), None)) is None:
-        raise VerificationError("the CA's certificate is for another key, so it was not stored")
+        raise VerificationError("what the CA returned is for another key, so it was not stored")
     pool = [*(each for each in answer if each != leaf), *trusted]
     issuers = chains.issuers(leaf, pool)
     if fault := names_difference(leaf, key, spec) or _fault(leaf, issuers, pool, trusted):
-        raise VerificationError(f"the CA's certificate {fault}, so it was not stored")
+        problem = f"the certificate {leaf.serial:#x} from the CA {fault}, so it was not stored"
+        raise VerificationError(problem + _advice(leaf, issuers, spec, trusted))
     if not trusted:
         remedy = "name its certificate in [ca], as `certificate`"
         warnings.warn(f"nothing vouches for the CA {leaf.issuer}: {remedy}", stacklevel=2)
@@ -63,6 +64,20 @@ def _fault(
     if not issuer_difference(leaf, [leaf]):
         return "is self-signed"
     return "was not signed by the issuer that came with it" if pool else None
+
+
+def _advice(
+    leaf: x509.Certificate,
+    issuers: list[x509.Certificate],
+    spec: CertificateSpec,
+    trusted: Sequence[x509.Certificate],
+) -> str:
+    """For the two usual mistakes in connecting a CA."""
+    if spec.extensions.alt_names and not leaf.extensions.alt_names:
+        return ". Have the CA copy the request's extensions"
+    if trusted and not issuers and leaf.issuer != leaf.subject:
+        return ". If an intermediate CA issued it, add that to the file of `certificate` in [ca]"
+    return ""
 
 
 class Answers:

@@ -183,7 +183,8 @@ def load_plan(
 
     needed = [column for text in specs.token.texts() for column in templates.columns(text)]
     if not specs.token.uri:
-        mistakes.add(specs.token.place, "no token is named: give it a uri, or use --token")
+        remedy = "give it a uri, or use --token, such as pcsc: for the card in a reader"
+        mistakes.add(specs.token.place, f"no token is named: {remedy}")
     if needed and not specs.roster:
         mistakes.add(specs.token.place, f"the plan uses {{{needed[0]}}}, so it needs a roster")
     if specs.roster and not needed:

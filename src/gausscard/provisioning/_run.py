@@ -65,8 +65,8 @@ def provision(
         raise InputError("the plan uses the secure channel: set GAUSSCARD_CHANNEL_KEY")
     if plan._shares_reader and len(plan) > 1:
         raise InputError(
-            f"all {len(plan):,} rows have the same token: --desk takes card after card, "
-            "and --only one"
+            f"all {len(plan):,} rows share one reader: --desk takes card after card, "
+            "and --only LABEL does a single row"
         )
     if restore and not specs.backups:
         raise InputError("the plan has no `backups` folder to restore from")

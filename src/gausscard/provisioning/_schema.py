@@ -60,7 +60,7 @@ def read_specs(plan: Table, folder: Path, job: Job) -> Specs:
         plan.finish()
         _check_together(plan, specs, has_ca=bool(ca_table))
     if ca_table and authority and authority.crl and not output:
-        plan.mistakes.add(ca_table.place("crl"), "a list needs the plan's output folder")
+        plan.mistakes.add(ca_table.place("crl"), "a CRL needs the plan's output folder")
     plan.mistakes.raise_any()
     return specs
 
@@ -241,7 +241,7 @@ def _ca_on_token(table: Table, folder: Path) -> AuthoritySpec:
     uri, key = table.get("uri", str, required=True), table.get("key", str, required=True)
     crl, days = _path(table, "crl", folder), _days(table, "crl_days")
     if days == 0:
-        table.mistakes.add(table.place("crl_days"), "a list must last at least a day")
+        table.mistakes.add(table.place("crl_days"), "a CRL must last at least a day")
     return AuthoritySpec(kind="token", uri=uri or "", key=key or "", crl=crl, crl_days=days)
 
 

@@ -23,6 +23,9 @@ _TYPE_NAMES = {
 
 MAX_DEPTH, MAX_WORD_LENGTH = 16, 200
 
+# TOML gives a line to the table above it, so these are easily written in the wrong place.
+_TOP_LEVEL = ("version", "roster", "sheet", "output", "pin_file", "backups")
+
 # A comment, a string of any of the four kinds, a word or a sign. A string that is left open ends
 # with its line or the file, so that no text is looked at twice.
 _TOKEN = re.compile(
@@ -140,7 +143,9 @@ class Table:
         return Table(self._values, self._path, self._lines, self._name, Mistakes(limit=None))
 
     def choice(self, key: str, *choices: str, required: bool = False) -> str | None:
-        value = self.get(key, str, required=required)
+        value = self.get(key, str)
+        if required and not self.has(key):
+            self.mistakes.add(self.place(), f"{key} is missing: use one of {', '.join(choices)}")
         if value is None or value in choices:
             return value
         self.mistakes.add(self.place(key), f"{key} must be one of: {', '.join(choices)}")
@@ -174,7 +179,12 @@ class Table:
     def finish(self) -> None:
         """Reports the keys that nobody asked for: a misspelt limit must not go unnoticed."""
         for key in self._values:
-            if key not in self._asked:
+            if key in self._asked:
+                continue
+            if key in _TOP_LEVEL:
+                problem = f"{key} belongs at the top of the plan, before the first [table]"
+                self.mistakes.add(self.place(key), problem)
+            else:
                 close = difflib.get_close_matches(key[:80].lower(), self._asked, 1)
                 remedy = f"did you mean {close[0]}?" if close else f"use {', '.join(self._asked)}"
                 self.mistakes.add(self.place(key), f"unknown setting {key!r}: {remedy}")

@@ -28,6 +28,8 @@ def keys(card):
         ("INFO", "'info'"),
         ("generate", "'key generate'"),
         ("key genrate", "'generate'"),
+        ("renew plan.toml", "'provision'"),
+        ("key export signing", "'key public'"),
         ("key list --jsn", "--json"),
     ],
 )
@@ -35,6 +37,19 @@ def test_mistyped_command(line, meant):
     outcome = attempt(*line.split())
     outcome.assert_error(2, "Did you mean")
     assert meant in outcome.errors
+
+
+def test_cms_message_given_to_a_bare_command(card):
+    for line in (
+        "req -x509 -newkey rsa:2048 -nodes -subj /CN=Desk -keyout key -out crt",
+        "cms -encrypt -aes256 -in crt -outform der -out p7m crt",
+        "cms -sign -in crt -signer crt -inkey key -outform der -out p7s",
+    ):
+        openssl(*line.split())
+    cli("key", "import", "mail", "key")
+    attempt("decrypt", "mail", "p7m").assert_error(1, "use `gausscard cms decrypt`")
+    attempt("verify", "crt", "crt", "p7s").assert_error(1, "use `gausscard cms verify`")
+    attempt("decrypt", "mail", "crt").assert_error(1, "does not decrypt")
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,14 @@ def test_nist_curves_convert_to_their_published_twins(entry):
     assert convert_basis(polynomial, "normal") is normal
 
 
+def test_peer_in_the_other_basis_is_told_to_convert():
+    ours = PrivateKey.generate("sect233k1-gnb")
+    with pytest.raises(gausscard.InputError, match="convert the peer's key first"):
+        ours.derive(PrivateKey.generate("sect233k1").public_key)
+    with pytest.raises(gausscard.InputError, match=r"sect233r1, and ours on sect233k1-gnb$"):
+        ours.derive(PrivateKey.generate("sect233r1").public_key)
+
+
 def test_nist_fields_follow_fips_186():
     for row in vector_json("fips186-conversion.json")["fields"]:
         m = row["m"]

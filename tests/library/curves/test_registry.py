@@ -37,6 +37,8 @@ def test_explicit_parameters_are_openssls_byte_for_byte(name):
 
 
 def test_unknown_name_suggests_a_near_one():
+    with pytest.raises(gausscard.InputError, match="did you mean c2onb239v4"):
+        gausscard.get_curve("onb239")  # not c2onb239v5, which can hold no key
     with pytest.raises(gausscard.InputError, match="did you mean sect283k1"):
         gausscard.get_curve("sec283k1")
 

@@ -110,6 +110,8 @@ def test_command_gets_the_row_in_its_environment_and_no_pin(command):
         (f"echo basicConstraints=CA:TRUE > e; {SIGN} -extfile e; cat issuer.pem", "is a CA's"),
         (f"{SIGN.replace('issuer', 'stranger')}; cat stranger.pem", "no valid chain"),
         (SIGN, "no valid chain"),
+        (SIGN, "If an intermediate CA issued it"),
+        ("echo 'ERROR:Name taken' >&2; seq 5 >&2; exit 1", "status 1: ERROR:Name taken"),
         ("exec yes", "wrote more than the limit"),
     ],
 )
@@ -120,6 +122,14 @@ def test_command_that_refuses_or_answers_wrongly(command, text, cause):
     assert (chain("01"), states()) == ([], [])
     script(f"{SIGN}; cat issuer.pem")
     assert cli(*PROVISION, "--only", "01").text == "Token 01: issue a certificate for 'auth'\n"
+
+
+def test_ca_that_drops_extensions_is_told_so_with_the_serial_to_revoke(command):
+    edit("plan.toml", 'kind = "issued"', 'kind = "issued"\nalt_names = ["email:desk@example.org"]')
+    script(f"{SIGN.replace('-copy_extensions copy', '-set_serial 0x1234')}; cat issuer.pem")
+    errors = attempt(*PROVISION, "--only", "01").errors
+    assert "the certificate 0x1234 from the CA lacks the name email:desk@example.org" in errors
+    assert "copy the request's extensions" in errors
 
 
 def test_command_that_hangs_is_asked_once(command):

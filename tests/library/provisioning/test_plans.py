@@ -98,6 +98,8 @@ def test_roster_mistake_names_its_line(examples, roster, mistake):
             "pin_trys = 3",
             "10: unknown setting 'pin_trys': did you mean pin_tries?",
         ),
+        ("pin_tries = 3", 'backups = "saved"', "10: backups belongs at the top of the plan"),
+        ('kind = "issued"\n', "", "29: kind is missing: use one of request, self-signed, issued"),
         ('"sect283k1"', '"sect283"', "26: unknown curve"),
         ('"sect283k1"', '"c2onb239v5"', "26: c2onb239v5 can hold no key"),
         ('"derive"', '"encrypt"', "27: unknown usage"),

@@ -19,7 +19,7 @@ from gausscard._transports.scp03 import check_value
 
 @click.group()
 def command() -> None:
-    """Move keys between cards that share a backup key. They leave a card only wrapped.
+    """Move keys between cards that share a backup key. They leave a card only encrypted.
 
     \b
     Example:
@@ -75,7 +75,9 @@ def set_key(session: Session, files: tuple[str, ...]) -> None:
 @click.argument("files", metavar="[FILE]...", nargs=-1)
 @click.option("--new", is_flag=True, help="Make a key, which will exist only as these shares.")
 @click.option("--shares", "count", type=int, required=True, help="How many custodians there are.")
-@click.option("--threshold", type=int, required=True, help="How many it takes to load the key.")
+@click.option(
+    "--threshold", type=int, required=True, help="How many shares it takes to load the key."
+)
 @click.option(
     "-o",
     "--output",
@@ -88,7 +90,7 @@ def set_key(session: Session, files: tuple[str, ...]) -> None:
 def split(
     session: Session, files: tuple[str, ...], new: bool, count: int, threshold: int, output: str
 ) -> None:
-    """Split a backup key among custodians, as SLIP-39's words. No token is needed.
+    """Split a backup key among custodians, as shares of SLIP-39 words. No token is needed.
 
     The key is given as for `set-key`, so enough old shares also make new ones.
 
@@ -127,7 +129,7 @@ def save(session: Session, label: str, output: str) -> None:
 
 @command.command()
 @click.argument("file")
-@click.option("--label", help="[default: the key's own]")
+@click.option("--label", help="The restored key's label.  [default: the one that it had]")
 @click.pass_obj
 def restore(session: Session, file: str, label: str | None) -> None:
     """Put the backed-up keys of a file on this card.

@@ -18,7 +18,9 @@ _encoding_option = click.option(
     default="der",
     show_default=True,
 )
-_content_option = click.option("--content", metavar="FILE", help="What a detached message signs.")
+_content_option = click.option(
+    "--content", metavar="FILE", help="The file that a detached signature is for."
+)
 _CIPHER = click.Choice(list(CIPHERS), case_sensitive=False)
 
 
@@ -177,7 +179,10 @@ def verify(
     help="For recipients with RSA keys.  [default: oaep]",
 )
 @click.option(
-    "--from", "label", metavar="LABEL", help="Agree with this key of yours, not an ephemeral one."
+    "--from",
+    "label",
+    metavar="LABEL",
+    help="Use this key of yours for key agreement, not an ephemeral one.",
 )
 @_encoding_option
 @click.pass_obj
@@ -212,7 +217,7 @@ def encrypt(
 @click.option(
     "--sender", metavar="FILE", help="The sender's certificate, if the message names one."
 )
-@click.option("--cipher", type=_CIPHER, help="Refuse a message with any other.")
+@click.option("--cipher", type=_CIPHER, help="Refuse a message that has any other cipher.")
 @click.pass_obj
 def decrypt(
     session: Session, label: str, file: str, output: str, sender: str | None, cipher: str | None

@@ -27,7 +27,11 @@ from gausscard._schemes.elliptic.public import on_a_curve
 @options.compressed_option
 @options.explicit_option
 @keys.entry_option
-@click.option("--basis", type=click.Choice(["polynomial", "normal"]), help="Move to this basis.")
+@click.option(
+    "--basis",
+    type=click.Choice(["polynomial", "normal"]),
+    help="Convert to this basis of a binary field.",
+)
 @click.option("--public", is_flag=True, help="Write only the public half of a private key.")
 @click.option("--sec1", is_flag=True, help="Write a private key as SEC 1, not PKCS #8.")
 @click.option(
@@ -39,7 +43,7 @@ from gausscard._schemes.elliptic.public import on_a_curve
     "--secret",
     "secret_file",
     metavar="FILE",
-    help="Print this ECDH secret, computed in --basis, as it is on FILE's own curve.",
+    help="Read an ECDH secret that is in --basis, and print it in FILE's basis.",
 )
 @click.pass_obj
 def command(

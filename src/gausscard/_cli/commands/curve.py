@@ -78,7 +78,7 @@ def show(session: Session, curve: str, as_json: bool) -> None:
 @json_option
 @click.pass_obj
 def check(session: Session, curve: str, as_json: bool) -> None:
-    """Test each condition that a domain must meet. The exit status is 1 if one fails.
+    """Test each condition that a curve must meet. The exit status is 1 if one fails.
 
     \b
     Example:
@@ -96,7 +96,11 @@ def check(session: Session, curve: str, as_json: bool) -> None:
 @options.encoding_option
 @click.option("--named", is_flag=True, help="Write only the curve's OID.")
 @click.option("--random-base", is_flag=True, help="Make a new, verifiably random base point.")
-@click.option("--seed", metavar="HEX", help="For it.  [default: the curve's, or a fresh one]")
+@click.option(
+    "--seed",
+    metavar="HEX",
+    help="With --random-base: its seed.  [default: the curve's, or a fresh one]",
+)
 @options.hash_option
 @click.option("--sbox", metavar="HEX", help="For DSTU 4145: a packed S-box of 64 bytes.")
 @click.pass_obj
@@ -113,8 +117,8 @@ def export(
 ) -> None:
     """Write a curve's explicit parameters.
 
-    With --random-base they have version 2 if the seed and hash give the curve too, as a curve's
-    own do, and otherwise version 3. A curve of DSTU 4145 is written as JSON.
+    With --random-base, the parameters have version 2 if the seed also gives the curve, as its own
+    seed does, and otherwise version 3. A DSTU 4145 curve is written as JSON.
 
     \b
     Example:

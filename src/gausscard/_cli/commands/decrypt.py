@@ -1,6 +1,7 @@
 import click
 
 from gausscard._cli import options
+from gausscard._cli.bare_input import pointing_to_cms
 from gausscard._cli.session import Session
 from gausscard._files import MEBIBYTE
 
@@ -12,16 +13,17 @@ from gausscard._files import MEBIBYTE
 @click.option(
     "--padding",
     type=click.Choice(["oaep", "pkcs1"], case_sensitive=False),
-    help="RSA's.  [default: oaep]",
+    help="For an RSA key.  [default: oaep]",
 )
-@click.option("--hash", metavar="HASH", help="OAEP's, also for its mask.  [default: sha256]")
+@click.option("--hash", metavar="HASH", help="The hash of OAEP and MGF1.  [default: sha256]")
 @click.pass_obj
 def command(
     session: Session, label: str, file: str, output: str, padding: str | None, hash: str | None
 ) -> None:
-    """Decrypt a short message with an RSA or NTRU key. Only its owner may read the output.
+    """Decrypt a short message with an RSA or NTRU key. Only you can read the output.
 
-    Whatever is wrong with the ciphertext, the error is the same, and the exit status is 1.
+    Whatever is wrong with the ciphertext, the error is the same, and the exit status is 1. For a
+    .p7m file or a mail, use `cms decrypt`.
 
     \b
     Example:
@@ -29,4 +31,6 @@ def command(
     """
     ciphertext = session.open(file).read(MEBIBYTE)
     key = session.logged_in()._any_key(label)
-    session.write(output, key.decrypt(ciphertext, padding=padding, hash=hash), private=True)
+    with pointing_to_cms(ciphertext, "decrypt"):
+        message = key.decrypt(ciphertext, padding=padding, hash=hash)
+    session.write(output, message, private=True)

@@ -34,7 +34,7 @@ def command(
 ) -> None:
     """Print the secret shared with PEER, a key or certificate, in hexadecimal.
 
-    It is ECDH's, unless an ephemeral key is named. In one-pass ECMQV the initiator gives
+    It uses ECDH, unless you name an ephemeral key. In one-pass ECMQV the initiator gives
     --ephemeral-out and the responder --peer-ephemeral. In full ECMQV each gives both: ours is
     written before the peer's is read, so that may be a pipe, or - to paste it.
 

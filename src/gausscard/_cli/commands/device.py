@@ -21,7 +21,12 @@ def command() -> None:
 
 @command.command()
 @click.option("--ca-token", metavar="URI", required=True, help="The token with the issuer's key.")
-@click.option("--ca-key", metavar="LABEL", required=True, help="Its certificate is stored there.")
+@click.option(
+    "--ca-key",
+    metavar="LABEL",
+    required=True,
+    help="The CA's key, whose certificate is on that token.",
+)
 @click.pass_obj
 def certify(session: Session, ca_token: str, ca_key: str) -> None:
     """Make the card's device key, and certify it. The CA's PIN is GAUSSCARD_CA_PIN.
@@ -43,11 +48,15 @@ def certify(session: Session, ca_token: str, ca_key: str) -> None:
 @command.command()
 @click.argument("file")
 @click.option("--trust", metavar="FILE", required=True, multiple=True, help="An issuer to trust.")
-@click.option("--intermediate", metavar="FILE", multiple=True, help="Issuers below those.")
-@click.option("--crl", metavar="FILE", multiple=True, help="A list of revoked devices.")
-@click.option("--challenge", metavar="HEX", help="Demand an answer to this.")
+@click.option("--intermediate", metavar="FILE", multiple=True, help="Intermediate certificates.")
+@click.option("--crl", metavar="FILE", multiple=True, help="A CRL of revoked devices.")
 @click.option(
-    "--key", metavar="PUBLIC", help="Demand this key, or this request's or certificate's."
+    "--challenge", metavar="HEX", help="Require the attestation to contain this challenge."
+)
+@click.option(
+    "--key",
+    metavar="PUBLIC",
+    help="Require it to be for the key of this public key, request or certificate.",
 )
 @json_option
 @click.pass_obj

@@ -15,8 +15,18 @@ from gausscard._tokens.connect import is_pkcs11
 @click.option("--label", required=True, help="The token's name.")
 @click.option("--force", is_flag=True, help="Destroy the keys of a token that is in use.")
 @click.option("--pin-tries", "tries", type=int, help="Wrong PINs before it locks.  [default: 5]")
-@click.option("--admin-pin-tries", "admin_tries", type=int, help="Likewise.  [default: 5]")
-@click.option("--min-pin-length", "min_length", type=int, help="For both PINs.  [default: 4]")
+@click.option(
+    "--admin-pin-tries",
+    "admin_tries",
+    type=int,
+    help="Wrong admin PINs before it locks.  [default: 5]",
+)
+@click.option(
+    "--min-pin-length",
+    "min_length",
+    type=int,
+    help="The shortest PIN or admin PIN allowed.  [default: 4]",
+)
 @options.yes_option
 @click.pass_obj
 def command(session: Session, /, label: str, force: bool, **limits: int | None) -> None:

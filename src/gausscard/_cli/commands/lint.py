@@ -13,9 +13,14 @@ from gausscard.x509._revocation import MAX_CRL_BYTES
 @click.command()
 @click.argument("file")
 @profile_option
-@click.option("--issuer", metavar="FILE", multiple=True, help="For the rules that need the issuer.")
-@click.option("--notes", is_flag=True, help="Also show what the documents merely prefer.")
-@click.option("--strict", is_flag=True, help="Let a warning fail too.")
+@click.option(
+    "--issuer",
+    metavar="FILE",
+    multiple=True,
+    help="The issuer's certificate, which some rules need.",
+)
+@click.option("--notes", is_flag=True, help="Also show what the standards merely prefer.")
+@click.option("--strict", is_flag=True, help="Exit with 1 for a warning too.")
 @json_option
 @click.pass_obj
 def command(
@@ -27,7 +32,7 @@ def command(
     strict: bool,
     as_json: bool,
 ) -> None:
-    """Hold certificates, requests, CRLs, public keys or parameters to the rules of a profile.
+    """Check certificates, requests, CRLs, public keys or parameters against a profile.
 
     An error breaks a MUST, and makes the exit status 1. A warning breaks a SHOULD.
 

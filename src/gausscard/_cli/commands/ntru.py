@@ -110,7 +110,7 @@ def encrypt(session: Session, public: str, file: str, output: str) -> None:
 @options.output_option
 @click.pass_obj
 def decrypt(session: Session, label: str, file: str, output: str) -> None:
-    """Decrypt FILE with a key on the token. Only its owner may read the output.
+    """Decrypt FILE with a key on the token. Only you can read the output.
 
     Whatever is wrong with the ciphertext, the error is the same, and the exit status is 1.
 

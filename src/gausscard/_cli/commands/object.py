@@ -29,8 +29,8 @@ def command() -> None:
 def list_(session: Session, login: bool, as_json: bool) -> None:
     """List keys, certificates, secrets and data.
 
-    Private objects show only after a login, which --login or GAUSSCARD_PIN brings about. On our
-    card, those that were added without a login are marked: they are no part of any key.
+    Private objects show only after a login, so give --login or set GAUSSCARD_PIN. On our card,
+    objects that were added without a login are marked, and never count as part of a key.
 
     \b
     Example:
@@ -59,9 +59,14 @@ def list_(session: Session, login: bool, as_json: bool) -> None:
 @command.command()
 @click.argument("kind", metavar="KIND", type=click.Choice(get_args(ObjectKind)))
 @click.argument("label")
-@click.option("--id", metavar="HEX", help="Which of several with this label.")
-@click.option("--all", "every", is_flag=True, help="Delete each one that fits.")
-@click.option("--added-without-login", "planted", is_flag=True, help="Only one that is marked so.")
+@click.option("--id", metavar="HEX", help="Pick one of several objects with this label.")
+@click.option("--all", "every", is_flag=True, help="Delete every object that matches.")
+@click.option(
+    "--added-without-login",
+    "planted",
+    is_flag=True,
+    help="Match only objects that were added without a login.",
+)
 @click.option("--admin", is_flag=True, help="Use the admin PIN, which can delete any object.")
 @options.yes_option
 @click.pass_obj
@@ -70,8 +75,8 @@ def delete(
 ) -> None:
     """Destroy one public-key, certificate, secret-key or data object.
 
-    For a private key, use `key delete`. On our card the admin can also delete a private-key, and
-    what is marked as not to be deleted. --admin is implied where only GAUSSCARD_ADMIN_PIN is set.
+    For a private key, use `key delete`. On our card the admin can also delete private keys, and
+    objects that are protected from deletion. --admin is implied if only GAUSSCARD_ADMIN_PIN is set.
 
     \b
     Examples:

@@ -34,10 +34,10 @@ _curves_option = click.option(
     metavar="FILE SIGNER",
     nargs=2,
     multiple=True,
-    help="Own named curves, and the OpenPGP key that must have signed them.",
+    help="Curves that `sign-curve` named, and the OpenPGP key that must have signed them.",
 )
 _armor_option = click.option(
-    "--armor/--binary", default=True, show_default=True, help="Write ASCII armour, or packets."
+    "--armor/--binary", default=True, show_default=True, help="Write ASCII armour, or binary."
 )
 
 
@@ -45,15 +45,26 @@ def _identity_options(function: F) -> F:
     """What a fingerprint depends on. They reach the command as keywords, for `_holder`."""
     for option in (
         _curves_option,
-        click.option("--key-file", metavar="FILE", help="Go by this export of the key."),
-        click.option("--explicit", is_flag=True, help="Spell the domain out (draft dialect)."),
         click.option(
-            "--created", metavar="TIME", type=_TIME, help="In UTC.  [default: 2001-08-01]"
+            "--key-file",
+            metavar="FILE",
+            help="The exported public key, which fixes the fingerprint.",
+        ),
+        click.option(
+            "--explicit",
+            is_flag=True,
+            help="Write the curve's parameters, not its name (draft dialect).",
+        ),
+        click.option(
+            "--created",
+            metavar="TIME",
+            type=_TIME,
+            help="The key's creation time, in UTC.  [default: 2001-08-01]",
         ),
         click.option(
             "--dialect",
             type=click.Choice(["draft", "rfc"]),
-            help="[default: rfc where the curve allows]",
+            help="rfc is RFC 6637, which GnuPG reads.  [default: rfc where the curve allows]",
         ),
     ):
         function = option(function)
@@ -112,7 +123,9 @@ def command() -> None:
 @click.option(
     "--subkey", metavar="LABEL", help="The encryption key.  [default: LABEL.encrypt, or LABEL]"
 )
-@click.option("--expires", metavar="TIME", type=_TIME, help="In UTC.  [default: never]")
+@click.option(
+    "--expires", metavar="TIME", type=_TIME, help="When the key expires, in UTC.  [default: never]"
+)
 @options.output_option
 @_armor_option
 @_identity_options
@@ -300,7 +313,7 @@ def _name(key: openpgp.TransferableKey) -> str:
 @click.argument("public", nargs=-1, required=True)
 @click.argument("file")
 @options.output_option
-@click.option("--armor/--binary", show_default=True, help="Write ASCII armour, or packets.")
+@click.option("--armor/--binary", show_default=True, help="Write ASCII armour, or binary.")
 @_curves_option
 @click.pass_obj
 def encrypt(
@@ -362,7 +375,7 @@ def decrypt(
 @command.command("sign-curve")
 @click.argument("label")
 @click.argument("name")
-@click.option("--curve", metavar="NAME|FILE", required=True, help="The domain.")
+@click.option("--curve", metavar="NAME|FILE", required=True, help="The curve to name.")
 @click.option("--revoke", is_flag=True, help="State that the curve must take no new keys.")
 @options.output_option
 @_armor_option
@@ -379,7 +392,7 @@ def sign_curve(
     armor: bool,
     **identity: Any,
 ) -> None:
-    """Give a domain a name of your own, or revoke it, signed by the key LABEL.
+    """Give a curve a name of your own, or revoke it, signed by the key LABEL.
 
     \b
     Example:
@@ -403,7 +416,7 @@ def get_curve(
     output: str,
     encoding: str | None,
 ) -> None:
-    """Write an own named curve's parameters, for `key generate`, unless it is revoked.
+    """Write a curve that `sign-curve` named, for `key generate`, unless it is revoked.
 
     \b
     Example:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from gausscard.provisioning._pin_file import Role
 
 _file_option = click.option(
-    "--pin-file", metavar="FILE", help="A plan's PIN file, to take PINs from and to keep true."
+    "--pin-file", metavar="FILE", help="A plan's PIN file, to read and update."
 )
 
 

@@ -18,7 +18,7 @@ T = TypeVar("T", bound=PivToken)
 def command() -> None:
     """Set a PIV card's own secrets. All other commands work on it as on any token.
 
-    On a gausscard, end the URI with ?application=piv. `init` gives it a management key.
+    On our own card, end the URI with ?application=piv. `init` gives it a management key.
 
     \b
     Example:
@@ -46,7 +46,7 @@ def _read_key(data: bytes) -> bytes:
 @command.command("set-management-key")
 @click.argument("file", required=False)
 @click.option("--well-known", is_flag=True, help="Set the key that YubiKeys come with.")
-@click.option("--lost", is_flag=True, help="On a gausscard: use the admin PIN, not the old key.")
+@click.option("--lost", is_flag=True, help="On our own card: use the admin PIN, not the old key.")
 @click.pass_obj
 def set_management_key(session: Session, file: str | None, well_known: bool, lost: bool) -> None:
     """Replace the management key with the one in FILE, which is in hexadecimal.
@@ -74,7 +74,7 @@ def set_management_key(session: Session, file: str | None, well_known: bool, los
 @click.option("--remove", is_flag=True, help="Leave the card without one.")
 @click.pass_obj
 def set_puk(session: Session, remove: bool) -> None:
-    """Give a gausscard a PUK, with which other PIV software can unblock the PIN.
+    """Give our own card a PUK, with which other PIV software can unblock the PIN.
 
     It comes from GAUSSCARD_NEW_PIN, or is asked for.
 

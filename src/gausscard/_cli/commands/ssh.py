@@ -38,7 +38,9 @@ def command() -> None:
 @command.command()
 @click.argument("label", metavar="CA_LABEL")
 @click.argument("file", metavar="PUBLIC")
-@click.option("--identity", metavar="TEXT", required=True, help="What sshd logs for it.")
+@click.option(
+    "--identity", metavar="TEXT", required=True, help="The name that sshd logs for the certificate."
+)
 @click.option(
     "--principal",
     "principals",
@@ -52,14 +54,22 @@ def command() -> None:
     "--deny",
     type=click.Choice(_PERMISSIONS, case_sensitive=False),
     multiple=True,
-    help="A user gets all these but the ones denied. May be repeated.",
+    help="Withhold one of these permissions from a user. May be repeated.",
 )
-@click.option("--force-command", metavar="COMMAND", help="All that the user may run.")
-@click.option("--source-address", metavar="NETWORKS", help="From where, such as 10.0.0.0/8.")
-@click.option("--serial", type=click.IntRange(0, 2**64 - 1), help="[default: random]")
+@click.option("--force-command", metavar="COMMAND", help="The only command that the user may run.")
+@click.option(
+    "--source-address",
+    metavar="NETWORKS",
+    help="Where the user may log in from, such as 10.0.0.0/8.",
+)
+@click.option(
+    "--serial",
+    type=click.IntRange(0, 2**64 - 1),
+    help="The serial number.  [default: random]",
+)
 @shared.time_option("--not-before", " [default: five minutes ago]")
 @shared.time_option("--not-after", "In place of --days.")
-@click.option("--days", type=int, help=f"[default: {END_ENTITY_DAYS}]")
+@click.option("--days", type=int, help=f"How long it is valid.  [default: {END_ENTITY_DAYS}]")
 @options.output_option
 @click.pass_obj
 def issue(

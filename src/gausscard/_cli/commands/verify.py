@@ -4,6 +4,7 @@ from typing import BinaryIO, cast
 import click
 
 from gausscard._cli import options
+from gausscard._cli.bare_input import pointing_to_cms
 from gausscard._cli.session import Session
 from gausscard._curves.hashes import Data
 from gausscard._encoding.signatures import SignatureFormat, signature_of_file
@@ -34,7 +35,7 @@ def command(
     """Verify a file's signature. PUBLIC is a key or certificate; no token is needed.
 
     SIG may be binary, hexadecimal or base64. A failure names the hash that was tried, and any
-    other with which the signature fits.
+    other with which the signature is valid. For a .p7s file, use `cms verify`.
 
     \b
     Example:
@@ -44,7 +45,8 @@ def command(
     signature = session.load(sig, signature_of_file)
     data, hash = _Rereadable(session.open(file)), key._verifying(hash, padding).hash
     try:
-        key.verify(signature, cast(BinaryIO, data), hash=hash, format=format, padding=padding)
+        with pointing_to_cms(signature, "verify"):
+            key.verify(signature, cast(BinaryIO, data), hash=hash, format=format, padding=padding)
     except InvalidSignature as error:
         if not hash or "does not match" not in str(error):  # No other hash would help.
             raise

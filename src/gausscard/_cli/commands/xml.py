@@ -57,12 +57,15 @@ def command() -> None:
     help="The canonicalisation.",
 )
 @click.option(
-    "--prefix", "prefixes", multiple=True, help="A prefix, or #default, to treat inclusively."
+    "--prefix",
+    "prefixes",
+    multiple=True,
+    help="A namespace prefix, or #default, to canonicalise inclusively.",
 )
 @click.option(
     "--key-info",
     type=click.Choice(get_args(KeyInfoForm)),
-    help="How the key goes along.  [default: rfc4050, or x509 with --cert]",
+    help="How the signature carries the key.  [default: rfc4050, or x509 with --cert]",
 )
 @options.explicit_option
 @click.option("--cert", metavar="FILE", help="The key's chain.  [default for x509: the token's]")
@@ -114,7 +117,7 @@ def sign(
 @click.option(
     "--file-as", metavar="FILE URI", nargs=2, multiple=True, help="A signed file, by another URI."
 )
-@click.option("--index", type=int, help="Which of several signatures, from 0.")
+@click.option("--index", type=int, help="Pick one of several signatures, counting from 0.")
 @click.option("-o", "--output", metavar="FILE", help="Where to write exactly what was signed.")
 @json_option
 @click.pass_obj

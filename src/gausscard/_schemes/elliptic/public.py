@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from gausscard._curves import kernels
 from gausscard._curves.checks import validated
-from gausscard._curves.curve import Curve, coordinates, require_x962
+from gausscard._curves.curve import ECDSA, Curve, coordinates, require_x962
+from gausscard._curves.fields import NormalField, PolynomialField
 from gausscard._curves.hashes import Data, digest_of
 from gausscard._encoding import jsonform
 from gausscard._encoding.pem import armor
@@ -194,8 +195,20 @@ class PublicKey(AnyPublicKey):
 
     def _check_peer(self, peer: AnyPublicKey, use: Restriction) -> None:
         if use != "ecdh" or peer._type is not self._curve:
+            if use == "ecdh" and _is_in_other_basis(peer, self._curve):
+                raise InputError(
+                    f"the peer's key is on {peer.type}, and ours on {self.type}, which has the "
+                    "other basis: convert the peer's key first, as with `gausscard convert --basis`"
+                )
             super()._check_peer(peer, use)
         require_use(peer, use)
+
+
+def _is_in_other_basis(key: AnyPublicKey, curve: Curve) -> bool:
+    if not (isinstance(key, PublicKey) and key.curve.scheme == curve.scheme == ECDSA):
+        return False
+    fields = {type(key.curve.field), type(curve.field)}
+    return key.curve.n == curve.n and fields == {NormalField, PolynomialField}
 
 
 def require_use(key: AnyPublicKey, use: Restriction | None) -> None:

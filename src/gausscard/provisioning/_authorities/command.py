@@ -39,9 +39,12 @@ class _Result(NamedTuple):
     errors: bytes
 
     def refusal(self, what: str) -> RefusalError:
-        """With the program's last words."""
-        lines = self.errors.decode(errors="replace").strip().splitlines()[-_QUOTED_LINES:]
-        words = " ".join(" ".join(lines).split())[-_QUOTED_CHARACTERS:]
+        """With the program's last words, or its error if details follow, as in `openssl ca`."""
+        lines = self.errors.decode(errors="replace").strip().splitlines()
+        errors = [line for line in lines if line.lower().startswith("error")]
+        is_buried = errors and errors[-1] not in lines[-_QUOTED_LINES:]
+        quoted = errors[-1:] if is_buried else lines[-_QUOTED_LINES:]
+        words = " ".join(" ".join(quoted).split())[-_QUOTED_CHARACTERS:]
         return RefusalError(f"{what}: {words}" if words else what)
 
 

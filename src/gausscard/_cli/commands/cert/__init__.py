@@ -15,7 +15,7 @@ from gausscard._cli.commands.cert import crl, issue, stored, verify
     ]
 )
 def command() -> None:
-    """Make, verify and store X.509 certificates, requests and revocation lists.
+    """Make, verify and store X.509 certificates, requests and CRLs.
 
     \b
     Example:

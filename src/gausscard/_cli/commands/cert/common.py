@@ -11,7 +11,7 @@ from gausscard._tokens.token_key import TokenKey
 from gausscard.x509._objects import Signed
 
 issuer_option = click.option(
-    "--issuer", metavar="FILE", help="The CA's certificate.  [default: the one beside its key]"
+    "--issuer", metavar="FILE", help="The CA's certificate.  [default: the one stored with its key]"
 )
 
 

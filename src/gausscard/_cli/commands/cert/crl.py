@@ -63,13 +63,17 @@ def _previous_lists(
     type=click.Choice(list(REASONS), case_sensitive=False),
     default="unspecified",
     metavar="REASON",
-    help=f"For those: {', '.join(REASONS)}.",
+    help=f"Why they are revoked: {', '.join(REASONS)}.",
 )
 @click.option(
-    "--previous", metavar="FILE", multiple=True, help="The last list, whose entries are kept."
+    "--previous", metavar="FILE", multiple=True, help="The last CRL, whose entries are kept."
 )
-@click.option("--number", type=int, help="[default: the previous one plus 1, or else the time]")
-@click.option("--days", type=int, help="Until the next list is due.  [default: 30]")
+@click.option(
+    "--number",
+    type=int,
+    help="The CRL's number.  [default: the previous one plus 1, or else the time]",
+)
+@click.option("--days", type=int, help="How long the CRL is valid.  [default: 30]")
 @click.option(
     "--empty-sequence",
     is_flag=True,
@@ -92,7 +96,7 @@ def crl(
     output: str,
     encoding: str,
 ) -> None:
-    """Write a revocation list, with the CA's key LABEL.
+    """Write a certificate revocation list (CRL), signed by the CA's key LABEL.
 
     \b
     Example:

@@ -119,7 +119,7 @@ def _load_applicant(data: bytes) -> Applicant:
 @click.option(
     "--restrict",
     type=click.Choice(["ecdh", "ecmqv"], case_sensitive=False),
-    help="Certify a bare key for this key agreement alone.",
+    help="Certify a public key for this kind of key agreement only.",
 )
 @click.option(
     "--store/--no-store",
@@ -149,8 +149,8 @@ def issue(
     """Certify the request or public key in FILE, with the CA's key LABEL.
 
     A request gets the alternative names and usages that it asks for, unless options replace them.
-    Whatever else it asks for is named. Only --ca makes a CA. A bare key, which may be NTRU or NSS,
-    needs --subject.
+    A note names anything else that it asks for. Only --ca makes a CA. If FILE is only a public key,
+    give --subject.
 
     \b
     Example:

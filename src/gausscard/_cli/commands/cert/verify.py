@@ -15,12 +15,14 @@ from gausscard._cli.session import Session
 @click.command()
 @click.argument("file")
 @click.option("--trust", metavar="FILE", multiple=True, required=True, help="Trusted certificates.")
-@click.option("--intermediate", metavar="FILE", multiple=True, help="Others for the chain.")
+@click.option("--intermediate", metavar="FILE", multiple=True, help="Intermediate certificates.")
 @shared.revocation_options
-@shared.words_option("--policy", "OIDs, for one of which the chain must be valid.")
+@shared.words_option("--policy", "The chain must be valid for one of these policies.")
 @shared.time_option("--at", " [default: now]")
 @shared.words_option("--key-usage", "What the certificate must allow, such as digitalSignature.")
-@click.option("--write-key", metavar="FILE", help="Write its key, with any inherited curve.")
+@click.option(
+    "--write-key", metavar="FILE", help="Write the certified key, with any curve that it inherits."
+)
 @json_option
 @click.pass_obj
 def verify(
@@ -40,7 +42,7 @@ def verify(
 ) -> None:
     """Check the chain from FILE's first certificate to a trusted one. No token is needed.
 
-    Further certificates in FILE serve as intermediates, and as the signers of lists. Host names and
+    Further certificates in FILE serve as intermediates, and as the signers of CRLs. Host names and
     extended key usage are not checked, and nothing is fetched without --fetch.
 
     \b

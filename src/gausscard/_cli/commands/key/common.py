@@ -13,7 +13,7 @@ usage_option = click.option(
     "--usage",
     metavar="USES",
     callback=lambda _context, _option, text: None if text is None else Usage.parse(text),
-    help="Some of sign, derive, ecdh, ecmqv and decrypt, with commas.  [default: the type's]",
+    help="Some of sign, derive, ecdh, ecmqv and decrypt, with commas.  [default: all that it can]",
 )
 id_option = click.option(
     "--id",
@@ -22,17 +22,17 @@ id_option = click.option(
     help="The key's PKCS#11 ID.  [default: the SHA-1 of its public value]",
 )
 backup_option = click.option(
-    "--may-back-up", is_flag=True, help="Let the key leave the token, wrapped."
+    "--may-back-up", is_flag=True, help="Allow encrypted backups of the key."
 )
 pin_policy_option = click.option(
     "--pin-policy",
     type=click.Choice(["never", "once", "always"], case_sensitive=False),
-    help="On PIV: when the key wants the PIN.  [default: the slot's]",
+    help="On PIV: when the key needs the PIN.  [default: the slot's]",
 )
 touch_policy_option = click.option(
     "--touch-policy",
     type=click.Choice(["never", "always", "cached"], case_sensitive=False),
-    help="On PIV: when the key wants a touch.  [default: the card's]",
+    help="On PIV: when the key needs a touch.  [default: the card's]",
 )
 
 

@@ -64,7 +64,7 @@ def generate(
 @json_option
 @click.pass_obj
 def list_(session: Session, as_json: bool) -> None:
-    """List the keys, with the subject and the end of each one's certificate.
+    """List the keys, with the subject and the expiry of each one's certificate.
 
     Keys that share a label go by their IDs. The column `curve` has each key's type.
 
@@ -129,7 +129,12 @@ def delete(session: Session, label: str) -> None:
 
 @click.command()
 @click.argument("label")
-@click.option("--challenge", metavar="HEX", default="", help="The verifier's, to show freshness.")
+@click.option(
+    "--challenge",
+    metavar="HEX",
+    default="",
+    help="The verifier's challenge, which shows that the statement is new.",
+)
 @options.output_option
 @click.pass_obj
 def attest(session: Session, label: str, challenge: str, output: str) -> None:
