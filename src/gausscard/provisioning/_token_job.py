@@ -92,7 +92,7 @@ class TokenJob:
             if self._token._is_unclaimed():
                 raise InputError("the card already has PINs: `gausscard init` gives it its label")
             raise InputError(
-                f"the token is in use as {info.label!r}: `init --force` would erase it"
+                f"the token is in use as {info.label!r}: `init --force --blank` would erase it"
             )
         if not info.initialized and info.serial and (owner := self._other_owner()):
             raise InputError(

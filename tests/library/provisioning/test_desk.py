@@ -71,6 +71,16 @@ def test_desk_asks_for_the_cards_of_a_former_ca_key(one_reader):
     )
 
 
+def test_returned_card_goes_to_the_next_holder(one_reader):
+    cli(*READER, *PROVISION, "--only", "01")
+    cli("revoke", "plan.toml", "01")
+    edit("roster.csv", "01,user01,A\n", "")
+    attempt(*READER, *PROVISION, "--only", "02").assert_error(2, "`init --force --blank`")
+    cli(*READER, "init", "--force", "--blank", admin_pin=fleet.pins("01")["admin_pin"])
+    assert "Token 02: initialise" in cli(*READER, *PROVISION, "--only", "02").text
+    assert fleet.pins("02")["serial"] == fleet.pins("01")["serial"]
+
+
 def test_erased_card_is_not_given_to_a_second_row(one_reader):
     cli(*READER, *PROVISION, "--only", "01")
     with gausscard.connect("sim:reader.img") as token:

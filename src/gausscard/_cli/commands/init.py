@@ -12,8 +12,9 @@ from gausscard._tokens.connect import is_pkcs11
 
 
 @click.command()
-@click.option("--label", required=True, help="The token's name.")
+@click.option("--label", help="The token's name. Required, except with --blank.")
 @click.option("--force", is_flag=True, help="Destroy the keys of a token that is in use.")
+@click.option("--blank", is_flag=True, help="With --force: only erase, and leave the token blank.")
 @click.option("--pin-tries", "tries", type=int, help="Wrong PINs before it locks.  [default: 5]")
 @click.option(
     "--admin-pin-tries",
@@ -29,7 +30,9 @@ from gausscard._tokens.connect import is_pkcs11
 )
 @options.yes_option
 @click.pass_obj
-def command(session: Session, /, label: str, force: bool, **limits: int | None) -> None:
+def command(
+    session: Session, /, label: str | None, force: bool, blank: bool, **limits: int | None
+) -> None:
     """Give a token its label and PINs. A simulator's file is created.
 
     The PINs come from GAUSSCARD_PIN and GAUSSCARD_ADMIN_PIN, or are asked for. --force needs the
@@ -38,11 +41,18 @@ def command(session: Session, /, label: str, force: bool, **limits: int | None) 
     A PIV card that has no keys, but no longer the factory's PINs, keeps the PINs that it has.
 
     \b
-    Example:
+    Examples:
       gausscard --token sim:card.img init --label "Build signing"
+      gausscard --token sim:card.img init --force --blank
     """
-    label = clean_label(label, lib.GC_MAX_TOKEN_LABEL_BYTES)
     given = {name: value for name, value in limits.items() if value is not None}
+    if blank:
+        if not force or label is not None or given:
+            raise click.UsageError("--blank needs --force, and takes no label or PIN limits")
+        return _make_blank(session)
+    if label is None:
+        raise click.UsageError("Missing option '--label'.")
+    label = clean_label(label, lib.GC_MAX_TOKEN_LABEL_BYTES)
     policy = PinPolicy(**given)
     token = session.token(create=True)
     info = token.info()
@@ -61,13 +71,24 @@ def command(session: Session, /, label: str, force: bool, **limits: int | None) 
     token._check_new_pins(pin, admin_pin, policy if given else None)
 
     if erases:
-        keys = _name_keys(token)
-        confirm_destruction([*keys, _name_the_rest(session, info)])
-        token.reset(admin_pin)
-        for key in keys:
-            note(f"destroyed {key}")
+        _erase(session, token, info, admin_pin)
     token.initialize(label, pin=pin, admin_pin=admin_pin, policy=policy if given else None)
-    note(f"initialised {label!r}")
+    return note(f"initialised {label!r}")
+
+
+def _make_blank(session: Session) -> None:
+    token = session.token()
+    if (info := token.info()).initialized:
+        _erase(session, token, info, secret("GAUSSCARD_ADMIN_PIN", "admin PIN"))
+    note("the token is blank")
+
+
+def _erase(session: Session, token: Token, info: TokenInfo, admin_pin: str) -> None:
+    keys = _name_keys(token)
+    confirm_destruction([*keys, _name_the_rest(session, info)])
+    token.reset(admin_pin)
+    for key in keys:
+        note(f"destroyed {key}")
 
 
 def _name_keys(token: Token) -> list[str]:
