@@ -9,7 +9,7 @@ from support.cli import attempt, cli
 from support.needs import program
 
 CA = ["--token", "sim:ca.img"]
-ISSUE = [*CA, "ssh", "issue", "ca", "id.pub", "--identity", "Jo Doe", "-o", "id-cert.pub"]
+ISSUE = [*CA, "ssh", "issue", "ca", "id.pub", "--identity", "Front desk", "-o", "id-cert.pub"]
 
 
 def ssh_keygen(*arguments):
@@ -36,7 +36,7 @@ def test_user_certificate(folder, ca, user):
     cli(*CA, "key", "public", "ca", "--encoding", "ssh", "-o", "ca.pub")
     assert ssh_keygen("-l", "-f", "ca.pub").split()[1] in shown()
     assert shown().endswith(
-        'Key ID: "Jo Doe" Serial: 7 Valid: from 2030-01-01T00:00:00 to 2030-01-03T00:00:00 '
+        'Key ID: "Front desk" Serial: 7 Valid: from 2030-01-01T00:00:00 to 2030-01-03T00:00:00 '
         "Principals: jo backup deploy "
         "Critical Options: force-command date source-address 10.0.0.0/8 Extensions: "
         "permit-X11-forwarding permit-agent-forwarding permit-port-forwarding permit-user-rc"
