@@ -36,7 +36,6 @@ static void release(uint32_t blocks)
 
 static void start_crystal(void)
 {
-    gc_xosc[XOSC_CTRL] = CRYSTAL_1_TO_15_MHZ;
     gc_xosc[XOSC_STARTUP] = CRYSTAL_START_MS * CRYSTAL_MHZ * 1000 / CYCLES_PER_START_UNIT;
     gc_xosc[XOSC_CTRL] = CRYSTAL_1_TO_15_MHZ | CRYSTAL_ENABLED;
     await(&gc_xosc[XOSC_STATUS], XOSC_STATUS_STABLE);

@@ -53,7 +53,6 @@ static size_t process(void *context, uint8_t *apdu, size_t size, size_t capacity
 {
     gc_led_set(true);
     size = gc_chip_process(context, apdu, size, capacity);
-    gc_scrub_stack();
     gc_led_set(false);
     return size;
 }
@@ -86,6 +85,7 @@ static void cut_power(void)
 {
     gc_unmask_interrupts();
     gc_ccid_power_off(&ccid);
+    gc_scrub_stack();
     gc_mask_interrupts();
 }
 
@@ -94,6 +94,7 @@ static void answer(size_t size)
     gc_alarm_set(GC_ALARM_MORE_TIME, MORE_TIME_MICROSECONDS);
     gc_unmask_interrupts();
     size = gc_ccid_answer(&ccid, message, size);
+    gc_scrub_stack();
     gc_mask_interrupts();
     gc_alarm_cancel(GC_ALARM_MORE_TIME);
     gc_usb_ccid_give(message, size);

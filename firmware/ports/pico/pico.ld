@@ -32,14 +32,14 @@ SECTIONS
 
     /* The image, which the loader copies. */
     .text : {
-        gc_image = .;
+        gc_image = ABSOLUTE(.);
         KEEP(*(.vectors)) *(.text*)
         . = ALIGN(8);
     } > RAM AT > FLASH
     .rodata : {
         *(.rodata*)
         . = ALIGN(8);
-        gc_image_end = .;
+        gc_image_end = ABSOLUTE(.);
     } > RAM AT > FLASH
     gc_image_source = LOADADDR(.text);
     ASSERT(LOADADDR(.rodata) - LOADADDR(.text) == ADDR(.rodata) - ADDR(.text), "the image has a gap")
@@ -56,6 +56,10 @@ SECTIONS
 
     /DISCARD/ : { *(.ARM.exidx*) *(.comment) *(.ARM.attributes) *(.debug*) }
 }
+
+/* What runs before the image is copied may use nothing in it. */
+NOCROSSREFS_TO(.text .boot_block .loader)
+NOCROSSREFS_TO(.rodata .boot_block .loader)
 
 gc_store_flash = ORIGIN(STORE);
 gc_rom_tables = 0x00000014;

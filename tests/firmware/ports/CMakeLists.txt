@@ -15,3 +15,17 @@ if(GAUSSCARD_FUZZ)
   add_executable(fuzz-t1 fuzz_t1.c)
   target_link_libraries(fuzz-t1 gc_card -fsanitize=fuzzer)
 endif()
+
+set(pico ${PROJECT_SOURCE_DIR}/firmware/ports/pico)
+add_library(desktop-usb STATIC desktop_usb.c ${pico}/usb_ccid.c ${pico}/usb_descriptors.c
+            ${pico}/usb_device.c)
+target_compile_definitions(desktop-usb PRIVATE GC_USB_VID=0xF055 GC_USB_PID=0x1234)
+target_link_libraries(desktop-usb gc_card)
+
+add_executable(usb-driver usb_driver.c)
+target_link_libraries(usb-driver desktop-usb)
+
+if(GAUSSCARD_FUZZ)
+  add_executable(fuzz-usb fuzz_usb.c)
+  target_link_libraries(fuzz-usb desktop-usb -fsanitize=fuzzer)
+endif()

@@ -183,7 +183,7 @@ def test_the_released_framing_after_half_a_frame(board, reader):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("target", ["fuzz-line", "fuzz-t1"])
+@pytest.mark.parametrize("target", ["fuzz-line", "fuzz-t1", "fuzz-usb"])
 def test_fuzzing(target, tmp_path):
     command = [build(target, "fuzz"), "-seed=1", "-runs=20000", "-max_len=600", "-len_control=0"]
     result = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
