@@ -178,7 +178,7 @@ def open_card(
             if (label := piv.select(transport)) is not None:
                 key = management_key or _management_key()
                 if is_ours:
-                    return DualApplicationToken(transport, key)
+                    return DualApplicationToken(transport, key, notify)
                 return PivToken(transport, key, label, notify)
         if application != "piv" and (
             is_ours or (not transport.may_be_ours and link.select(transport))

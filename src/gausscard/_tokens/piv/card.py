@@ -13,13 +13,13 @@ from gausscard._tokens.piv.link import DENIED, LACKING, NOT_NOW, PUK, Instructio
 from gausscard._tokens.piv.management import Manager
 from gausscard._tokens.piv.notes import Notes
 from gausscard._tokens.piv.pins import Pins
+from gausscard._tokens.piv.policies import demands_touch
 from gausscard._tokens.piv.slots import Occupant, Slots
 from gausscard._transports.apdu import OK
 from gausscard._transports.tlv import Objects, tlv
 
 _REQUEST, _ALGORITHM, _PUBLIC_KEY = 0xAC, 0x80, 0x7F49
 _NOWHERE, _NOT_ALLOWED = 0xFF, 0x6986
-_WITH = " with these policies"
 _KEY_HISTORY, _ON_CARD, _OFF_CARD = 0x5FC10C, 0xC1, 0xC2
 _ALL_RETIRED = bytes.fromhex("C10114 C20100 FE00")
 
@@ -76,9 +76,7 @@ class Card:
     def generate(self, slot: int, algorithm: Algorithm, policies: bytes = b"") -> AnyPublicKey:
         request = tlv(_REQUEST, tlv(_ALGORITHM, bytes([algorithm.number])) + policies)
         reply, status = self.link.send(Instruction.GENERATE, 0, slot, request)
-        _require(
-            status, f"has no slot {slot:02x} for a key on {algorithm.name}{_WITH * bool(policies)}"
-        )
+        _require(status, f"has no slot {slot:02x} for a key on {algorithm.name}{_with(policies)}")
         return algorithm.public_key(algorithm.public_value(Objects(Objects(reply)[_PUBLIC_KEY])))
 
     def import_key(
@@ -88,7 +86,7 @@ class Card:
         _, status = self.link.send(Instruction.IMPORT, algorithm.number, slot, request, None)
         _require(
             status,
-            f"cannot import a key on {key.type} into slot {slot:02x}{_WITH * bool(policies)}",
+            f"cannot import a key on {key.type} into slot {slot:02x}{_with(policies)}",
         )
         return key.public_key
 
@@ -115,6 +113,13 @@ class Card:
         if not is_counted and not any(history.get(_OFF_CARD, b"")):
             with contextlib.suppress(NotSupported):
                 self.link.put_object(_KEY_HISTORY, _ALL_RETIRED)
+
+
+def _with(policies: bytes) -> str:
+    """One status means an unknown algorithm and a policy that the card cannot keep."""
+    if demands_touch(policies):
+        return " with a touch policy, which only a card with a button takes"
+    return " with these policies" if policies else ""
 
 
 def _require(status: int, lack: str) -> None:

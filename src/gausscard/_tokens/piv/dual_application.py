@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from gausscard._errors import InputError, NotSupported
 from gausscard._native import lib
@@ -20,8 +20,13 @@ from gausscard._transports.tlv import tlv
 
 
 class DualApplicationToken(PivToken):
-    def __init__(self, transport: Transport, management_key: bytes | None = None) -> None:
-        super().__init__(transport, management_key)
+    def __init__(
+        self,
+        transport: Transport,
+        management_key: bytes | None = None,
+        notify: Callable[[str], None] | None = None,
+    ) -> None:
+        super().__init__(transport, management_key, notify=notify)
         self._link.has_metadata, self._card.notes.may_lodge = True, False
         self._card.manager.remedy += (
             ". If PIV is not set up on this card yet, run `gausscard init` with this URI and "

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gausscard._errors import InputError
-from gausscard._transports.tlv import tlv
+from gausscard._transports.tlv import Objects, tlv
 
 PIN_POLICIES = {1: "never", 2: "once", 3: "always", 4: "match-once", 5: "match-always"}
 TOUCH_POLICIES = {1: "never", 2: "always", 3: "cached"}
@@ -31,6 +31,10 @@ class Policies(NamedTuple):
 
     def contradicts(self, told: "Policies") -> bool:
         return any(one and other and one != other for one, other in zip(self, told, strict=True))
+
+
+def demands_touch(encoded: bytes) -> bool:
+    return Objects(encoded).get(_TOUCH, b"") in (b"\2", b"\3")
 
 
 def _member(tag: int, what: str, name: str | None, names: dict[int, str]) -> bytes:
