@@ -1,8 +1,10 @@
 """What only the firmware has. tests/contract runs the common suite on it."""
 
+import gzip
 import hashlib
 import random
 import subprocess
+from pathlib import Path
 
 import pytest
 from contract.routes import reinitialize
@@ -61,6 +63,21 @@ def test_keys_survive_a_reset_and_a_loss_of_power(board, token):
         for uri in (board.uri, restarted.uri):
             with gausscard.connect(uri, pin=PIN) as again:
                 public.verify(again.key("kept").sign(b"message"), b"message")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("release", ["0.1", "0.2"])
+def test_an_update_of_the_code_alone_keeps_the_keys(release):
+    """That release's firmware wrote the store, in QEMU."""
+    store = gzip.decompress(Path(__file__).with_name(f"microbit-{release}.store.gz").read_bytes())
+    with Microbit(store) as board, gausscard.connect(board.uri, pin=PIN) as token:
+        assert board.image.with_suffix(".bin").stat().st_size <= STORE
+        assert token.info().label == f"Made by {release}"
+        token.generate("new", "sect163k1")
+        for name in ("c2onb191v4", "sect233k1", "secp256r1"):
+            curve = gausscard.get_curve(name)
+            private = PrivateKey(curve, (2**150 + 12345).to_bytes(curve.scalar_size))
+            private.public_key.verify(token.key(name).sign(b"message"), b"message")
 
 
 def test_a_full_store_is_reclaimed(token):
