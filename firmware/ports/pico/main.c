@@ -21,8 +21,6 @@ enum {
     MORE_TIME_MICROSECONDS = 1000000, /* by the ATR and the reader's clock, hosts wait for 1.4 s */
 };
 
-_Static_assert((int)GC_FLASH_ID_BYTES == GC_USB_SERIAL_BYTES, "the ID is the serial number");
-
 static gc_ccid ccid;
 static uint8_t message[GC_CCID_MAX_BYTES];
 static _Alignas(uint32_t) uint8_t buffer[MAX_CERTIFICATE_BYTES + GC_BUFFER_OVERHEAD_BYTES],
@@ -104,6 +102,7 @@ static void answer(size_t size)
 static void start(void)
 {
     uint8_t id[GC_FLASH_ID_BYTES];
+    _Static_assert(sizeof id == GC_USB_SERIAL_BYTES, "the ID is the serial number");
     gc_timer_start();
     gc_led_start();
     gc_button_start();

@@ -13,7 +13,7 @@ static struct {
     size_t size;
     uint8_t packet[GC_USB_PACKET_BYTES];
 } endpoints[GC_USB_ENDPOINTS];
-static bool are_open;
+static bool has_endpoints;
 static unsigned address;
 
 static gc_ccid ccid;
@@ -30,7 +30,7 @@ void require(bool condition)
 static void begin(gc_usb_endpoint endpoint, bool is_out)
 {
     require(endpoint % 2 == is_out && !endpoints[endpoint].is_busy);
-    require(are_open || endpoint <= GC_USB_CONTROL_OUT);
+    require(has_endpoints || endpoint <= GC_USB_CONTROL_OUT);
     endpoints[endpoint].is_busy = true;
 }
 
@@ -57,15 +57,15 @@ void gc_usb_set_address(uint8_t new_address)
     address = new_address;
 }
 
-void gc_usb_open_endpoints(bool opens)
+void gc_usb_open_endpoints(bool are_open)
 {
-    are_open = opens;
+    has_endpoints = are_open;
     memset(&endpoints[GC_USB_BULK_IN], 0, sizeof endpoints - GC_USB_BULK_IN * sizeof *endpoints);
 }
 
 void gc_usb_halt(gc_usb_endpoint endpoint, bool is_halted)
 {
-    require(are_open && endpoint > GC_USB_CONTROL_OUT);
+    require(has_endpoints && endpoint > GC_USB_CONTROL_OUT);
     endpoints[endpoint].is_halted = is_halted;
 }
 
@@ -104,7 +104,7 @@ void usb_signal(unsigned kind)
 {
     if (kind == GC_USB_RESET) {
         memset(endpoints, 0, sizeof endpoints);
-        are_open = false;
+        has_endpoints = false;
         address = 0;
     }
     gc_usb_device_handle(&(gc_usb_event){.kind = kind});
