@@ -29,7 +29,7 @@ class Chip(ctypes.Structure):
         *((name, c_uint32) for name in ("flash_start", "flash_bytes", "page_bytes", "ram_bytes")),
         *((name, c_uint32) for name in ("code_start", "code_bytes", "store_start", "apdu")),
         *((name, c_uint32) for name in ("has_stand_ins", "is_interpreted")),
-        ("translation", ctypes.c_void_p),
+        ("translations", ctypes.c_void_p),
     )
 
 
@@ -60,7 +60,7 @@ class Image:
     def variant(self):
         twin = copy.copy(self)
         twin.flash, twin.chip = self.flash.copy(), Chip.from_buffer_copy(self.chip)
-        twin.chip.translation = None
+        twin.chip.translations = None
         return twin
 
     def returning(self, function, value):

@@ -51,7 +51,8 @@ class Findings:
 
 
 def leaves(image):
-    return image.functions_in(*LEAVES) | {"__aeabi_lmul"}
+    in_assembly = {name for name in image.address if name.startswith("gc_armv6m_")}
+    return image.functions_in(*LEAVES) | in_assembly | {"__aeabi_lmul"}
 
 
 class Campaign:
@@ -118,6 +119,13 @@ class Campaign:
         address = self.image.address[function]
         return sorted(site.first for site in self.sites if site.address == address)
 
+    def calls(self, function):
+        """The times that each of those entries takes, up to its return."""
+        for time in self.entries(function):
+            board = self.at(time)
+            board.finish()
+            yield range(time, board.count - self.start.count)
+
     def name(self, time):
         return f"{self.function_at(time)} at {self.addresses[time]:#x}, after {time}"
 
@@ -167,6 +175,7 @@ class Choice:
     """At which times a campaign skips. As it stands, those are the first and last of each site."""
 
     functions: frozenset | None = None  # only in these
+    not_below: tuple = ()  # and not in what these call
     between: int = 0  # so many more times for each site
     sample: int | None = None  # no more than so many in all
     share: slice = field(default_factory=lambda: slice(None))  # one process's part
@@ -179,6 +188,9 @@ class Choice:
         times = campaign.times(self.between)
         if self.functions is not None:
             times = [time for time in times if campaign.function_at(time) in self.functions]
+        for function in self.not_below:
+            for call in campaign.calls(function):
+                times = [t for t in times if t not in call or campaign.function_at(t) == function]
         if self.sample is not None and self.sample < len(times):
             times = random.Random(1).sample(times, self.sample)
         return times[self.share]

@@ -40,7 +40,7 @@ class Stepper(ctypes.Structure, RawCard):
         ("noise", c_uint64),
         ("flash_digest", c_uint64),
         *((name, c_uint32) for name in ("flash_mode", "awaits_line", "noise_is_stuck")),
-        *((name, c_uint32) for name in ("code_is_changed", "received", "to_receive", "sent", "_")),
+        *((name, c_uint32) for name in ("code_changes", "received", "to_receive", "sent", "_")),
         ("count", c_uint64),
         ("chip", c_void_p),
         *((name, c_uint32) for name in ("state", "written_from", "written_to")),
@@ -96,7 +96,7 @@ class Stepper(ctypes.Structure, RawCard):
     def outcome(self):
         """All that the caller of a function which has just returned can go on with."""
         registers = self.r[0], self.r[4:12], self.r[SP]
-        return registers, self.sent, self.flash_digest, self.code_is_changed, self.variables()
+        return registers, self.sent, self.flash_digest, self.code_changes, self.variables()
 
     def run(self, limit=FOREVER, until=NOWHERE, or_until=NOWHERE, shortcuts=None):
         library().run(ctypes.addressof(self), limit, until, or_until, shortcuts)
@@ -178,7 +178,7 @@ class PicoStepper(Stepper):
     def copy_code(self):
         chip, source = self.image.chip, ctypes.byref(self.flash, self.image.source)
         ctypes.memmove(ctypes.byref(self.ram, chip.code_start - RAM), source, chip.code_bytes)
-        self.code_is_changed = chip.flash_start + self.written_from < chip.store_start
+        self.code_changes = chip.flash_start + self.written_from < chip.store_start
 
     def call(self, function, *arguments):
         at = self.image.address

@@ -44,7 +44,7 @@ static void note_change(board *b, uint32_t offset, uint32_t size, uint32_t value
     *digest ^= *digest >> 32;
     b->written_from = offset < b->written_from ? offset : b->written_from;
     b->written_to = offset + size > b->written_to ? offset + size : b->written_to;
-    b->around.code_is_changed |= b->chip->flash_start + offset < b->chip->store_start;
+    b->around.code_changes += b->chip->flash_start + offset < b->chip->store_start;
 }
 
 static void program(board *b, uint32_t offset, uint32_t value)
@@ -117,7 +117,7 @@ void board_sleep(board *b)
 static bool read_noise(board *b, uint32_t address, uint32_t count)
 {
     for (; count > 0 && address - RAM_START < b->chip->ram_bytes; count--, address++) {
-        b->around.code_is_changed |= address - b->chip->code_start < b->chip->code_bytes;
+        b->around.code_changes += address - b->chip->code_start < b->chip->code_bytes;
         b->ram[address - RAM_START] = noise(b);
     }
     return count == 0;
@@ -179,7 +179,7 @@ void become(board *b, const board *other)
         memcpy(b->flash + from, other->flash + from, to - from);
     }
     const uint32_t code = c->code_start - RAM_START, rest = code + c->code_bytes;
-    if (code < c->ram_bytes && !b->around.code_is_changed && !other->around.code_is_changed) {
+    if (code < c->ram_bytes && !b->around.code_changes && !other->around.code_changes) {
         memcpy(b->ram + rest, other->ram + rest, c->ram_bytes - rest);
         memcpy(b, other, offsetof(board, ram) + code);
     } else {

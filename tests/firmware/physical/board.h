@@ -41,14 +41,14 @@ typedef struct {
     uint32_t flash_start, flash_bytes, page_bytes, ram_bytes;
     uint32_t code_start, code_bytes, store_start, apdu;
     uint32_t has_stand_ins, is_interpreted;
-    struct translation *translation;
+    struct translation *translations; /* of the code as it was loaded, and as a run changed it */
 } chip;
 
 /* All but registers and memory that an instruction can depend on. */
 typedef struct {
     uint64_t noise;
     uint64_t flash_digest; /* of all writes and erasures */
-    uint32_t flash_mode, awaits_line, noise_is_stuck, code_is_changed;
+    uint32_t flash_mode, awaits_line, noise_is_stuck, code_changes;
     uint32_t received, to_receive, sent, unused;
 } surroundings;
 
@@ -90,7 +90,7 @@ __attribute__((always_inline)) static inline void poke(board *b, uint32_t addres
                                                        uint32_t value)
 {
     if (address % size == 0 && address - RAM_START < b->chip->ram_bytes) {
-        b->around.code_is_changed |= address - b->chip->code_start < b->chip->code_bytes;
+        b->around.code_changes += address - b->chip->code_start < b->chip->code_bytes;
         memcpy(b->ram + (address - RAM_START), &value, size);
     } else {
         board_write(b, address, size, value);

@@ -4,20 +4,33 @@
 #include "instructions.h"
 #include "translator.h"
 
+enum {
+    /* Changed code is translated only after it has stood for so many instructions. */
+    SETTLING = 5000
+};
+
 void run(board *b, uint64_t limit, uint32_t until, uint32_t or_until, const shortcuts *known)
 {
     const uint64_t end = b->steps + limit;
     size_t place = known ? shortcut_before(known, b->steps) : 0;
+    uint64_t settled = 0;
+    uint32_t changes = 0;
     stop_at(b->chip, until);
     stop_at(b->chip, or_until);
     for (b->state = RUNNING; b->state == RUNNING;) {
         uint32_t pc = b->r[PC];
+        if (b->around.code_changes != changes) {
+            changes = b->around.code_changes;
+            settled = b->steps + SETTLING;
+            forget_changed_code(b->chip);
+        }
         if (pc == until || pc == or_until) {
             b->state = ARRIVED;
         } else if (b->steps == end) {
             return;
-        } else if (!(known && take_shortcut(b, end - b->steps, known, &place)) &&
-                   !run_translated(b, end - b->steps)) {
+        } else if (known && take_shortcut(b, end - b->steps, known, &place)) {
+            continue;
+        } else if (b->steps < settled || !run_translated(b, end - b->steps)) {
             execute(b, &pc, NULL, NULL);
             b->r[PC] = pc;
             b->steps++;

@@ -30,7 +30,7 @@ PLANTED = [
     (signatures.RSA["PKCS #1"], {"gc_equal": True}, "gc_big_mod_power"),
     (signatures.RSA["PSS"], {"gc_rsa_verify_var": 0}, "gc_rsa_pad_signature"),
     (signatures.ED25519["whole"], {"gc_follows": True}, "gc_edwards_reduce"),
-    (signatures.ED25519["in pieces: turn"], {"gc_follows": True}, "gc_edwards_hash_update"),
+    (signatures.ED25519["in pieces, turn"], {"gc_follows": True}, "gc_edwards_hash_update"),
 ]
 
 

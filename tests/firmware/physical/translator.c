@@ -500,32 +500,43 @@ static void start_afresh(translation *t, const chip *c)
     t->is_stale = false;
 }
 
-/* Null where the host cannot run it. */
-static translation *translation_of(chip *c)
+/* Null where the host cannot run them. */
+static translation *translations_of(chip *c)
 {
-    if (c->translation == NULL && HOST_IS_X86 && !c->is_interpreted) {
-        void *area = mmap(NULL, (size_t)2 * AREA_BYTES, PROT_READ | PROT_WRITE | PROT_EXEC,
-                          MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        c->is_interpreted = area == MAP_FAILED;
-        if (!c->is_interpreted) {
-            translation *t = c->translation = calloc(1, sizeof *t);
-            if (!t || !(t->blocks = (const uint8_t **)calloc(c->code_bytes / 2, sizeof(void *))) ||
-                !(t->stops = calloc(c->code_bytes / 2, 1))) {
-                abort();
-            }
-            t->area = area;
-            t->is_stale = true;
-        }
+    if (c->translations != NULL || !HOST_IS_X86 || c->is_interpreted) {
+        return c->translations;
     }
-    return c->is_interpreted ? NULL : c->translation;
+    uint8_t *area = mmap(NULL, (size_t)4 * AREA_BYTES, PROT_READ | PROT_WRITE | PROT_EXEC,
+                         MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (area == MAP_FAILED) {
+        c->is_interpreted = true;
+        return NULL;
+    }
+    const size_t halfwords = c->code_bytes / 2;
+    const uint8_t **blocks = (const uint8_t **)calloc(2 * halfwords, sizeof *blocks);
+    bool *stops = calloc(halfwords, 1);
+    c->translations = calloc(2, sizeof *c->translations);
+    if (blocks == NULL || stops == NULL || c->translations == NULL) {
+        abort();
+    }
+    for (size_t i = 0; i < 2; i++) {
+        c->translations[i] = (translation){.area = area + i * 2 * AREA_BYTES,
+                                           .blocks = blocks + i * halfwords,
+                                           .stops = stops,
+                                           .is_stale = true};
+    }
+    return c->translations;
 }
 
 bool run_translated(board *b, uint64_t limit)
 {
-    translation *t = translation_of(b->chip);
+    if (translations_of(b->chip) == NULL) {
+        return false;
+    }
+    translation *t = &b->chip->translations[b->around.code_changes > 0];
     const uint32_t i = (b->r[PC] - b->chip->code_start) / 2;
-    if (t == NULL || b->around.code_is_changed || limit < LONGEST_BLOCK || b->r[PC] % 2 != 0 ||
-        !is_code(b->chip, b->r[PC], 2) || t->stops[i]) {
+    if (limit < LONGEST_BLOCK || b->r[PC] % 2 != 0 || !is_code(b->chip, b->r[PC], 2) ||
+        t->stops[i]) {
         return false;
     }
     if (t->is_stale || t->hot - t->area > AREA_BYTES - SPARE_BYTES ||
@@ -542,9 +553,16 @@ bool run_translated(board *b, uint64_t limit)
     return done > 0;
 }
 
+void forget_changed_code(chip *c)
+{
+    if (c->translations != NULL) {
+        c->translations[1].is_stale = true;
+    }
+}
+
 void stop_at(chip *c, uint32_t address)
 {
-    translation *t = translation_of(c);
+    translation *t = translations_of(c);
     if (t != NULL && address % 2 == 0 && is_code(c, address, 2)) {
         t->is_stale |= !t->stops[(address - c->code_start) / 2];
         t->stops[(address - c->code_start) / 2] = true;
@@ -553,7 +571,7 @@ void stop_at(chip *c, uint32_t address)
 
 void stop_nowhere(chip *c)
 {
-    translation *t = translation_of(c);
+    translation *t = translations_of(c);
     if (t != NULL) {
         memset(t->stops, 0, c->code_bytes / 2);
         t->is_stale = true;

@@ -9,7 +9,7 @@ import functools
 import hashlib
 import random
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives import hashes
@@ -270,12 +270,33 @@ def over_points(prepare, curve):
     return campaign
 
 
-# A table and a ladder, on each kind of field. The Pico has a table for each of the binary curves.
+def apart_from(shared, prepare, *arguments):
+    """It leaves out what the `shared` functions call, which another campaign covers."""
+
+    def campaign(firmware, choice):
+        return over_all(prepare, *arguments)(firmware, replace(choice, not_below=shared))
+
+    return campaign
+
+
+# On the micro:bit, a table and a ladder on each kind of field. The Pico has tables for all.
 OTHER_CURVES = ["c2onb239v4", "secp256r1", "sect163r2", "c2onb191v4", "secp160r1"]
-ECDSA = {"sect233k1": over_all(ecdsa, "sect233k1"), "P-256 in PIV": over_all(piv_ecdsa)}
-ECDSA |= {name: over_points(ecdsa, name) for name in OTHER_CURVES}
+ECDSA = {
+    "sect233k1": over_all(ecdsa, "sect233k1"),
+    **{name: over_points(ecdsa, name) for name in OTHER_CURVES},
+    "in PIV": apart_from(("gc_random", "gc_ecdsa_sign", "gc_ecdsa_confirm"), piv_ecdsa),
+}
 DSTU = {"dstu257pb": over_all(dstu, "dstu257pb"), "dstu173onb": over_points(dstu, "dstu173onb")}
-RSA = {kind: over_all(rsa_signature, kind) for kind in ("PKCS #1", "PSS")}
-RSA |= {"in PIV": over_all(piv_rsa)}
-ED25519 = {"whole": over_all(eddsa, None), "in PIV": over_all(piv_eddsa)}
-ED25519 |= {f"in pieces: {name.lower()}": over_all(eddsa, n) for name, n in vars(STEP).items()}
+RSA = {
+    "PKCS #1": over_all(rsa_signature, "PKCS #1"),
+    "PSS": apart_from(("gc_random", "private_operation"), rsa_signature, "PSS"),
+    "in PIV": apart_from(("gc_random", "private_operation"), piv_rsa),
+}
+ED25519 = {
+    "whole": over_all(eddsa, None),
+    "in PIV": apart_from(("gc_eddsa_sign",), piv_eddsa),
+    **{
+        f"in pieces, {name.lower()}": apart_from(("gc_edwards_base_product",), eddsa, step)
+        for name, step in vars(STEP).items()
+    },
+}
