@@ -2,17 +2,11 @@
 #include "card/core/dstu.h"
 
 #include "card/core/elliptic.h"
-#include "card/core/entropy.h"
-#include "card/core/status.h"
+#include "card/core/pairs.h"
 #include "card/wire/domains.h"
 #include "kernels/curves/named.h"
-#include "kernels/numbers/secret.h"
 #include "kernels/schemes/dstu4145.h"
 #include "kernels/symmetric/gost28147.h"
-
-enum {
-    HEDGE_BYTES = 16
-};
 
 /* A named curve is spelt out where it has an S-box of its own. */
 static gc_sw check(const gc_card *card, gc_curve_choice parameters)
@@ -50,51 +44,26 @@ static gc_sw make(gc_writer *pair, const gc_card *card, gc_curve_choice paramete
     return status;
 }
 
-static gc_bytes entropy_of(const uint8_t *hedge, const gc_signing *request)
-{
-    return (gc_bytes){hedge, request->deterministic ? 0 : HEDGE_BYTES};
-}
-
-/* A wrong signature with the nonce of a right one would give the key away. This takes the key and
- * the digest from where they lie, so that it shares no faulty argument with the signing. */
-__attribute__((noinline)) static gc_sw confirm(const uint8_t *signature, const gc_card *card,
-                                               const gc_object *key, const gc_signing *request,
-                                               const uint8_t *hedge, const gc_curve *curve)
-{
-    const gc_status status =
-        gc_dstu_confirm(signature, key->value, request->digest, entropy_of(hedge, request), curve);
-    return status == GC_OK ? gc_curve_confirm(curve, card, key->curve) : gc_sw_of(status);
-}
-
-static gc_sw sign_and_confirm(gc_writer *signature, const gc_card *card, const gc_object *key,
-                              const gc_signing *request, const uint8_t *hedge,
-                              const gc_curve *curve)
-{
-    uint8_t *out = gc_write_space(signature, 2 * curve->scalar_size);
-    if (out == NULL) {
-        return GC_SW_WRONG_LENGTH;
-    }
-    const gc_status made =
-        gc_dstu_sign(out, key->value, request->digest, entropy_of(hedge, request), curve);
-    return made == GC_OK && gc_is_guarded(curve) ? confirm(out, card, key, request, hedge, curve)
-                                                 : gc_sw_of(made);
-}
-
 /* The nonce is always made with SHA-256, whichever hash the request names. */
+static gc_status sign_digest(uint8_t *signature, gc_bytes key, gc_bytes digest, gc_hash_id hash,
+                             gc_bytes entropy, const gc_curve *curve)
+{
+    (void)hash;
+    return gc_dstu_sign(signature, key, digest, entropy, curve);
+}
+
+static gc_status confirm_digest(const uint8_t *signature, gc_bytes key, gc_bytes digest,
+                                gc_hash_id hash, gc_bytes entropy, const gc_curve *curve)
+{
+    (void)hash;
+    return gc_dstu_confirm(signature, key, digest, entropy, curve);
+}
+
 static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *key,
                   const gc_signing *request)
 {
-    const gc_curve *curve;
-    uint8_t hedge[HEDGE_BYTES];
-    gc_sw status = gc_curve_prepare(&curve, card, key->curve);
-    if (status == GC_SW_OK && !request->deterministic) {
-        status = gc_random(card, hedge, sizeof hedge);
-    }
-    if (status == GC_SW_OK) {
-        status = sign_and_confirm(signature, card, key, request, hedge, curve);
-    }
-    gc_wipe(hedge, sizeof hedge);
-    return status;
+    static const gc_signer signer = {sign_digest, confirm_digest};
+    return gc_sign_on_curve(signature, card, key, request, &signer);
 }
 
 static gc_sw agree(gc_writer *secret, const gc_card *card, const gc_object *key, gc_bytes peer,

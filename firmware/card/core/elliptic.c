@@ -5,7 +5,6 @@
 #include "card/core/status.h"
 #include "kernels/numbers/secret.h"
 #include "kernels/schemes/agreement.h"
-#include "kernels/schemes/ecdsa.h"
 #include "kernels/schemes/keys.h"
 
 /* The number may have more or fewer leading zeros than the curve's scalars. */
@@ -43,38 +42,10 @@ gc_sw gc_elliptic_make(gc_writer *pair, const gc_card *card, gc_curve_choice par
                             : import_pair(private_key, point, curve, imported->private_key);
 }
 
-/* A wrong signature with the nonce of a right one would give the key away. */
-__attribute__((noinline)) static gc_sw confirm(const uint8_t *signature, const gc_card *card,
-                                               const gc_object *key, const gc_signing *request,
-                                               const gc_curve *curve)
-{
-    const gc_status status = gc_ecdsa_confirm(signature, key->value, request->digest, request->hash,
-                                              (gc_bytes){NULL, 0}, curve);
-    return status == GC_OK ? gc_curve_confirm(curve, card, key->curve) : gc_sw_of(status);
-}
-
 static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *key,
                   const gc_signing *request)
 {
-    const gc_curve *curve;
-    gc_sw status = gc_curve_prepare(&curve, card, key->curve);
-    if (status != GC_SW_OK) {
-        return status;
-    }
-    uint8_t *out = gc_write_space(signature, 2 * curve->scalar_size);
-    if (out == NULL) {
-        return GC_SW_WRONG_LENGTH;
-    }
-    if (!request->deterministic) {
-        return gc_sign_hedged(out, card, curve, key->value, request->digest, request->hash);
-    }
-    const gc_bytes none = {NULL, 0};
-    /* GC_OK is zero. A test for GC_SW_OK would keep that number in a register, where a fault in the
-     * signing could change it, and so end the command before it is confirmed. */
-    const gc_status made =
-        gc_ecdsa_sign(out, key->value, request->digest, request->hash, none, curve);
-    return made == GC_OK && gc_is_guarded(curve) ? confirm(out, card, key, request, curve)
-                                                 : gc_sw_of(made);
+    return gc_sign_on_curve(signature, card, key, request, &gc_ecdsa_signer);
 }
 
 static gc_sw agree(gc_writer *secret, const gc_card *card, const gc_object *key, gc_bytes peer,

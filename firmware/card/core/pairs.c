@@ -25,18 +25,46 @@ gc_sw gc_generate_pair(uint8_t *private_key, uint8_t *point, const gc_card *card
     return status;
 }
 
-gc_sw gc_sign_hedged(uint8_t *signature, const gc_card *card, const gc_curve *curve,
-                     gc_bytes private_key, gc_bytes digest, gc_hash_id hash)
+const gc_signer gc_ecdsa_signer = {gc_ecdsa_sign, gc_ecdsa_confirm};
+
+static gc_bytes entropy_of(const uint8_t *hedge, const gc_signing *request)
 {
-    uint8_t hedge[HEDGE_BYTES];
-    gc_sw status = gc_random(card, hedge, sizeof hedge);
+    return (gc_bytes){hedge, request->deterministic ? 0 : HEDGE_BYTES};
+}
+
+/* A wrong signature with the nonce of a right one would give the key away, and so could one on a
+ * wrong curve. This fetches its own arguments, so that it shares no faulty one with the signing. */
+__attribute__((noinline)) static gc_sw confirm(const uint8_t *signature, const gc_card *card,
+                                               const gc_object *key, const gc_signing *request,
+                                               const gc_signer *signer, const uint8_t *hedge,
+                                               const gc_curve *curve)
+{
+    const gc_status status = signer->confirm(signature, key->value, request->digest, request->hash,
+                                             entropy_of(hedge, request), curve);
+    return status == GC_OK ? gc_curve_confirm(curve, card, key->curve) : gc_sw_of(status);
+}
+
+gc_sw gc_sign_on_curve(gc_writer *signature, const gc_card *card, const gc_object *key,
+                       const gc_signing *request, const gc_signer *signer)
+{
+    const gc_curve *curve;
+    gc_sw status = gc_curve_prepare(&curve, card, key->curve);
+    if (status != GC_SW_OK) {
+        return status;
+    }
+    uint8_t *out = gc_write_space(signature, 2 * curve->scalar_size), hedge[HEDGE_BYTES];
+    if (out == NULL) {
+        return GC_SW_WRONG_LENGTH;
+    }
+    status = request->deterministic ? GC_SW_OK : gc_random(card, hedge, sizeof hedge);
     if (status == GC_SW_OK) {
-        const gc_bytes entropy = {hedge, sizeof hedge};
-        gc_status made = gc_ecdsa_sign(signature, private_key, digest, hash, entropy, curve);
-        if (made == GC_OK && gc_is_guarded(curve)) {
-            made = gc_ecdsa_confirm(signature, private_key, digest, hash, entropy, curve);
-        }
-        status = gc_sw_of(made);
+        /* GC_OK is zero. A test for GC_SW_OK would keep that number in a register, where a fault in
+         * the signing could change it, and so end the command before it is confirmed. */
+        const gc_status made = signer->sign(out, key->value, request->digest, request->hash,
+                                            entropy_of(hedge, request), curve);
+        status = made == GC_OK && gc_is_guarded(curve)
+                     ? confirm(out, card, key, request, signer, hedge, curve)
+                     : gc_sw_of(made);
     }
     gc_wipe(hedge, sizeof hedge);
     return status;

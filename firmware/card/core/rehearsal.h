@@ -24,6 +24,12 @@ static inline bool gc_is_rehearsing(const gc_card *card)
     return GC_RUNS > 1 && card->store.rehearsing;
 }
 
+/* For a handler that reads its command again, after work that the rehearsal left out. */
+static inline bool gc_is_same_span(gc_bytes a, gc_bytes b)
+{
+    return a.data == b.data && a.size == b.size;
+}
+
 /* For a handler that refuses, and has something left to do. */
 static inline void gc_end_rehearsal(gc_card *card)
 {

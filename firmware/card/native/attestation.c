@@ -39,12 +39,8 @@ static gc_sw sign_statement(gc_writer *writer, const gc_card *card)
     uint8_t digest[STATEMENT_DIGEST_BYTES];
     gc_digest_of(digest, GC_SHA256, (gc_bytes){writer->data, writer->size});
     gc_write_header(writer, GC_TAG_SIGNATURE, 2 * curve->scalar_size);
-    uint8_t *signature = gc_write_space(writer, 2 * curve->scalar_size);
-    if (signature == NULL) {
-        return GC_SW_WRONG_LENGTH;
-    }
-    return gc_sign_hedged(signature, card, curve, device.value, (gc_bytes){digest, sizeof digest},
-                          GC_SHA256);
+    const gc_signing request = {{digest, sizeof digest}, GC_SHA256, false};
+    return gc_sign_on_curve(writer, card, &device, &request, &gc_ecdsa_signer);
 }
 
 gc_sw gc_attest(gc_card *card, const gc_command *command, gc_writer *response)

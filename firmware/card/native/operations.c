@@ -60,11 +60,6 @@ __attribute__((noinline)) static gc_sw read_request(gc_signing *request, const g
     return gc_hash_algorithm_of(hash) != NULL ? GC_SW_OK : GC_SW_UNKNOWN_HASH;
 }
 
-static bool is_same_span(gc_bytes a, gc_bytes b)
-{
-    return a.data == b.data && a.size == b.size;
-}
-
 /* A fault in finding the key could have had a part of it sign, or all of it on another curve. */
 __attribute__((noinline)) static bool was_asked_for(const gc_object *key, const gc_signing *request,
                                                     const gc_card *card, const gc_command *command)
@@ -73,9 +68,9 @@ __attribute__((noinline)) static bool was_asked_for(const gc_object *key, const 
     gc_signing asked;
     return read_request(&asked, command) == GC_SW_OK &&
            gc_key_of_command(&named, card, command) == GC_SW_OK &&
-           is_same_span(asked.digest, request->digest) && asked.hash == request->hash &&
+           gc_is_same_span(asked.digest, request->digest) && asked.hash == request->hash &&
            asked.deterministic == request->deterministic && named.type == key->type &&
-           is_same_span(named.value, key->value) && gc_curve_same(named.curve, key->curve);
+           gc_is_same_span(named.value, key->value) && gc_curve_same(named.curve, key->curve);
 }
 
 #ifdef GC_WITH_SIGN_INPUT

@@ -27,8 +27,10 @@ typedef struct {
     gc_sw (*make)(gc_piv_pair *pair, const gc_card *card, const gc_piv_algorithm *algorithm,
                   gc_bytes given);
 
-    /* GENERAL AUTHENTICATE, for a challenge and for a peer's key. Either may be NULL. */
-    gc_sw (*answer)(gc_writer *result, const gc_card *card, const gc_piv_key *key, gc_bytes input);
+    /* GENERAL AUTHENTICATE, for a challenge and for a peer's key. Either may be NULL. The
+     * challenge stays with the caller, who checks it afterwards. */
+    gc_sw (*answer)(gc_writer *result, const gc_card *card, const gc_piv_key *key,
+                    const gc_bytes *challenge);
     gc_sw (*agree)(gc_writer *secret, const gc_card *card, const gc_piv_key *key, gc_bytes peer);
 
     /* The public key as PIV gives it, and as the bits of a SubjectPublicKeyInfo. */

@@ -54,6 +54,13 @@ static gc_sw sign(gc_writer *result, const gc_card *card, const gc_piv_key *key,
         gc_eddsa_sign(signature, &pair, message, &pure, curve_of(card, key->algorithm)));
 }
 
+/* The rehearsal signs too, and the two signatures must agree. */
+static gc_sw answer(gc_writer *result, const gc_card *card, const gc_piv_key *key,
+                    const gc_bytes *message)
+{
+    return sign(result, card, key, *message);
+}
+
 static gc_sw agree(gc_writer *result, const gc_card *card, const gc_piv_key *key, gc_bytes peer)
 {
     uint8_t *secret = gc_write_space(result, KEY_BYTES);
@@ -69,7 +76,7 @@ static gc_sw agree(gc_writer *result, const gc_card *card, const gc_piv_key *key
 static const gc_piv_kind signing = {
     .import_tags = GC_PIV_IMPORT_TAGS(TAG_ED25519_KEY),
     .make = make,
-    .answer = sign,
+    .answer = answer,
     .write_members = gc_piv_write_point,
     .write_key_bits = gc_write_bytes,
     .sign_body = sign,

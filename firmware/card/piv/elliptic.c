@@ -3,6 +3,7 @@
 
 #include "card/core/curves.h"
 #include "card/core/pairs.h"
+#include "card/core/rehearsal.h"
 #include "card/core/status.h"
 #include "card/piv/der.h"
 #include "card/piv/protocol.h"
@@ -44,22 +45,29 @@ static gc_sw make(gc_piv_pair *pair, const gc_card *card, const gc_piv_algorithm
         gc_key_public(pair->public_key, (gc_bytes){pair->private_key, scalar.size}, curve));
 }
 
-static gc_sw sign(gc_writer *result, const gc_card *card, const gc_piv_key *key, gc_bytes digest)
+/* A fault in copying the arguments could have had something else signed. */
+static gc_sw sign(gc_writer *result, const gc_card *card, const gc_piv_key *key,
+                  const gc_bytes *digest)
 {
-    uint8_t signature[GC_MAX_SIGNATURE_BYTES];
-    const gc_hash_id hash = key->algorithm->number == GC_PIV_P256 ? GC_SHA256 : GC_SHA384;
-    const gc_curve *curve;
-    gc_sw status = gc_prepare_named(&curve, card, key->algorithm->parameter);
-    if (status == GC_SW_OK) {
-        status = gc_sign_hedged(signature, card, curve, key->private_key, digest, hash);
+    uint8_t halves[GC_MAX_SIGNATURE_BYTES];
+    gc_writer signature = {halves, 0, sizeof halves, false};
+    gc_object pair = {.value = key->private_key, .curve.id = key->algorithm->parameter};
+    gc_signing request = {*digest, key->algorithm->number == GC_PIV_P256 ? GC_SHA256 : GC_SHA384,
+                          false};
+    const gc_sw status = gc_sign_on_curve(&signature, card, &pair, &request, &gc_ecdsa_signer);
+    if (status != GC_SW_OK) {
+        return status;
     }
-    if (status == GC_SW_OK) {
-        const size_t start = result->size, size = curve->scalar_size;
-        gc_der_write_integer_var(result, (gc_bytes){signature, size});
-        gc_der_write_integer_var(result, (gc_bytes){signature + size, size});
-        gc_write_enclose(result, GC_DER_SEQUENCE, start);
+    if (GC_RUNS > 1 && !(gc_is_same_span(request.digest, *digest) &&
+                         gc_is_same_span(pair.value, key->private_key) &&
+                         pair.curve.id == key->algorithm->parameter)) {
+        return GC_SW_FAULT;
     }
-    return status;
+    const size_t start = result->size, size = signature.size / 2;
+    gc_der_write_integer_var(result, (gc_bytes){halves, size});
+    gc_der_write_integer_var(result, (gc_bytes){halves + size, size});
+    gc_write_enclose(result, GC_DER_SEQUENCE, start);
+    return GC_SW_OK;
 }
 
 static gc_sw agree(gc_writer *result, const gc_card *card, const gc_piv_key *key, gc_bytes peer)
@@ -79,7 +87,7 @@ static gc_sw sign_body(gc_writer *signature, const gc_card *card, const gc_piv_k
 {
     uint8_t digest[GC_PIV_DIGEST_BYTES];
     gc_piv_digest(digest, body);
-    return sign(signature, card, key, (gc_bytes){digest, sizeof digest});
+    return sign(signature, card, key, &(gc_bytes){digest, sizeof digest});
 }
 
 static const gc_piv_kind kind = {

@@ -21,10 +21,27 @@ static bool takes_challenge(const gc_piv_algorithm *algorithm, gc_bytes challeng
            challenge.size <= algorithm->most_challenge;
 }
 
-gc_sw gc_piv_use_key(gc_card *card, const gc_command *command, gc_writer *response)
+static gc_bytes members_of(const gc_command *command)
 {
     static const uint8_t tags[] = {GC_PIV_TAG_RESPONSE, GC_PIV_TAG_CHALLENGE, GC_PIV_TAG_PEER, 0};
-    const gc_bytes members = gc_piv_template(command, GC_PIV_TAG_TEMPLATE, tags);
+    return gc_piv_template(command, GC_PIV_TAG_TEMPLATE, tags);
+}
+
+/* A fault in reading the command could have had something else signed, or by another key. */
+__attribute__((noinline)) static bool was_asked_for(const gc_piv_key *key,
+                                                    const gc_bytes *challenge, const gc_card *card,
+                                                    const gc_command *command)
+{
+    gc_piv_key named;
+    return gc_piv_find_key(&named, card, command->p2) == GC_SW_OK &&
+           named.algorithm == key->algorithm &&
+           gc_is_same_span(named.private_key, key->private_key) &&
+           gc_is_same_span(gc_tlv_find(members_of(command), GC_PIV_TAG_CHALLENGE), *challenge);
+}
+
+gc_sw gc_piv_use_key(gc_card *card, const gc_command *command, gc_writer *response)
+{
+    const gc_bytes members = members_of(command);
     const gc_bytes challenge = gc_tlv_find(members, GC_PIV_TAG_CHALLENGE);
     const gc_bytes peer = gc_tlv_find(members, GC_PIV_TAG_PEER);
     const bool agrees = peer.size != 0;
@@ -49,7 +66,10 @@ gc_sw gc_piv_use_key(gc_card *card, const gc_command *command, gc_writer *respon
         return GC_PIV_SW_DENIED;
     }
     status = agrees ? kind->agree(response, card, &key, peer)
-                    : kind->answer(response, card, &key, challenge);
+                    : kind->answer(response, card, &key, &challenge);
+    if (GC_RUNS > 1 && status == GC_SW_OK && !was_asked_for(&key, &challenge, card, command)) {
+        status = GC_SW_FAULT;
+    }
     if (status == GC_SW_OK) {
         gc_write_enclose(response, GC_PIV_TAG_RESPONSE, 0);
         gc_write_enclose(response, GC_PIV_TAG_TEMPLATE, 0);

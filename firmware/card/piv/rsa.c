@@ -79,9 +79,22 @@ static gc_sw sign(gc_writer *result, const gc_card *card, const gc_piv_key *key,
     return status;
 }
 
-static gc_sw answer(gc_writer *result, const gc_card *card, const gc_piv_key *key, gc_bytes block)
+static const gc_rsa_padding NO_PADDING = {.kind = GC_RSA_RAW};
+
+__attribute__((noinline)) static bool verifies(const gc_writer *result, const gc_card *card,
+                                               const gc_piv_key *key, const gc_bytes *block)
 {
-    return sign(result, card, key, block, &(gc_rsa_padding){.kind = GC_RSA_RAW});
+    const gc_rsa_public_key public_key = {key->public_key, GC_RSA_USUAL_EXPONENT};
+    return gc_rsa_verify_var((gc_bytes){result->data, result->size}, *block, &NO_PADDING,
+                             &public_key, card->port->big_engine) == GC_RSA_OK;
+}
+
+static gc_sw answer(gc_writer *result, const gc_card *card, const gc_piv_key *key,
+                    const gc_bytes *block)
+{
+    const gc_sw status = sign(result, card, key, *block, &NO_PADDING);
+    const bool must_check = GC_RUNS > 1 && status == GC_SW_OK;
+    return must_check && !verifies(result, card, key, block) ? GC_SW_FAULT : status;
 }
 
 static gc_sw sign_body(gc_writer *signature, const gc_card *card, const gc_piv_key *key,
