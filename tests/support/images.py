@@ -74,9 +74,9 @@ class Image:
 
     def spans(self, functions):
         """The range of addresses of each function that has one of these names."""
-        for (start, name), (end, _) in zip(self.sorted, self.sorted[1:], strict=False):
+        for start, name in self.sorted:
             if name.partition(".")[0] in functions:
-                yield range(start, end)
+                yield range(start, self.sorted[bisect.bisect(self.sorted, (start, "~"))][0])
 
     def size_of(self, variable):
         return len(next(self.spans({variable})))

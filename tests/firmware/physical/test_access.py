@@ -3,7 +3,7 @@
 import pytest
 
 from support import cards
-from support.campaigns import access
+from support.campaigns import access, options
 from support.images import BOARDS, image
 from support.rawcard import INS, SW
 from support.skips import Choice
@@ -26,6 +26,11 @@ def test_what_is_refused_stays_so(name, firmware):
     assert access.refusing(name, firmware, choice(firmware, sample)).gains == {}
 
 
+@pytest.mark.parametrize("name", options.REFUSED)
+def test_what_is_refused_to_other_kinds_of_key_stays_so(name):
+    assert options.refusing(name, image(board="pico"), Choice()).gains == {}
+
+
 @pytest.mark.parametrize("name", access.ALLOWED)
 def test_what_is_allowed_shows_no_secret(name, firmware):
     assert access.allowing(name, firmware, choice(firmware, 300)).gains == {}
@@ -43,12 +48,12 @@ def test_the_channel_takes_only_what_was_proved(name, firmware):
     assert access.CHANNEL[name](firmware, choice(firmware, sample)).gains == {}
 
 
-def test_every_command_of_the_chip_has_a_campaign_or_is_open_to_all():
-    firmware = image()
+def test_every_command_of_the_chip_has_a_campaign_or_is_open_to_all(firmware):
     board = cards.furnished(firmware)
     known = {i for i in vars(INS).values() if board.transmit(apdu(i))[1] != SW.UNKNOWN_INSTRUCTION}
     native = [case for name, case in access.REFUSED.items() if "PIV:" not in name]
     attacked = {access.command_of(case, firmware)[1] for case in native}
+    attacked |= {ins for _, ins, *_ in options.REFUSED.values()}
     attacked |= {INS.CHANGE_PIN, INS.EXTERNAL_AUTHENTICATE}
     assert known - attacked <= {
         *(INS.SELECT, INS.GET_RESPONSE, INS.GET_INFO, INS.RANDOM, INS.INITIALIZE_UPDATE),

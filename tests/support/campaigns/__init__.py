@@ -2,7 +2,7 @@
 
 import functools
 
-from support.campaigns import access, signatures
+from support.campaigns import access, options, signatures
 
 
 def each(campaign, names):
@@ -12,6 +12,7 @@ def each(campaign, names):
 # With each group goes the function that a firmware has if the group applies to it.
 GROUPS = {
     "refused": (each(access.refusing, access.REFUSED), "gc_card_process"),
+    "options": (each(options.refusing, options.REFUSED), "gc_rsa_sign"),
     "guesses": (each(access.guessing, access.GUESSES), "gc_card_process"),
     "channel": (access.CHANNEL, "gc_card_process"),
     "allowed": (each(access.allowing, access.ALLOWED), "gc_card_process"),

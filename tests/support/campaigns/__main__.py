@@ -40,7 +40,11 @@ def tasks_for(keys, options):
         count = options.jobs if key[0] in LONG else 1
         for i in range(count):
             share = slice(i, None, count)
-            yield options.board, key, Choice(between=options.between, sample=options.sample, share=share)
+            yield (
+                options.board,
+                key,
+                Choice(between=options.between, sample=options.sample, share=share),
+            )
 
 
 def print_table(keys, found, seconds):

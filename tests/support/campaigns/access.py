@@ -76,13 +76,16 @@ def secrets_in(board):
     return {name for name, piece in PIECES if piece in line} if len(line) > 12 else set()
 
 
-def breaches(board, command, status, choice, also=lambda *_: (), writes=False):
-    """What the skips gain, where the card answers `status`. `also` names further gains."""
+def breaches(board, command, status, choice, also=lambda *_: (), writes=False, use=KEY_IN_USE):
+    """What the skips gain, where the card answers `status`. `also` names further gains.
+
+    A command that is to be refused must not reach the function `use`.
+    """
     campaign = Campaign(board, command)
     assert campaign.right[1] == status
     card = board.image.address["card"], board.image.size_of("card")
     before, store, sound = rights(board, campaign.probe), board.store(), campaign.end.read(*card)
-    until = board.image.address[KEY_IN_USE] if status != SW.OK else NOWHERE
+    until = board.image.address[use] if status != SW.OK else NOWHERE
     assert until not in campaign.addresses.values()
     times = choice.times(campaign)
     found = Findings(len(times))

@@ -46,6 +46,7 @@ class Signing:
     is_right: Callable[[bytes], bool]
     secrets: list[bytes]
     following: tuple[bytes, ...] = ()
+    after_the_checks: str = "gc_follows"  # the first function that no check follows
 
     def finish(self, board, answer):
         for command in self.following:
@@ -133,16 +134,15 @@ def long_tlv(tag, value):
     return bytes([tag, 0x81, len(value)]) + value if len(value) > 127 else tlv(tag, value)
 
 
-@functools.cache
-def with_rsa_key(firmware):
+def rsa_objects():
     public = rsa_key().public_key().public_numbers()
     numbers = b"".join(long_tlv(2, number) for number in rsa_secrets())
     point = b"".join(octets(public.n, public.e))
-    return imported(firmware, key_type=TYPE.RSA, curve=RSA_BITS, private_key=numbers, point=point)
+    return {"key_type": TYPE.RSA, "curve": RSA_BITS, "private_key": numbers, "point": point}
 
 
 def rsa_signature(kind, firmware):
-    board, handle = with_rsa_key(firmware)
+    board, handle = imported(firmware, **rsa_objects())
     if kind == "PSS":
         scheme = padding.PSS(padding.MGF1(hashes.SHA256()), 32)
         options = {"padding": PADDING.PSS, "mask_hash": SHA256, "salt_size": 32}
@@ -204,7 +204,11 @@ def piv_ecdsa(firmware):
     def is_right(data):
         return verifies(key, data[4:], DIGEST, scheme)
 
-    return Signing(*in_piv(firmware, cards.P256, tlv(6, secret), DIGEST), is_right, [secret])
+    board, command = in_piv(firmware, cards.P256, tlv(6, secret), DIGEST)
+    r, s = utils.decode_dss_signature(do(board.copy(), command)[4:])
+    d, n = int.from_bytes(secret), gausscard.get_curve("secp256r1").n
+    secrets = octets(d, (int.from_bytes(DIGEST) + r * d) * pow(s, -1, n) % n)
+    return Signing(board, command, is_right, secrets, (), "gc_der_write_integer_var")
 
 
 def piv_rsa(firmware):
@@ -213,7 +217,7 @@ def piv_rsa(firmware):
     block = pow(int.from_bytes(right), public.e, public.n).to_bytes(len(right))
     members = b"".join(tlv(tag, number) for tag, number in enumerate(rsa_secrets()[1:], 1))
     ready = in_piv(firmware, PIV_RSA1024, members, block)
-    return Signing(*ready, piv_answer(right).__eq__, rsa_secrets())
+    return Signing(*ready, piv_answer(right).__eq__, rsa_secrets(), (), "gc_write_enclose")
 
 
 def piv_eddsa(firmware):
@@ -246,7 +250,9 @@ def attack(prepare, firmware, choice):
     campaign = Campaign(signing.board, signing.command)
     right, status = signing.finish(campaign.end.copy(), campaign.right)
     assert (signing.is_right(right), status) == (True, SW.OK)
-    last_check = campaign.length if signing.following else campaign.entries("gc_follows")[-1]
+    last_check = min(campaign.entries(signing.after_the_checks))
+    if signing.following:
+        last_check = campaign.length
     times = choice.times(campaign)
     found = Findings(len(times))
     for time, answer, board in campaign.skipping(times, campaign.length):
