@@ -1,7 +1,9 @@
 /* Gets a key's parameter set, and calls the kernels. */
 #include "card/core/ntru.h"
 
+#include "card/core/entropy.h"
 #include "card/core/rehearsal.h"
+#include "card/store/write.h"
 #include "kernels/numbers/secret.h"
 #include "kernels/schemes/ntru.h"
 #include "kernels/schemes/ntru_keys.h"
@@ -42,7 +44,7 @@ static gc_sw draw(uint8_t *private_key, uint8_t *public_key, const gc_card *card
     uint8_t seed[GC_NTRU_MAX_SEED_BYTES];
     gc_sw status = GC_SW_FAULT;
     for (size_t i = 0; i < MAX_SEEDS && status == GC_SW_FAULT; i++) {
-        status = gc_draw_seed(card, seed, gc_ntru_seed_size(set));
+        status = gc_random(card, seed, gc_ntru_seed_size(set));
         if (status == GC_SW_OK && !gc_ntru_generate(private_key, public_key, seed, set)) {
             status = GC_SW_FAULT;
         }
@@ -53,6 +55,9 @@ static gc_sw draw(uint8_t *private_key, uint8_t *public_key, const gc_card *card
 
 static gc_sw generate(gc_writer *pair, const gc_card *card, const gc_ntru_set *set)
 {
+    if (gc_is_rehearsing(card)) {
+        return GC_SW_REHEARSED;
+    }
     size_t public_size = gc_ntru_packed_size(set);
     size_t private_size = gc_ntru_private_size(set->stores_trits, set);
     gc_write_header(pair, GC_TAG_POINT, public_size);

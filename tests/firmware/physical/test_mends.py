@@ -101,7 +101,7 @@ def stray_bytes_pass_for_a_login(firmware):
 @mend(
     {
         "card/store/write.c": {
-            "offset = gc_queue_word(store, queue_data(store, offset, record), check_of(record));": """
+            "gc_queue_word(store, queue_data(store, offset, record), check_of(record));": """offset;
                 const uint32_t end = queue_data(store, offset, record);
                 gc_flush(store);
                 const void *data = gc_flash_at(store, offset);
