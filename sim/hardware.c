@@ -25,19 +25,13 @@ enum {
     EXTENDED_FRAMING_BYTES = 9,
 };
 
-/* Takes up to `wanted` steps, and returns how many finish. If that is fewer, the power is gone. */
-static size_t take_steps(gc_hardware *hardware, size_t wanted)
+bool gc_hardware_step(gc_hardware *hardware)
 {
-    size_t finished = wanted;
-    if (hardware->steps_to_cut >= (int64_t)wanted) {
-        hardware->steps_to_cut -= (int64_t)wanted;
-    } else if (hardware->steps_to_cut >= 0) {
-        finished = (size_t)hardware->steps_to_cut;
-        hardware->steps_to_cut = -1;
-        hardware->removed = true;
-    }
-    hardware->steps += finished;
-    return finished;
+    const bool is_cut = hardware->steps_to_cut == 0;
+    hardware->steps_to_cut -= hardware->steps_to_cut >= 0;
+    hardware->steps += !is_cut;
+    hardware->removed |= is_cut;
+    return !is_cut;
 }
 
 /* The bits of a word that the step which was cut off still reached. */
@@ -68,7 +62,7 @@ static bool erase(void *context, uint32_t offset)
 {
     gc_hardware *hardware = context;
     uint32_t size = hardware->port.page_bytes;
-    if (take_steps(hardware, 1) == 1) {
+    if (gc_hardware_step(hardware)) {
         memset(words_at(hardware, offset), 0xFF, size);
     } else {
         for (uint32_t at = offset; at < offset + size; at += sizeof(uint32_t)) {
@@ -78,16 +72,17 @@ static bool erase(void *context, uint32_t offset)
     return finish(hardware, offset, size);
 }
 
+/* Each word is a step, but for those that only fill a gap. */
 static bool program(void *context, uint32_t offset, const uint32_t *words, size_t count)
 {
     gc_hardware *hardware = context;
     uint32_t *flash = words_at(hardware, offset);
-    size_t finished = take_steps(hardware, count);
-    for (size_t i = 0; i < finished; i++) {
+    for (size_t i = 0; i < count; i++) {
+        if (words[i] != UINT32_MAX && !gc_hardware_step(hardware)) {
+            flash[i] &= words[i] | ~reached_bits(hardware, offset + (uint32_t)i);
+            break;
+        }
         flash[i] &= words[i];
-    }
-    if (finished < count) {
-        flash[finished] &= words[finished] | ~reached_bits(hardware, offset + (uint32_t)finished);
     }
     return finish(hardware, offset, count * sizeof *words);
 }

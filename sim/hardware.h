@@ -51,6 +51,9 @@ bool gc_hardware_start(gc_hardware *hardware);
  * A card with the flash of a chip stays as it is. */
 void gc_hardware_grow_session(gc_hardware *hardware, size_t used);
 
+/* Counts a step of the flash, and returns whether it finishes. If not, the power is gone. */
+bool gc_hardware_step(gc_hardware *hardware);
+
 /* Frees the port's RAM and closes the image. */
 void gc_hardware_stop(gc_hardware *hardware);
 

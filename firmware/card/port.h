@@ -14,6 +14,9 @@ enum {
     GC_MIN_BLOCK_BYTES = 4096,
     GC_MIN_BLOCKS = 2,
 
+    /* Serial flash writes up to this much at once, within a page that is aligned to it. */
+    GC_PROGRAM_BYTES = 256,
+
     /* `buffer` holds a certificate and this much more. */
     GC_BUFFER_OVERHEAD_BYTES = 64,
     GC_MIN_BUFFER_BYTES = 2048 + GC_BUFFER_OVERHEAD_BYTES,
@@ -29,8 +32,9 @@ typedef struct {
     void *context;
 
     /* NOR flash that reads as memory, aligned to a word. The store divides it into blocks of whole
-     * pages, and keeps one of them spare. A block is at least 512 bytes larger than `buffer`, and
-     * at most 64 KiB. Flash that was never used may read as 00 or FF. */
+     * pages, and keeps one of them spare. A page is here the unit of erasing, which serial flash
+     * calls a sector. A block is at least 512 bytes larger than `buffer`, and at most 64 KiB. Flash
+     * that was never used may read as 00 or FF. */
     const uint8_t *flash;
     uint32_t page_bytes, block_bytes, block_count;
 
@@ -38,17 +42,25 @@ typedef struct {
      * as it can. */
     bool wears;
 
-    /* Sets the page at `offset` to FF. */
+    /* Sets the page at `offset` to FF. If it is cut off by a loss of power, or returns false, the
+     * page may hold anything. */
     bool (*erase)(void *context, uint32_t offset);
 
-    /* Clears the bits that are 0 in `words`, from the aligned `offset` upwards and in that order.
-     * The card programs a word at most twice between erases. Either function may be cut off by a
-     * loss of power, or return false, leaving any mixture of old and new bits in the word or page
-     * that it had reached. */
+    /* Clears the bits that are 0 in `words`, in any order. The words lie in RAM, and do not cross a
+     * multiple of GC_PROGRAM_BYTES in flash. One that is FFFFFFFF only fills a gap; apart from that
+     * the card programs a word at most twice between erases. If this is cut off, or returns false,
+     * any of the bits may have been cleared. */
     bool (*program)(void *context, uint32_t offset, const uint32_t *words, size_t count);
 
     /* Bytes fit for keys. Returns false if the source has failed. */
     bool (*random)(void *context, uint8_t *out, size_t size);
+
+    /* Both null, unless the source is weak. The card then keeps a seed in the store. `stir` mixes
+     * bytes into all that the port gives from then on, as random bytes or as masks. `is_seeded`
+     * points at a flag of the card's, which is false when the chip starts and outlasts a reset of
+     * the card alone. */
+    void (*stir)(void *context, gc_bytes bytes);
+    bool *is_seeded;
 
     /* Prepares a curve, as gc_curve_init() does. It stays valid until the next call or the end of
      * the command, so one gc_curve serves a chip. `id` is that of a named curve, or else 0. */

@@ -12,6 +12,7 @@
 #include "host/model/sessions.h"
 #include "host/model/tokens.h"
 #include "host/pkcs11/constants.h"
+#include "sim/os/os.h"
 
 enum {
     LABEL_BYTES = 32
@@ -123,6 +124,22 @@ static CK_RV reset_if_in_use(gc_slot *slot, gc_bytes pin)
     return rv;
 }
 
+/* A card whose own noise is weak keeps a seed, to which the host adds. */
+static CK_RV start_with_entropy(gc_writer *data, gc_slot *slot)
+{
+    gc_bytes info;
+    CK_RV rv = gc_slot_info(&info, slot);
+    const bool keeps_seed =
+        rv == CKR_OK && (gc_reply_number(info, GC_TAG_FEATURES) & GC_FEATURE_SEED);
+    rv = rv ? rv : start_with_pin(data, slot);
+    if (rv != CKR_OK || !keeps_seed) {
+        return rv;
+    }
+    gc_write_header(data, GC_TAG_ENTROPY, GC_ENTROPY_BYTES);
+    uint8_t *entropy = gc_write_space(data, GC_ENTROPY_BYTES);
+    return entropy && gc_system_entropy(entropy, GC_ENTROPY_BYTES) ? CKR_OK : CKR_GENERAL_ERROR;
+}
+
 CK_RV gc_token_initialize(gc_slot *slot, gc_bytes pin, const CK_BYTE *padded)
 {
     if (slot->sessions) {
@@ -142,7 +159,7 @@ CK_RV gc_token_initialize(gc_slot *slot, gc_bytes pin, const CK_BYTE *padded)
     }
     gc_writer data;
     CK_RV rv = fits(pin) ? reset_if_in_use(slot, pin) : CKR_PIN_LEN_RANGE;
-    rv = rv ? rv : start_with_pin(&data, slot);
+    rv = rv ? rv : start_with_entropy(&data, slot);
     if (rv != CKR_OK) {
         return rv;
     }

@@ -3,6 +3,7 @@
 
 #include "card/core/channel.h"
 #include "card/core/keys.h"
+#include "card/core/seed.h"
 #include "card/core/settings.h"
 #include "card/store/mount.h"
 #include "card/store/read.h"
@@ -40,7 +41,7 @@ static gc_sw remove_leftovers(gc_card *card)
     for (gc_record_kind kind = GC_RECORD_PIN; kind < GC_RECORD_KINDS && status == GC_SW_OK;
          kind++) {
         if (kind != GC_RECORD_DEVICE_KEY && kind != GC_RECORD_CERTIFICATE &&
-            !gc_is_initialised(card)) {
+            kind != GC_RECORD_SEED && !gc_is_initialised(card)) {
             status = gc_store_sweep(&card->store, kind, NULL);
         }
     }
@@ -58,6 +59,9 @@ gc_sw gc_card_recover(gc_card *card)
     gc_sw status = gc_store_recover(&card->store);
     if (status == GC_SW_OK) {
         status = remove_leftovers(card);
+    }
+    if (status == GC_SW_OK && gc_keeps_seed(card) && !*card->port->is_seeded) {
+        status = gc_seed_advance(card, (gc_bytes){NULL, 0});
     }
     card->recovered = status == GC_SW_OK;
     return status;

@@ -8,7 +8,8 @@
  * the same flash: logins and channels whose secrets have changed then end. */
 gc_store_status gc_card_mount(gc_card *card);
 
-/* Mounts if need be, and finishes or undoes what a cut left. gc_card_process() begins with this. */
+/* Mounts if need be, finishes or undoes what a cut left, and moves the seed on if the chip has just
+ * started. gc_card_process() begins with this. */
 gc_sw gc_card_recover(gc_card *card);
 
 #endif

@@ -5,6 +5,7 @@
 #include "card/core/objects.h"
 #include "card/core/records.h"
 #include "card/core/schemes.h"
+#include "card/core/seed.h"
 #include "card/native/keys.h"
 #include "card/native/object_access.h"
 #include "card/store/read.h"
@@ -47,6 +48,10 @@ static gc_sw assign_handle(gc_object *key, gc_card *card)
         return status != GC_SW_OK
                    ? status
                    : gc_object_new_handle(&key->handle, card, key->flags & GC_FLAG_SESSION);
+    }
+    /* The key outlasts every owner, so it waits for the host's contribution to the seed. */
+    if (gc_keeps_seed(card) && !gc_is_initialised(card)) {
+        return GC_SW_NOT_INITIALISED;
     }
     return gc_store_has(&card->store, GC_RECORD_DEVICE_KEY, GC_HANDLE_DEVICE)
                ? GC_SW_DEVICE_KEY_EXISTS

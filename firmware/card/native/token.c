@@ -5,6 +5,7 @@
 #include "card/core/keys.h"
 #include "card/core/mount.h"
 #include "card/core/pins.h"
+#include "card/core/seed.h"
 #include "card/core/settings.h"
 #include "card/native/backup.h"
 #include "card/store/read.h"
@@ -81,12 +82,13 @@ gc_sw gc_get_info(gc_card *card, const gc_command *command, gc_writer *response)
     const gc_settings *settings = &card->settings;
     gc_pin_status user = gc_pin_status_of(card, GC_PIN_USER);
     gc_pin_status admin = gc_pin_status_of(card, GC_PIN_ADMIN);
+    const uint32_t features = FEATURES | flag_if(gc_keeps_seed(card), GC_FEATURE_SEED);
     gc_write_number(response, GC_TAG_VERSION, GC_PROTOCOL_VERSION, 1);
     gc_write_number(response, GC_TAG_FIRMWARE, FIRMWARE_VERSION, 3);
     gc_write_tlv(response, GC_TAG_SERIAL, (gc_bytes){settings->serial, GC_SERIAL_BYTES});
     gc_write_tlv(response, GC_TAG_LABEL, (gc_bytes){settings->label, settings->label_size});
     gc_write_number(response, GC_TAG_STATE, state_of(card, command, user), 1);
-    gc_write_number(response, GC_TAG_FEATURES, FEATURES, FEATURES > UINT8_MAX ? 2 : 1);
+    gc_write_number(response, GC_TAG_FEATURES, features, features > UINT8_MAX ? 2 : 1);
     gc_write_number(response, GC_TAG_FIELD_KINDS, field_kinds(), 1);
     gc_write_number(response, GC_TAG_USER_TRIES, user.tries, 1);
     gc_write_number(response, GC_TAG_USER_TRIES_MAX, user.max_tries, 1);
@@ -146,7 +148,11 @@ gc_sw gc_initialise(gc_card *card, const gc_command *command, gc_writer *respons
     gc_bytes label = gc_tlv_find(command->data, GC_TAG_LABEL);
     gc_bytes admin_pin = gc_tlv_find(command->data, GC_TAG_ADMIN_PIN);
     gc_bytes user_pin = gc_tlv_find(command->data, GC_TAG_PIN);
+    gc_bytes entropy = gc_tlv_find(command->data, GC_TAG_ENTROPY);
     pin_policy policy;
+    if (entropy.data != NULL && !gc_keeps_seed(card)) {
+        return GC_SW_BAD_DATA;
+    }
     if (gc_is_initialised(card)) {
         return GC_SW_ALREADY_INITIALISED;
     }
@@ -162,7 +168,10 @@ gc_sw gc_initialise(gc_card *card, const gc_command *command, gc_writer *respons
 
     /* The settings decide. Should they not be written, recovery removes the PINs. */
     card->recovered = false;
-    gc_sw status = gc_pin_set(card, GC_PIN_ADMIN, admin_pin, (uint8_t)policy.admin_tries);
+    gc_sw status = entropy.data != NULL ? gc_seed_advance(card, entropy) : GC_SW_OK;
+    if (status == GC_SW_OK) {
+        status = gc_pin_set(card, GC_PIN_ADMIN, admin_pin, (uint8_t)policy.admin_tries);
+    }
     if (status == GC_SW_OK) {
         status = gc_pin_set(card, GC_PIN_USER, user_pin, (uint8_t)policy.user_tries);
     }

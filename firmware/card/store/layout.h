@@ -11,6 +11,9 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the store's words are
 /* Half of its bits stay set, so that flash which was overwritten with zeros is no deletion. */
 #define GC_DEAD UINT32_C(0x0000FFFF)
 
+/* In place of the second block's magic: formatting is erasing the first. One bit cannot tear. */
+#define GC_FORMATTING UINT32_C(0xFFFFFFFE)
+
 enum {
     GC_STORE_MAGIC = 0x54534347, /* "GCST" */
     GC_WORD_BYTES = 4,

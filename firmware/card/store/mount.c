@@ -41,7 +41,9 @@ static const gc_block_header *find_newest(gc_store *store)
 /* Formatting writes a header and no record, so a cut leaves the flash blank in this sense. */
 static bool is_blank(const gc_store *store)
 {
-    for (uint32_t block = 0; block < store->port->block_count; block++) {
+    const gc_block_header *second = gc_flash_at(store, gc_block_start(store, 1));
+    for (uint32_t block = second->magic == GC_FORMATTING ? 1 : 0; block < store->port->block_count;
+         block++) {
         const gc_block_header *header = gc_flash_at(store, gc_block_start(store, block));
         const gc_record_header *first = (const void *)(header + 1);
         if (first->kind_and_size != 0 && first->kind_and_size != GC_ERASED) {

@@ -20,7 +20,8 @@ typedef enum {
     GC_RECORD_PIV_KEY = 8,
     GC_RECORD_PIV_OBJECT = 9,
     GC_RECORD_OBJECT = 10, /* of any class but a private key */
-    GC_RECORD_KINDS = 11,
+    GC_RECORD_SEED = 11,
+    GC_RECORD_KINDS = 12,
 } gc_record_kind;
 
 /* A store keeps the lowest version that describes its records, so that earlier releases open all
@@ -29,6 +30,7 @@ enum {
     GC_STORE_FIRST_VERSION = 1,
     GC_STORE_OBJECTS_VERSION = 2,
     GC_STORE_PIV_VERSION = 3, /* what PIV has beyond P-256, P-384 and AES */
+    GC_STORE_SEED_VERSION = 3,
     GC_STORE_LAST_VERSION = 3,
 };
 
@@ -46,6 +48,12 @@ typedef enum {
     GC_STORE_NEWER, /* in a later format */
 } gc_store_status;
 
+/* The words from the offset `start` to `end`, which pages.h has yet to write. */
+typedef struct {
+    uint32_t start, end;
+    uint32_t words[GC_PROGRAM_BYTES / sizeof(uint32_t)];
+} gc_pending;
+
 typedef struct {
     const gc_port *port;
     bool mounted;    /* false after a failed write: what is in flash is then unknown */
@@ -60,6 +68,7 @@ typedef struct {
     size_t count;                 /* of records */
     uint32_t live_bytes;
     uint32_t fingerprints[GC_RECORD_KINDS]; /* each differs whenever the records of its kind do */
+    gc_pending pending;                     /* empty between calls */
 } gc_store;
 
 #endif

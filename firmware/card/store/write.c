@@ -9,6 +9,7 @@
 #include "card/store/index.h"
 #include "card/store/layout.h"
 #include "card/store/mount.h"
+#include "card/store/pages.h"
 #include "card/wire/tlv.h"
 #include "kernels/numbers/secret.h"
 
@@ -24,22 +25,10 @@ typedef struct {
     size_t count;
 } draft;
 
-static gc_sw outcome(const gc_store *store)
+static gc_sw finish(gc_store *store)
 {
+    gc_flush(store);
     return store->mounted ? GC_SW_OK : GC_SW_FLASH_FAILED;
-}
-
-/* Returns the offset after the words. */
-static uint32_t program(gc_store *store, uint32_t offset, const void *words, uint32_t count)
-{
-    const gc_port *port = store->port;
-    store->mounted = store->mounted && port->program(port->context, offset, words, count);
-    return offset + count * GC_WORD_BYTES;
-}
-
-static uint32_t program_word(gc_store *store, uint32_t offset, uint32_t word)
-{
-    return program(store, offset, &word, 1);
 }
 
 static void erase_spare(gc_store *store)
@@ -76,51 +65,63 @@ static uint32_t batch_size(uint32_t words_left)
     return words_left < BATCH_WORDS ? words_left : BATCH_WORDS;
 }
 
-/* A fault in the copying could have put a private key in the place of its point. */
-static bool reads_back(const gc_store *store, uint32_t offset, const draft *record)
+/* A fault in the copying could put a private key in the place of its point. So the check comes from
+ * a reading of the parts of its own, and a record that was copied wrongly is never whole. */
+static uint32_t check_of(const draft *record)
 {
-    bool is_same = true;
-    for (size_t i = 0; i < record->count; i++) {
-        const gc_bytes part = record->parts[i];
-        is_same = is_same && gc_equal(gc_flash_at(store, offset), part.data, part.size);
-        offset += (uint32_t)part.size;
+    uint32_t batch[BATCH_WORDS];
+    uint32_t check = record->header.check;
+    const uint32_t words = gc_words_for(gc_record_size(&record->header));
+    for (uint32_t done = 0; done < words; done += BATCH_WORDS) {
+        gather(batch, record, done * sizeof *batch);
+        check = gc_checksum(check, batch, batch_size(words - done));
     }
-    return is_same;
+    gc_wipe(batch, sizeof batch);
+    return check;
 }
 
-static void write_draft(gc_store *store, uint32_t offset, draft *record)
+/* Returns the offset after the data. */
+static uint32_t queue_data(gc_store *store, uint32_t offset, const draft *record)
+{
+    uint32_t batch[BATCH_WORDS];
+    const uint32_t words = gc_words_for(gc_record_size(&record->header));
+    for (uint32_t done = 0; done < words; done += BATCH_WORDS) {
+        gather(batch, record, done * sizeof *batch);
+        offset = gc_queue(store, offset, batch, batch_size(words - done));
+    }
+    gc_wipe(batch, sizeof batch);
+    return offset;
+}
+
+/* Mounting tells a cut from damage by this order: the header, the data with its check, and the
+ * commitment. A record stands as soon as it is whole, so the last may share a later write. */
+static void write_draft(gc_store *store, uint32_t start, draft *record)
 {
     gc_record_header *header = &record->header;
     header->sequence = ++store->sequence;
     header->check = gc_checksum(GC_CHECKSUM_START, (const void *)header, GC_RECORD_CHECKED_WORDS);
-    offset = program(store, offset, header, GC_RECORD_CHECKED_WORDS + 1);
+    uint32_t offset = gc_queue(store, start, header, GC_RECORD_CHECKED_WORDS + 1);
+    gc_flush(store);
 
-    const uint32_t data_offset = offset;
-    uint32_t batch[BATCH_WORDS];
-    uint32_t check = header->check;
-    uint32_t words = gc_words_for(gc_record_size(header));
-    for (uint32_t done = 0; done < words; done += BATCH_WORDS) {
-        gather(batch, record, done * sizeof *batch);
-        check = gc_checksum(check, batch, batch_size(words - done));
-        offset = program(store, offset, batch, batch_size(words - done));
-    }
-    gc_wipe(batch, sizeof batch);
-    store->mounted = store->mounted && reads_back(store, data_offset, record);
-    const uint32_t check_and_commit[] = {check, 0};
-    program(store, offset, check_and_commit, 2);
+    offset = gc_queue_word(store, queue_data(store, offset, record), check_of(record));
+    gc_flush(store);
+
+    store->mounted = store->mounted && gc_record_is_whole(gc_flash_at(store, start));
+    gc_queue_word(store, offset, 0);
 }
 
 /* The mark decides; then the data and its check are zeroed. */
 static void kill_record(gc_store *store, uint32_t offset)
 {
-    static const uint32_t zeros[BATCH_WORDS];
     const gc_record_header *header = gc_flash_at(store, offset);
-    uint32_t words = gc_words_for(gc_record_size(header)) + 1;
-    program_word(store, offset + gc_record_footprint(header) - GC_WORD_BYTES, GC_DEAD);
-    offset += (uint32_t)sizeof *header;
-    for (uint32_t done = 0; done < words; done += BATCH_WORDS) {
-        offset = program(store, offset, zeros, batch_size(words - done));
+    const uint32_t end = offset + gc_record_footprint(header);
+    gc_queue_word(store, end - GC_WORD_BYTES, GC_DEAD);
+    gc_flush(store);
+
+    for (offset += (uint32_t)sizeof *header; offset < end - 2 * GC_WORD_BYTES;) {
+        offset = gc_queue_word(store, offset, 0);
     }
+    gc_flush(store);
 }
 
 /* Marks the older headers, so that the loss of the newest would show, and readies the spare. */
@@ -131,9 +132,10 @@ static void settle(gc_store *store)
             gc_block_start(store, block) + (uint32_t)offsetof(gc_block_header, followed);
         if (block != store->newest && block != store->spare &&
             gc_flash_holds_only(store, mark, mark + GC_WORD_BYTES, GC_ERASED)) {
-            program_word(store, mark, 0);
+            gc_queue_word(store, mark, 0);
         }
     }
+    gc_flush(store);
     erase_spare(store);
 }
 
@@ -153,7 +155,9 @@ static void commit_spare(gc_store *store, uint32_t victim)
         .spare = store->spare,
     };
     header.check = gc_checksum(GC_CHECKSUM_START, (const void *)&header, GC_BLOCK_CHECKED_WORDS);
-    program(store, gc_block_start(store, store->newest), &header, GC_BLOCK_CHECKED_WORDS + 1);
+    gc_flush(store);
+    gc_queue(store, gc_block_start(store, store->newest), &header, GC_BLOCK_CHECKED_WORDS + 1);
+    gc_flush(store);
     settle(store);
 }
 
@@ -163,7 +167,8 @@ static void advance_cursor(gc_store *store, uint32_t size)
     store->cursor_room -= size;
 }
 
-/* Copies the indexed records of a block to the spare, and leaves the cursor after them. */
+/* Copies the indexed records of a block to the spare, and leaves the cursor after them. The copies
+ * need no order, since they count for nothing until the spare has its header. */
 static void evacuate(gc_store *store, uint32_t victim)
 {
     uint32_t start = gc_block_start(store, victim);
@@ -181,8 +186,8 @@ static void evacuate(gc_store *store, uint32_t victim)
             return;
         }
         uint32_t size = gc_record_footprint(header);
-        uint32_t commit = program(store, store->cursor, header, size / GC_WORD_BYTES - 2);
-        program_word(store, commit, 0);
+        uint32_t commit = gc_queue(store, store->cursor, header, size / GC_WORD_BYTES - 2);
+        gc_queue_word(store, commit, 0);
         *entry = store->cursor;
         advance_cursor(store, size);
     }
@@ -320,7 +325,7 @@ gc_sw gc_store_put_as(gc_store *store, uint32_t version, gc_record_kind kind, ui
     }
     write_draft(store, store->cursor, &record);
     if (!store->mounted) {
-        return GC_SW_FLASH_FAILED;
+        return finish(store);
     }
     gc_index_insert(store, position, store->cursor);
     advance_cursor(store, gc_record_footprint(&record.header));
@@ -334,7 +339,7 @@ gc_sw gc_store_put_as(gc_store *store, uint32_t version, gc_record_kind kind, ui
     if (where == REWRITE && store->port->wears && store->mounted) {
         wake_a_block(store);
     }
-    return outcome(store);
+    return finish(store);
 }
 
 gc_sw gc_store_remove(gc_store *store, gc_record_kind kind, uint32_t id)
@@ -350,7 +355,7 @@ gc_sw gc_store_remove(gc_store *store, gc_record_kind kind, uint32_t id)
         gc_index_erase(store, gc_index_position(store, kind, id));
         kill_record(store, offset);
     }
-    return outcome(store);
+    return finish(store);
 }
 
 gc_sw gc_store_sweep(gc_store *store, gc_record_kind kind,
@@ -375,9 +380,16 @@ gc_sw gc_store_format(gc_store *store)
                         .version = GC_STORE_FIRST_VERSION,
                         .used = 1,
                         .irregular = UINT32_MAX};
+    /* An erase that is cut could leave what looks like a damaged store. */
+    const uint32_t second = gc_block_start(store, 1);
+    if (!gc_flash_holds_only(store, 0, second, GC_ERASED) &&
+        gc_flash_holds_only(store, second, second + GC_WORD_BYTES, GC_ERASED)) {
+        gc_queue_word(store, second, GC_FORMATTING);
+        gc_flush(store);
+    }
     erase_spare(store);
     commit_spare(store, store->used);
-    return outcome(store);
+    return finish(store);
 }
 
 /* Rewriting a block, unlike patching it, programs no word again however often it is cut off. */
@@ -393,5 +405,5 @@ gc_sw gc_store_recover(gc_store *store)
             store->mounted = false;
         }
     }
-    return outcome(store);
+    return finish(store);
 }

@@ -152,6 +152,7 @@ enum {
     GC_TAG_MANAGEMENT_KEY = 0x97,
     GC_TAG_MANAGEMENT_ALGORITHM = 0x98,
     GC_TAG_PUK = 0x99,
+    GC_TAG_ENTROPY = 0x66,
 
     /* Within GC_TAG_DOMAIN: the members of gc_domain, and two that the card only keeps */
     GC_TAG_FIELD_KIND = 0x40,
@@ -306,6 +307,7 @@ enum {
     GC_FEATURE_NTRU = 0x80,
     GC_FEATURE_RSA = 0x100,
     GC_FEATURE_EDWARDS = 0x200,
+    GC_FEATURE_SEED = 0x400, /* INITIALISE takes ENTROPY, for a seed that the card keeps */
 };
 
 enum {
@@ -324,6 +326,7 @@ enum {
     GC_MAX_SECRET_BYTES = 1024,
     GC_BACKUP_KEY_BYTES = 32,
     GC_KEY_CHECK_BYTES = 3,
+    GC_ENTROPY_BYTES = 32, /* what hosts give; the card takes any number */
 };
 
 enum {

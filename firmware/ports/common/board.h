@@ -2,8 +2,7 @@
 #ifndef GC_PORTS_COMMON_BOARD_H
 #define GC_PORTS_COMMON_BOARD_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "ports/common/entropy.h"
 
 /* The main loop. It is entered with all variables zero. */
 _Noreturn void gc_serve(void);
@@ -11,7 +10,7 @@ _Noreturn void gc_serve(void);
 /* Raw samples of the chip's noise source, a byte each. */
 void gc_noise_read(uint8_t *samples, size_t count);
 
-/* The bits of min-entropy that a sample is credited with. */
-extern const unsigned gc_noise_credit;
+/* One of GC_CREDIT_*. */
+extern const gc_credit gc_noise_credit;
 
 #endif

@@ -5,17 +5,13 @@
 #include "kernels/numbers/secret.h"
 #include "kernels/symmetric/drbg.h"
 
-/* The cutoffs are those for four bits a sample, with one false alarm in 2^20. */
 enum {
-    REPETITION_CUTOFF = 6,
-    PROPORTION_CUTOFF = 62,
     WINDOW_SAMPLES = 512,
     START_UP_SAMPLES = 1024,
-    SEED_SAMPLES = 64,
 };
 
 /* Samples are secret, so the counts are kept without branching on them. */
-static void test_sample(gc_entropy *entropy, uint8_t sample)
+static void test_sample(gc_entropy *entropy, uint8_t sample, const gc_credit *credit)
 {
     entropy->repeats = (entropy->repeats & (uint32_t)gc_mask_if_zero(sample ^ entropy->last)) + 1;
     entropy->last = sample;
@@ -26,34 +22,42 @@ static void test_sample(gc_entropy *entropy, uint8_t sample)
     }
     entropy->matches += (uint32_t)gc_mask_if_zero(sample ^ entropy->first) & 1;
 
-    if (entropy->repeats >= REPETITION_CUTOFF || entropy->matches >= PROPORTION_CUTOFF) {
+    if (entropy->repeats >= credit->repetition_cutoff ||
+        entropy->matches >= credit->proportion_cutoff) {
         entropy->failed = true;
     }
 }
 
-static void gather(uint8_t samples[SEED_SAMPLES], gc_entropy *entropy, gc_noise_source *source)
+static gc_bytes gather(uint8_t *samples, size_t count, gc_entropy *entropy, gc_noise_source *source,
+                       const gc_credit *credit)
 {
-    source(samples, SEED_SAMPLES);
-    for (size_t i = 0; i < SEED_SAMPLES; i++) {
-        test_sample(entropy, samples[i]);
+    source(samples, count);
+    for (size_t i = 0; i < count; i++) {
+        test_sample(entropy, samples[i], credit);
     }
+    return (gc_bytes){samples, count};
 }
 
-bool gc_entropy_draw(uint8_t *out, size_t size, gc_entropy *entropy, gc_noise_source *source)
+void gc_absorb(uint8_t pool[GC_POOL_BYTES], gc_bytes bytes)
 {
-    uint8_t samples[SEED_SAMPLES];
-    if (!entropy->started) {
-        for (size_t tested = 0; tested < START_UP_SAMPLES; tested += SEED_SAMPLES) {
-            gather(samples, entropy, source);
-        }
-        gather(samples, entropy, source);
-        gc_copy(entropy->carried, samples, sizeof entropy->carried); /* the DRBG's nonce */
-        entropy->started = true;
+    gc_hash hash;
+    gc_hash_init(&hash, gc_hash_algorithm_of(GC_SHA256));
+    gc_hash_update(&hash, pool, GC_POOL_BYTES);
+    gc_hash_update(&hash, bytes.data, bytes.size);
+    gc_hash_final(pool, &hash);
+}
+
+bool gc_entropy_draw(uint8_t *out, size_t size, gc_entropy *entropy, gc_noise_source *source,
+                     const gc_credit *credit)
+{
+    uint8_t samples[GC_MOST_FRESH_SAMPLES];
+    for (size_t done = 0; !entropy->started && done < START_UP_SAMPLES; done += sizeof samples) {
+        gc_absorb(entropy->carried, gather(samples, sizeof samples, entropy, source, credit));
     }
-    gather(samples, entropy, source);
+    entropy->started = true;
+    const gc_bytes seed[] = {gather(samples, credit->fresh_samples, entropy, source, credit),
+                             {entropy->carried, sizeof entropy->carried}};
     if (!entropy->failed) {
-        const gc_bytes seed[] = {{samples, sizeof samples},
-                                 {entropy->carried, sizeof entropy->carried}};
         gc_drbg drbg;
         gc_drbg_init(&drbg, gc_hash_algorithm_of(GC_SHA256), seed, 2);
         gc_drbg_generate(out, size, &drbg);

@@ -9,4 +9,7 @@
 
 gc_mask_source gc_draw_masks;
 
+/* Mixes bytes into the pool. The generator of keys may be given the same. */
+void gc_stir_masks(gc_bytes bytes);
+
 #endif

@@ -49,6 +49,9 @@ bool gc_flash_program(void *context, uint32_t offset, const uint32_t *words, siz
     bool written = true;
     set_mode(WRITE);
     for (size_t i = 0; i < count && written; i++) {
+        if (words[i] == UINT32_MAX) {
+            continue; /* a write would count towards the two that a word may have */
+        }
         const uint32_t expected = target[i] & words[i];
         target[i] = words[i];
         finish();

@@ -14,7 +14,7 @@ enum {
 };
 
 /* The generator corrects its own bias. */
-const unsigned gc_noise_credit = 4;
+const gc_credit gc_noise_credit = GC_CREDIT_FOUR_BITS;
 
 /* These interrupts have no handlers. They come only while all are masked, and end the sleep. */
 static void await(volatile uint32_t *peripheral, unsigned event)

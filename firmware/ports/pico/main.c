@@ -26,6 +26,7 @@ static uint8_t message[GC_CCID_MAX_BYTES];
 static _Alignas(uint32_t) uint8_t buffer[MAX_CERTIFICATE_BYTES + GC_BUFFER_OVERHEAD_BYTES],
     session_memory[SESSION_BYTES];
 static uint32_t records[MAX_RECORDS];
+static bool is_seeded;
 
 static const gc_port PORT = {
     .flash = (const uint8_t *)gc_store_flash,
@@ -36,6 +37,8 @@ static const gc_port PORT = {
     .erase = gc_flash_erase,
     .program = gc_flash_program,
     .random = gc_chip_random,
+    .stir = gc_chip_stir,
+    .is_seeded = &is_seeded,
     .curve = gc_chip_curve,
     .buffer = buffer,
     .buffer_bytes = sizeof buffer,
@@ -108,6 +111,7 @@ static void start(void)
     gc_button_start();
     gc_flash_read_id(id);
     gc_usb_set_serial(id);
+    gc_chip_stir(NULL, (gc_bytes){id, sizeof id}); /* no two boards draw the same serial number */
     gc_chip_power_up(&PORT);
     gc_scrub_stack();
     gc_ccid_init(&ccid, &IN_READER);

@@ -8,7 +8,7 @@ enum {
     MICROSECONDS_APART = 10
 };
 
-const unsigned gc_noise_credit = 1;
+const gc_credit gc_noise_credit = GC_CREDIT_HALF_A_BIT;
 
 void gc_noise_read(uint8_t *samples, size_t count)
 {

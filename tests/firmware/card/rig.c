@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "card/card.h"
 #include "card/port.h"
 #include "card/wire/domains.h"
 #include "card/wire/protocol.h"
@@ -10,16 +11,20 @@
 #include "kernels/curves/named.h"
 #include "rig.h"
 #include "sim/sim.h"
+#include "store/torn_flash.h"
 
 gc_sim *rig;
 rig_sample rig_samples[RIG_MAX_SAMPLES];
 size_t rig_sample_count;
 gc_bytes rig_response;
+bool rig_wrote_to_spare;
 const gc_bytes rig_known_key = {(const uint8_t *)"\x01known secret!", 14};
 const gc_scp03_keys rig_channel_keys = {"key to encrypt.", "key to make MAC", "key to wrap key"};
 
 static gc_port real_port;
 static uint8_t writes[RIG_WORDS];
+static rig_seeding seeding;
+static gc_entropy first_entropy;
 
 void rig_fail(const char *condition, const char *file, int line)
 {
@@ -30,21 +35,68 @@ void rig_fail(const char *condition, const char *file, int line)
 static bool counting_erase(void *context, uint32_t offset)
 {
     memset(writes + offset / sizeof(uint32_t), 0, real_port.page_bytes / sizeof(uint32_t));
+    rig_wrote_to_spare = false;
     return real_port.erase(context, offset);
 }
 
 static bool counting_program(void *context, uint32_t offset, const uint32_t *words, size_t count)
 {
-    uint64_t before = rig->hardware.steps;
-    bool finished = real_port.program(context, offset, words, count);
-    size_t reached = (size_t)(rig->hardware.steps - before);
-    /* A cut that changed no bit left nothing by which the card could know of it. */
     const uint32_t *flash = (const void *)(real_port.flash + offset);
-    reached += !finished && flash[reached] != UINT32_MAX;
-    for (size_t i = 0; i < reached; i++) {
-        REQUIRE(++writes[offset / sizeof(uint32_t) + i] <= 2);
+    uint32_t before[GC_PROGRAM_BYTES / sizeof(uint32_t)];
+    REQUIRE(offset % GC_PROGRAM_BYTES + count * sizeof *words <= GC_PROGRAM_BYTES);
+    memcpy(before, flash, count * sizeof *words);
+    rig_wrote_to_spare = offset / RIG_BLOCK_BYTES == rig->card.store.spare;
+    bool finished = real_port.program(context, offset, words, count);
+    for (size_t i = 0; i < count; i++) {
+        /* A cut that changed no bit left nothing by which the card could know of it. */
+        if (finished ? words[i] != UINT32_MAX : flash[i] != before[i]) {
+            REQUIRE(++writes[offset / sizeof(uint32_t) + i] <= 2);
+        }
     }
     return finished;
+}
+
+static void note_share(void *context, gc_bytes share)
+{
+    (void)context;
+    REQUIRE(seeding.count < sizeof seeding.shares / sizeof *seeding.shares);
+    REQUIRE(!rig_flash_holds(share));
+    for (size_t i = 0; i < seeding.count; i++) {
+        REQUIRE(memcmp(&seeding.shares[i], share.data, sizeof *seeding.shares) != 0);
+    }
+    memcpy(&seeding.shares[seeding.count++], share.data, sizeof *seeding.shares);
+}
+
+void rig_restart(void)
+{
+    gc_sim_insert(rig);
+    if (RIG_PAGED) {
+        seeding.is_seeded = false;
+        rig->hardware.entropy = first_entropy;
+    }
+}
+
+/* Makes the card again, on other hardware. */
+static void become_paged(void)
+{
+    gc_port *port = &rig->hardware.port;
+    port->page_bytes = 4096;
+    port->block_bytes = RIG_BLOCK_BYTES;
+    port->block_count = RIG_FLASH_BYTES / RIG_BLOCK_BYTES;
+    port->wears = true;
+    port->erase = torn_erase;
+    port->program = torn_program;
+    port->stir = note_share;
+    port->is_seeded = &seeding.is_seeded;
+    port->buffer_bytes = RIG_CERTIFICATE_BYTES + GC_BUFFER_OVERHEAD_BYTES;
+    port->apdu_bytes = port->buffer_bytes;
+    free(port->buffer);
+    port->buffer = malloc(port->buffer_bytes);
+    first_entropy = rig->hardware.entropy;
+    memset(rig->hardware.image.flash, 0xFF, RIG_FLASH_BYTES);
+    gc_card_power_up(&rig->card, port);
+    REQUIRE(port->buffer != NULL && gc_card_manufacture(&rig->card) == GC_SW_OK);
+    REQUIRE(gc_card_recover(&rig->card) == GC_SW_OK);
 }
 
 void rig_save(rig_state *state)
@@ -52,6 +104,7 @@ void rig_save(rig_state *state)
     REQUIRE(rig->card.session_size == 0);
     state->card = rig->card;
     state->entropy = rig->hardware.entropy;
+    state->seeding = seeding;
     memcpy(state->flash, real_port.flash, sizeof state->flash);
     memcpy(state->writes, writes, sizeof writes);
     memcpy(state->index, real_port.index, rig->card.store.count * sizeof *state->index);
@@ -61,6 +114,7 @@ void rig_load(const rig_state *state)
 {
     rig->card = state->card;
     rig->hardware.entropy = state->entropy;
+    seeding = state->seeding;
     rig->hardware.removed = false;
     rig->hardware.steps_to_cut = -1;
     memcpy(rig->hardware.image.flash, state->flash, sizeof state->flash);
@@ -70,7 +124,7 @@ void rig_load(const rig_state *state)
 
 bool rig_flash_holds(gc_bytes bytes)
 {
-    return memmem(real_port.flash, RIG_FLASH_BYTES, bytes.data, bytes.size) != NULL;
+    return memmem(rig->hardware.port.flash, RIG_FLASH_BYTES, bytes.data, bytes.size) != NULL;
 }
 
 unsigned rig_transmit(const uint8_t *apdu, size_t size)
@@ -216,6 +270,9 @@ static void add_token_samples(void)
     rig_add(GC_TAG_LABEL, TEXT("Token 17"));
     rig_add(GC_TAG_ADMIN_PIN, TEXT("12345678"));
     rig_add(GC_TAG_PIN, TEXT("123456"));
+    if (RIG_PAGED) {
+        rig_add(GC_TAG_ENTROPY, TEXT("thirty-two bytes from the host.."));
+    }
     rig_run_last();
     rig_begin("log in", GC_INS_VERIFY, 0, GC_P2_USER_PIN);
     add_bytes(TEXT("123456"));
@@ -323,6 +380,9 @@ static void add_key_samples(void)
 void rig_start(rig_state *blank)
 {
     REQUIRE(gc_sim_open_memory(&rig, RIG_FLASH_BYTES, "rig") == GC_SIM_OK);
+    if (RIG_PAGED) {
+        become_paged();
+    }
     real_port = rig->hardware.port;
     rig->hardware.port.erase = counting_erase;
     rig->hardware.port.program = counting_program;

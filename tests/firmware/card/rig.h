@@ -7,10 +7,18 @@
 #include "sim/handle.h"
 #include "sim/sim.h"
 
+/* With this set, the card is like the Pico, in four blocks: it has the flash of torn_flash.h, takes
+ * large certificates, and keeps a seed. */
+#ifndef RIG_PAGED
+#define RIG_PAGED 0
+#endif
+
 enum {
-    RIG_FLASH_BYTES = GC_SIM_MIN_FLASH_BYTES,
+    RIG_BLOCK_BYTES = RIG_PAGED ? 16384 : GC_MIN_BLOCK_BYTES,
+    RIG_FLASH_BYTES = 4 * RIG_BLOCK_BYTES,
+    RIG_CERTIFICATE_BYTES = 8192, /* the largest, if it is paged */
     RIG_WORDS = RIG_FLASH_BYTES / sizeof(uint32_t),
-    RIG_MAX_DATA_BYTES = 768,
+    RIG_MAX_DATA_BYTES = RIG_PAGED ? RIG_CERTIFICATE_BYTES + 16 : 768,
     RIG_MAX_SAMPLES = 160,
 };
 
@@ -32,14 +40,25 @@ extern size_t rig_sample_count;
 /* What the last command returned, without the status word. */
 extern gc_bytes rig_response;
 
+/* Whether the last step was a write to the spare block, of which mounting reads only the header. */
+extern bool rig_wrote_to_spare;
+
 /* The private key of the key that is labelled "known", which no response may ever hold. */
 extern const gc_bytes rig_known_key;
 extern const gc_scp03_keys rig_channel_keys;
+
+/* The start of each share of the seed that the card has stirred in. One that repeats aborts. */
+typedef struct {
+    bool is_seeded;
+    size_t count;
+    uint64_t shares[16];
+} rig_seeding;
 
 /* Everything about the card, so that it can be put back in a microsecond. */
 typedef struct {
     gc_card card;
     gc_entropy entropy;
+    rig_seeding seeding;
     uint32_t flash[RIG_WORDS];
     uint8_t writes[RIG_WORDS];
     uint32_t index[RIG_WORDS / 4];
@@ -52,6 +71,9 @@ void rig_start(rig_state *blank);
 /* The card must have no session key. */
 void rig_save(rig_state *state);
 void rig_load(const rig_state *state);
+
+/* Starts the chip afresh. The source of one that keeps a seed then repeats itself. */
+void rig_restart(void);
 
 const rig_sample *rig_find(const char *name);
 
@@ -83,6 +105,11 @@ void rig_add_object_samples(void);
  * begin with "stored: ". The sensitive secret starts as rig_known_key does. */
 #define RIG_SECRET "\x01known secret! and a key for AES"
 void rig_store_objects(void);
+
+/* Follows rig_start() on a paged card. It adds samples for RSA keys and the largest object of PIV,
+ * whose names begin with "large: ". The second stores a key, and adds the samples that need it. */
+void rig_add_large_samples(void);
+void rig_store_large_key(void);
 
 bool rig_open_channel(gc_scp03 *channel, const gc_scp03_keys *keys);
 

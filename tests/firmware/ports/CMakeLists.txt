@@ -6,6 +6,9 @@ set(line ${port}/link.c ${port}/slip.c ${port}/serial_ccid.c)
 add_executable(entropy-driver entropy_driver.c ${common}/entropy.c)
 target_link_libraries(entropy-driver gc_kernels)
 
+add_executable(seeded-chip seeded_chip.c ${chip})
+target_link_libraries(seeded-chip gc_card chip_tables)
+
 add_executable(desktop-board desktop_board.c ${port}/main.c ${chip} ${line})
 target_link_libraries(desktop-board gc_card chip_tables)
 

@@ -47,7 +47,7 @@ void gc_uart_write(uint8_t byte)
     }
 }
 
-const unsigned gc_noise_credit = 4;
+const gc_credit gc_noise_credit = GC_CREDIT_FOUR_BITS;
 
 void gc_noise_read(uint8_t *samples, size_t count)
 {

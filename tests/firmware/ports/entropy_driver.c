@@ -1,5 +1,6 @@
-/* The micro:bit's generator, with standard input as its noise. Each of three requests prints a
- * line: 40 bytes in hexadecimal, or "failed". */
+/* The chips' generator, with standard input as its noise, which any argument credits with half a
+ * bit in place of four. Each of three requests prints a line: 40 bytes in hexadecimal, or "failed".
+ */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -12,12 +13,14 @@ static void read_noise(uint8_t *samples, size_t count)
     }
 }
 
-int main(void)
+int main(int count, char **arguments)
 {
+    (void)arguments;
+    static const gc_credit strong = GC_CREDIT_FOUR_BITS, weak = GC_CREDIT_HALF_A_BIT;
     gc_entropy entropy = {0};
     for (unsigned request = 0; request < 3; request++) {
         uint8_t out[40];
-        if (!gc_entropy_draw(out, sizeof out, &entropy, read_noise)) {
+        if (!gc_entropy_draw(out, sizeof out, &entropy, read_noise, count > 1 ? &weak : &strong)) {
             puts("failed");
             continue;
         }

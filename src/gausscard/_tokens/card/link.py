@@ -39,6 +39,7 @@ class Link:
         if info.number(lib.GC_TAG_VERSION) != lib.GC_PROTOCOL_VERSION:
             raise NotSupported("the card speaks a later protocol: upgrade gausscard")
         self.has_objects = bool(info.number(lib.GC_TAG_FEATURES) & lib.GC_FEATURE_OBJECTS)
+        self.keeps_seed = bool(info.number(lib.GC_TAG_FEATURES) & lib.GC_FEATURE_SEED)
         self.features = features(info)
         self.plain.max_apdu = min(transport.max_apdu, info.number(lib.GC_TAG_MAX_APDU))
 

@@ -1,6 +1,7 @@
 """Our card, as a Token."""
 
 import contextlib
+import secrets
 from collections.abc import Iterator
 
 from gausscard._curves.curve import Curve
@@ -183,6 +184,8 @@ class CardToken(Token):
             + tlv(lib.GC_TAG_PIN, encode_pin(pin))
             + records.encode_policy(policy)
         )
+        if self._link.keeps_seed:
+            request += tlv(lib.GC_TAG_ENTROPY, secrets.token_bytes(lib.GC_ENTROPY_BYTES))
         self._link.require_privacy()
         self._link.call(header(lib.GC_INS_INITIALISE), request, le=None)
 

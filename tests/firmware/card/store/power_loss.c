@@ -1,8 +1,8 @@
 /* Cuts the power at every flash step of every command that writes, and again during recovery.
  *
- * Usage: card-power-loss LAYOUT STRIDE [piv|objects]. After one first cut in STRIDE, every step of
- * the recovery is cut too; after each of the others, two of its steps are. It prints what it has
- * tried.
+ * Usage: card-power-loss LAYOUT STRIDE [piv|objects|large]. After one first cut in STRIDE, every
+ * step of the recovery is cut too; after each of the others, two of its steps are. It prints what
+ * it has tried. As card-torn-pages it does the same with RIG_PAGED, and with every kind of tear.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,12 +19,14 @@
 #include "rig.h"
 #include "sim/controls.h"
 #include "sim/sim.h"
+#include "store/torn_flash.h"
 
 enum {
     MAX_KEYS = 12,
     TRACE_BYTES = 16,   /* the end of a key, by which it is looked for in the flash */
     PINS = 3,           /* the user's, the admin's and the PUK */
     PIN_TRIES_WORD = 1, /* of a PIN's record */
+    PATTERNS = RIG_PAGED ? TEARS : 3,
 };
 
 /* What the card holds. The tries are apart, as a cut may cost one. */
@@ -38,6 +40,7 @@ typedef struct {
 static unsigned long stride, cuts, recovery_cuts, rewrites;
 static contents before, after;
 static bool sees_objects; /* and not the records that hold them */
+static bool recovers_piv; /* which takes a command of PIV's */
 
 static void add_key(contents *seen, gc_bytes key)
 {
@@ -75,7 +78,7 @@ static void add_record(contents *seen, gc_record_kind kind, const gc_record *rec
 {
     bool is_object = kind == GC_RECORD_KEY || kind == GC_RECORD_OBJECT ||
                      (kind == GC_RECORD_CERTIFICATE && record->id != GC_HANDLE_DEVICE);
-    if (!is_object || !sees_objects) {
+    if (kind != GC_RECORD_SEED && (!is_object || !sees_objects)) {
         add_words(seen, kind, record->id, record->data);
     }
     gc_object object;
@@ -87,7 +90,8 @@ static void add_record(contents *seen, gc_record_kind kind, const gc_record *rec
         }
         REQUIRE(object.remains == GC_WHOLE || (object.remains == GC_REMAINS_PARTS &&
                                                gc_key_has_parts(&object, &rig->card.store)));
-    } else if (kind == GC_RECORD_PIV_KEY && record->id == GC_PIV_MANAGEMENT) {
+    } else if (kind == GC_RECORD_SEED ||
+               (kind == GC_RECORD_PIV_KEY && record->id == GC_PIV_MANAGEMENT)) {
         add_key(seen, record->data);
     } else if (kind == GC_RECORD_PIV_KEY) {
         REQUIRE(gc_piv_find_key(&slot, &rig->card, (uint8_t)record->id) == GC_SW_OK);
@@ -123,18 +127,25 @@ static void require_erased(const contents *gone, const contents *kept)
     }
 }
 
+static unsigned ask(int64_t cut, uint32_t pattern)
+{
+    gc_sim_cut_power(rig, cut, pattern);
+    const unsigned status = rig_run(recovers_piv ? "select PIV" : "info");
+    return recovers_piv && status == GC_SW_OK ? rig_run("PIV: version") : status;
+}
+
 static unsigned power_up_and_ask(int64_t cut, uint32_t pattern)
 {
-    gc_sim_insert(rig);
-    gc_sim_cut_power(rig, cut, pattern);
-    return rig_run("info");
+    rig_restart();
+    return ask(cut, pattern);
 }
 
 /* Recovers without a cut. The card must then be in the old state or the new, and at rest. */
 static contents recover(void)
 {
     REQUIRE(power_up_and_ask(-1, 0) == GC_SW_OK);
-    REQUIRE(power_up_and_ask(0, 1) == GC_SW_OK);
+    gc_sim_insert(rig);
+    REQUIRE(ask(0, 1) == GC_SW_OK);
     contents seen = observe();
     bool is_new = seen.records == after.records;
     REQUIRE(is_new || seen.records == before.records);
@@ -163,8 +174,8 @@ static contents sweep_recovery(void)
         uint32_t chance = gc_checksum(GC_CHECKSUM_START, seed, 2);
         rig_load(&torn);
         REQUIRE(power_up_and_ask(all ? i : chance % steps, chance) == GC_SIM_REMOVED);
-        recovery_cuts +=
-            1U + (power_up_and_ask((chance >> 16) % steps, chance >> 30) == GC_SIM_REMOVED);
+        const uint32_t pattern = (chance >> 24) % (PATTERNS + 1);
+        recovery_cuts += 1U + (power_up_and_ask((chance >> 16) % steps, pattern) == GC_SIM_REMOVED);
         require_recovery_to(&outcome);
     }
     return outcome;
@@ -188,12 +199,18 @@ static void sweep(const char *name, const rig_state *start)
     printf("%s: %04X after %ld steps\n", name, status, (long)steps);
 
     bool shows_pin = strstr(name, "log in") || strstr(name, "PIN") || strstr(name, "PUK");
-    for (uint32_t pattern = 1; pattern <= 3; pattern++) {
+    for (uint32_t pattern = 1; pattern <= PATTERNS; pattern++) {
         bool was_new = false;
         for (int64_t step = 0; step < steps; step++) {
             rig_load(start);
-            gc_sim_cut_power(rig, step, pattern);
+            /* A multiple of TEARS changes the choices, and not the kind. */
+            const bool varies = RIG_PAGED && pattern > TEAR_EVERYTHING;
+            gc_sim_cut_power(rig, step, pattern + (varies ? TEARS * (uint32_t)cuts : 0));
             REQUIRE(rig_run(name) == GC_SIM_REMOVED);
+            /* Most steps only copy to the spare. Each of those gets two tears, in turn. */
+            if (RIG_PAGED && rig_wrote_to_spare && (step + pattern) % (TEARS / 2) != 0) {
+                continue;
+            }
             contents seen = sweep_recovery();
             REQUIRE(!was_new || seen.records == after.records);
             was_new = seen.records == after.records;
@@ -206,15 +223,14 @@ static void sweep(const char *name, const rig_state *start)
     }
 }
 
-/* Sets the store up so that the next write takes the path that the layout is named for. */
 /* Flash that wears, where the next write reclaims a block and then moves the one with the keys. */
 static void arrange_an_old_block(void)
 {
-    static const uint8_t zeros[GC_MIN_BLOCK_BYTES];
+    static const uint8_t zeros[RIG_BLOCK_BYTES];
     gc_store *store = &rig->card.store;
     rig->hardware.port.wears = true;
     for (unsigned round = 0; round < 4; round++) {
-        const gc_bytes whole = {zeros, GC_MIN_BLOCK_BYTES - 128};
+        const gc_bytes whole = {zeros, RIG_BLOCK_BYTES - 128};
         if (store->cursor_room >= 32) {
             const gc_bytes rest = {zeros, store->cursor_room - 32};
             REQUIRE(gc_store_put(store, GC_RECORD_FILLER, round == 0, &rest, 1) == GC_SW_OK);
@@ -227,15 +243,21 @@ static void arrange_an_old_block(void)
     store->sequence += 5000;
 }
 
+/* Sets the store up so that the next write takes the path that the layout is named for. */
 static void arrange(const char *layout)
 {
-    static const uint8_t zeros[GC_MIN_BLOCK_BYTES];
+    static const uint8_t zeros[RIG_BLOCK_BYTES];
     gc_store *store = &rig->card.store;
     if (strcmp(layout, "level") == 0) {
         arrange_an_old_block();
     } else if (strcmp(layout, "grow") == 0) {
-        gc_bytes filler = {zeros, store->cursor_room - 32};
-        REQUIRE(gc_store_put(store, GC_RECORD_FILLER, 0, &filler, 1) == GC_SW_OK);
+        /* An empty filler finds the room that is left in any block that is in play. */
+        for (uint32_t id = 0; id < store->used - 1; id++) {
+            gc_bytes filler = {zeros, 0};
+            REQUIRE(id == 0 || gc_store_put(store, GC_RECORD_FILLER, id, &filler, 1) == GC_SW_OK);
+            filler.size = store->cursor_room - 32;
+            REQUIRE(gc_store_put(store, GC_RECORD_FILLER, id, &filler, 1) == GC_SW_OK);
+        }
     } else if (strcmp(layout, "append") != 0) {
         REQUIRE(gc_sim_fill(rig, true) == GC_SIM_OK);
     }
@@ -262,6 +284,17 @@ static void sweep_from(const rig_state *state, const char *preparation, const ch
     arrange(layout);
     rig_save(&start);
     sweep(name, &start);
+}
+
+/* The first command after the chip has started moves the seed on. */
+static void sweep_start(const rig_state *state, const char *layout)
+{
+    static rig_state start;
+    rig_load(state);
+    arrange(layout);
+    rig_save(&start);
+    start.seeding.is_seeded = start.card.recovered = false;
+    sweep("info", &start);
 }
 
 static void sweep_commands(const rig_state *blank, const char *layout)
@@ -294,6 +327,9 @@ static void sweep_commands(const rig_state *blank, const char *layout)
     }
     sweep_from(&ready, "put channel keys", layout, "delete channel keys");
     sweep_from(&ready, "delete device key", layout, "generate device key");
+    if (RIG_PAGED) {
+        sweep_start(&ready, layout);
+    }
     sweep_from(blank, "info", layout, "initialise");
 }
 
@@ -340,7 +376,7 @@ static void sweep_objects(const char *layout)
     rig_save(&ready);
 
     /* Each of these meets a store of the first version, as an earlier release left it. */
-    REQUIRE(rig->card.store.version == GC_STORE_FIRST_VERSION);
+    REQUIRE(RIG_PAGED || rig->card.store.version == GC_STORE_FIRST_VERSION);
     for (size_t i = 0; i < sizeof first / sizeof *first; i++) {
         sweep_from(&ready, "info", layout, first[i]);
     }
@@ -362,14 +398,76 @@ static void sweep_objects(const char *layout)
     sweep_from(&ready, "objects: delete certificate", layout, "objects: delete public key");
 }
 
-/* Runs a port's start-up, and returns whether it reached its end. */
-static bool boot(int64_t cut)
+/* Records of many pages, and what else only the larger cards hold. */
+static void sweep_large(const char *layout)
 {
-    gc_sim_insert(rig);
-    gc_sim_cut_power(rig, cut, (uint32_t)cut);
+    static const char *const later[] = {"large: replace certificate", "large: remove certificate",
+                                        "large: rename", "large: delete", "reset"};
+    static const char *const in_piv[] = {"Yubico: import RSA", "Yubico: import Ed25519",
+                                         "Yubico: generate X25519", "Yubico: set 3DES",
+                                         "large: put PIV object"};
+    static rig_state ready, with_key;
+    rig_add_large_samples();
+    rig_save(&ready);
+    sweep_from(&ready, "info", layout, "large: generate RSA");
+    sweep_from(&ready, "info", layout, "large: restore RSA");
+
+    rig_load(&ready);
+    rig_store_large_key();
+    rig_save(&with_key);
+    sweep_from(&with_key, "info", layout, "large: put certificate");
+    for (size_t i = 0; i < sizeof later / sizeof *later; i++) {
+        sweep_from(&with_key, "large: put certificate", layout, later[i]);
+    }
+
+    rig_load(&ready);
+    rig_start_piv();
+    rig_add_yubico_samples();
+    rig_save(&ready);
+    for (size_t i = 0; i < sizeof in_piv / sizeof *in_piv; i++) {
+        sweep_from(&ready, "PIV: version", layout, in_piv[i]);
+    }
+    recovers_piv = true;
+    sweep_from(&ready, "Yubico: import RSA", layout, "Yubico: move");
+}
+
+/* Runs a port's start-up, and returns whether it reached its end. */
+static bool boot(int64_t cut, uint32_t pattern)
+{
+    rig_restart();
+    gc_sim_cut_power(rig, cut, pattern);
     gc_store_status status = gc_card_mount(&rig->card);
     REQUIRE(status == GC_STORE_OK || status == GC_STORE_BLANK);
-    return status == GC_STORE_OK || gc_card_manufacture(&rig->card) == GC_SW_OK;
+    return (status == GC_STORE_OK || gc_card_manufacture(&rig->card) == GC_SW_OK) &&
+           gc_card_recover(&rig->card) == GC_SW_OK;
+}
+
+static void require_a_usable_card(void)
+{
+    REQUIRE(boot(-1, 0));
+    REQUIRE(rig_run("initialise") == GC_SW_OK && rig_run("log in") == GC_SW_OK);
+}
+
+/* A chip's first start is cut, and so is its second, with each pair of tears. */
+static void sweep_manufacture_twice(rig_state *blank)
+{
+    static rig_state torn;
+    memset(blank->writes, 0, sizeof blank->writes);
+    memset(blank->flash, 0xFF, sizeof blank->flash);
+    blank->seeding = (rig_seeding){0};
+    for (uint32_t first = 0;; first++, cuts++) {
+        rig_load(blank);
+        if (boot(first / TEARS, first)) {
+            return;
+        }
+        rig_save(&torn);
+        bool finished = false;
+        for (uint32_t second = 0; !finished; second++, recovery_cuts++) {
+            rig_load(&torn);
+            finished = boot(second / TEARS, second);
+            require_a_usable_card();
+        }
+    }
 }
 
 /* A chip's first start, on flash that reads FF, and on flash that reads 00. */
@@ -381,9 +479,8 @@ static void sweep_manufacture(rig_state *blank)
         bool finished = false;
         for (int64_t step = 0; !finished; step++, cuts++) {
             rig_load(blank);
-            finished = boot(step);
-            REQUIRE(boot(-1));
-            REQUIRE(rig_run("initialise") == GC_SW_OK && rig_run("log in") == GC_SW_OK);
+            finished = boot(step, (uint32_t)step);
+            require_a_usable_card();
         }
     }
 }
@@ -395,9 +492,11 @@ int main(int count, char **arguments)
     stride = strtoul(arguments[2], NULL, 10);
     rig_start(&blank);
     if (strcmp(arguments[1], "manufacture") == 0) {
-        sweep_manufacture(&blank);
+        (RIG_PAGED ? sweep_manufacture_twice : sweep_manufacture)(&blank);
     } else if (count > 3 && strcmp(arguments[3], "objects") == 0) {
         sweep_objects(arguments[1]);
+    } else if (count > 3 && strcmp(arguments[3], "large") == 0) {
+        sweep_large(arguments[1]);
     } else if (count > 3) {
         sweep_piv(arguments[1]);
     } else {

@@ -1,6 +1,8 @@
-/* Counts the erasures of each page of the micro:bit's store, over many logins:
+/* Counts the erasures of each page of a chip's store, and its writes, over many logins:
  *
- *     card-wear LOGINS KEYS LABEL_AND_ID_BYTES CURVE WEARS
+ *     card-wear LOGINS KEYS LABEL_AND_ID_BYTES CURVE WEARS microbit|pico
+ *
+ * The Pico is started afresh for each login, and so moves its seed as often.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,29 +12,33 @@
 #include "card/wire/tlv.h"
 
 enum {
-    PAGE_BYTES = 1024,
+    MOST_PAGE_BYTES = 4096,
     PAGES = 128,
+    PAGES_IN_A_BLOCK = 4,
     RECORDS = 256,
 };
 
-static _Alignas(uint32_t) uint8_t flash[PAGES * PAGE_BYTES], buffer[GC_MIN_BUFFER_BYTES];
+static _Alignas(uint32_t) uint8_t flash[PAGES * MOST_PAGE_BYTES], buffer[GC_MIN_BUFFER_BYTES];
 static uint8_t session_memory[GC_MIN_SESSION_BYTES], apdu[GC_MIN_APDU_BYTES];
 static uint32_t records[RECORDS];
-static unsigned long erasures[PAGES];
+static unsigned long erasures[PAGES], writes;
+static uint32_t page_bytes;
+static bool is_seeded;
 static gc_card card;
 static gc_writer data;
 
 static bool erase(void *context, uint32_t offset)
 {
     (void)context;
-    erasures[offset / PAGE_BYTES]++;
-    memset(flash + offset, 0xFF, PAGE_BYTES);
+    erasures[offset / page_bytes]++;
+    memset(flash + offset, 0xFF, page_bytes);
     return true;
 }
 
 static bool program(void *context, uint32_t offset, const uint32_t *words, size_t count)
 {
     (void)context;
+    writes++;
     uint32_t *target = (void *)(flash + offset);
     for (size_t i = 0; i < count; i++) {
         target[i] &= words[i];
@@ -45,6 +51,11 @@ static bool draw(void *context, uint8_t *out, size_t size)
     (void)context;
     memset(out, 7, size);
     return true;
+}
+
+static void stir(void *context, gc_bytes bytes)
+{
+    (void)context, (void)bytes;
 }
 
 static gc_status prepare(void *context, const gc_curve **prepared, const gc_domain *domain,
@@ -76,18 +87,22 @@ static unsigned long number(const char *text)
 int main(int count, char **arguments)
 {
     const gc_bytes pin = {(const uint8_t *)"12345678", 8};
-    if (count != 6) {
+    if (count != 7) {
         return 2;
     }
+    const bool is_pico = strcmp(arguments[6], "pico") == 0;
+    page_bytes = is_pico ? MOST_PAGE_BYTES : 1024;
     const gc_port port = {
         .flash = flash,
-        .page_bytes = PAGE_BYTES,
-        .block_bytes = GC_MIN_BLOCK_BYTES,
-        .block_count = sizeof flash / GC_MIN_BLOCK_BYTES,
+        .page_bytes = page_bytes,
+        .block_bytes = PAGES_IN_A_BLOCK * page_bytes,
+        .block_count = PAGES / PAGES_IN_A_BLOCK,
         .wears = number(arguments[5]),
         .erase = erase,
         .program = program,
         .random = draw,
+        .stir = is_pico ? stir : NULL,
+        .is_seeded = is_pico ? &is_seeded : NULL,
         .curve = prepare,
         .buffer = buffer,
         .buffer_bytes = sizeof buffer,
@@ -117,8 +132,12 @@ int main(int count, char **arguments)
     }
     const uint32_t keys = card.store.fingerprints[GC_RECORD_KEY];
 
+    writes = 0;
+
     /* Now and then the power goes, as it would in the field. */
     for (unsigned long i = number(arguments[1]); i-- > 0;) {
+        is_seeded = false;
+        card.recovered = card.recovered && !is_pico;
         gc_write_bytes(&data, pin);
         send(GC_INS_VERIFY, GC_P2_USER_PIN);
         if (i % 1009 == 0) {
@@ -134,6 +153,6 @@ int main(int count, char **arguments)
         most = erasures[page] > most ? erasures[page] : most;
         least = erasures[page] < least ? erasures[page] : least;
     }
-    printf("%lu %lu %u\n", least, most, card.store.live_bytes);
+    printf("%lu %lu %lu\n", least, most, writes);
     return 0;
 }
