@@ -293,6 +293,10 @@ class Token(abc.ABC):
         for each in (pin, admin_pin):
             check_pin_length(each, (policy or PinPolicy()).min_length)
 
+    def _is_blank(self) -> bool:
+        """Whether `reset` would find nothing to erase."""
+        return not self.info().initialized
+
     def _is_unclaimed(self) -> bool:
         """Whether `initialize` takes it although it has PINs, keeps them and destroys nothing."""
         return False

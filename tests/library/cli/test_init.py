@@ -30,3 +30,9 @@ def test_blank_erases_only_when_forced_and_with_the_admin_pin(card):
     errors = cli("init", "--force", "--blank").errors
     assert errors == "destroyed the key 'signing' on secp256r1\nthe token is blank\n"
     assert cli("init", "--force", "--blank").errors == "the token is blank\n"
+
+
+def test_blank_through_an_unused_piv_application_erases_the_native_one(card):
+    cli("key", "generate", "signing", "--curve", "P-256")
+    cli("--token", f"sim:{card}?application=piv", "init", "--force", "--blank")
+    assert "signing" not in cli("key", "list").text

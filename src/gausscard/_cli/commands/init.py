@@ -78,8 +78,8 @@ def command(
 
 def _make_blank(session: Session) -> None:
     token = session.token()
-    if (info := token.info()).initialized:
-        _erase(session, token, info, secret("GAUSSCARD_ADMIN_PIN", "admin PIN"))
+    if not token._is_blank():
+        _erase(session, token, token.info(), secret("GAUSSCARD_ADMIN_PIN", "admin PIN"))
     note("the token is blank")
 
 

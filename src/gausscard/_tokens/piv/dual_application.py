@@ -93,6 +93,11 @@ class DualApplicationToken(PivToken):
         pad_pin(pin, new=True)
         Token._check_new_pins(self, pin, admin_pin, policy)
 
+    def _is_blank(self) -> bool:
+        with self._native() as card:
+            is_native_blank = card._is_blank()
+        return is_native_blank and super()._is_blank()
+
     def _is_unclaimed(self) -> bool:
         return False
 
