@@ -1,11 +1,12 @@
 /* Erases and programs through the ROM's routines, which know every board's flash chip. */
 #include "ports/pico/flash.h"
 
+#include "card/port.h"
 #include "ports/pico/xip.h"
 
 enum {
     WORD_BYTES = sizeof(uint32_t),
-    PAGE_BYTES = 256, /* what one command programs */
+    PAGE_BYTES = GC_PROGRAM_BYTES,
     PAGE_WORDS = PAGE_BYTES / WORD_BYTES,
     ADDRESS_BITS = 0xFFFFFF,
 
@@ -80,8 +81,9 @@ bool gc_flash_erase(void *context, uint32_t offset)
 }
 
 /* The ROM programs whole pages. Bits that are 1 leave the rest of this one as it is. */
-static bool program_in_page(uint32_t offset, const uint32_t *words, size_t count)
+bool gc_flash_program(void *context, uint32_t offset, const uint32_t *words, size_t count)
 {
+    (void)context;
     uint32_t page[PAGE_WORDS], expected[PAGE_WORDS];
     const volatile uint32_t *target = word_at(offset);
     const size_t first = offset % PAGE_BYTES / WORD_BYTES;
@@ -103,22 +105,6 @@ static bool program_in_page(uint32_t offset, const uint32_t *words, size_t count
         wrong_bits |= target[i] ^ expected[i];
     }
     return wrong_bits == 0;
-}
-
-bool gc_flash_program(void *context, uint32_t offset, const uint32_t *words, size_t count)
-{
-    (void)context;
-    while (count > 0) {
-        const size_t room = PAGE_WORDS - offset % PAGE_BYTES / WORD_BYTES;
-        const size_t part = count < room ? count : room;
-        if (!program_in_page(offset, words, part)) {
-            return false;
-        }
-        offset += part * WORD_BYTES;
-        words += part;
-        count -= part;
-    }
-    return true;
 }
 
 static uint8_t exchange(uint8_t byte)
