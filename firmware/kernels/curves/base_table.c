@@ -87,6 +87,7 @@ __attribute__((noinline)) static void look_up(gc_table_entry *entry, size_t comb
                                               const gc_table_law *law, const gc_curve *curve)
 {
     const gc_base_table *table = curve->guard.table;
+    /* NOLINTNEXTLINE(clang-analyzer-core.BitwiseShift): a table has four teeth or more. */
     const size_t n = table->limbs, count = (size_t)1 << (table->teeth - 1);
     const gc_limb negative = gc_mask(~signs >> (table->teeth - 1) & 1);
     const gc_limb wanted = (signs ^ negative) & (gc_limb)(count - 1);

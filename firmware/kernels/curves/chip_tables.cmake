@@ -5,7 +5,7 @@ function(add_chip_tables library names)
     OUTPUT ${library}.c
     COMMAND Python::Interpreter ${folder}/generate_tables.py "${names}," ${library}.c
     DEPENDS ${folder}/generate_tables.py ${folder}/curves.toml ${folder}/dstu_curves.toml
-            ${folder}/twins.toml
+            ${folder}/others.toml ${folder}/twins.toml
     VERBATIM)
   add_library(${library} STATIC ${library}.c)
 endfunction()

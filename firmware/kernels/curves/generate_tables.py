@@ -172,7 +172,7 @@ def read(name: str) -> Entry:
 
 
 def wanted(names: str, curves: list[Entry]) -> Iterator[tuple[Entry, Shape]]:
-    known = {entry["name"]: entry for entry in curves if "defect" not in entry}
+    known = {entry["name"]: entry for entry in curves if "defect" not in entry and "n" in entry}
     for name, _, shape in (item.partition(":") for item in names.split(",") if item):
         if (name, shape) == ("all", ""):
             for entry in known.values():
@@ -192,7 +192,8 @@ def wanted(names: str, curves: list[Entry]) -> Iterator[tuple[Entry, Shape]]:
 def main(names: str, output: str) -> None:
     data, twins = read("curves.toml"), read("twins.toml")["basis"]
     tables: dict[object, Table] = {}
-    for entry, shape in wanted(names, data["curve"] + read("dstu_curves.toml")["curve"]):
+    curves = data["curve"] + read("dstu_curves.toml")["curve"] + read("others.toml")["curve"]
+    for entry, shape in wanted(names, curves):
         curve = PrimeCurve(entry) if "p" in entry else BinaryCurve(entry, data["basis"] + twins)
         # A curve in a normal basis may turn out to be one that has a table.
         identity = curve.degree, curve.modulus, curve.a, curve.b, curve.base

@@ -11,7 +11,7 @@ from support.stepper import LR, PC, State, Stepper, image
 pytestmark = pytest.mark.slow
 
 P256 = 2**256 - 2**224 + 2**192 + 2**96 - 1
-SP, KEPT = 13, range(4, 12)
+SP, KEPT, BIG_LIMBS = 13, range(4, 12), 128
 SPACING, UNTOUCHED = 1536, b"\xa5" * 8
 
 # Limbs that start a carry, pass it on or stop it, in either half.
@@ -42,8 +42,8 @@ def pairs(count, size):
 
 
 class Core:
-    def __init__(self):
-        self.board = Stepper.started(image())
+    def __init__(self, board="microbit"):
+        self.board = Stepper.started(image("gausscard.elf", board))
         self.address, self.counts = self.board.image.address, set()
         self.scratch, self.stack = self.address["gc_stack_limit"], self.address["gc_stack_top"]
 
@@ -156,3 +156,18 @@ def test_sha256_on_a_block_at_any_address(core):
         state = core("gc_armv6m_sha256", initial, core.place(1, bytes(offset) + block) + offset)[1]
         digest = b"".join((state >> 32 * i & EDGES[-1]).to_bytes(4) for i in range(8))
         assert digest == hashlib.sha256(message).digest()
+
+
+@pytest.mark.parametrize("size", [8, 16, 32])
+@pytest.mark.parametrize("is_square", [False, True])
+def test_montgomery_products_in_blocks(size, is_square):
+    core, r = Core("pico"), 2 ** (32 * size)
+    for (a, b), m in zip(pairs(300, size), itertools.cycle(samples(37, size, 5))):
+        m, b = m | 1, a if is_square else b
+        factor = -pow(m, -1, r) % r
+        modulus = limbs(m, 2 * BIG_LIMBS) + limbs(factor % 2**32, 1) + limbs(size, 1)
+        second = core.scratch + SPACING if is_square else limbs(b, size)
+        product = core("gc_armv6m_big_multiply", bytes(4 * size), limbs(a, size), second, modulus)
+        right = (a * b + a * b * factor % r * m) // r
+        assert product[1] == (right if right < r else right - m)
+    assert len(core.counts) == 1
