@@ -72,13 +72,14 @@ static bool erase(void *context, uint32_t offset)
     return finish(hardware, offset, size);
 }
 
-/* Each word is a step, but for those that only fill a gap. */
+/* Each word is a step, but for those that only fill a gap. A word of a secret passes for one
+ * with a chance of 2^-32. */
 static bool program(void *context, uint32_t offset, const uint32_t *words, size_t count)
 {
     gc_hardware *hardware = context;
     uint32_t *flash = words_at(hardware, offset);
     for (size_t i = 0; i < count; i++) {
-        if (words[i] != UINT32_MAX && !gc_hardware_step(hardware)) {
+        if (gc_reveal(words[i] != UINT32_MAX) && !gc_hardware_step(hardware)) {
             flash[i] &= words[i] | ~reached_bits(hardware, offset + (uint32_t)i);
             break;
         }

@@ -9,6 +9,7 @@
 #include "card/wire/protocol.h"
 #include "card/wire/scp03.h"
 #include "kernels/curves/named.h"
+#include "kernels/numbers/secret.h"
 #include "rig.h"
 #include "sim/sim.h"
 #include "store/torn_flash.h"
@@ -49,7 +50,7 @@ static bool counting_program(void *context, uint32_t offset, const uint32_t *wor
     bool finished = real_port.program(context, offset, words, count);
     for (size_t i = 0; i < count; i++) {
         /* A cut that changed no bit left nothing by which the card could know of it. */
-        if (finished ? words[i] != UINT32_MAX : flash[i] != before[i]) {
+        if (gc_reveal(finished ? words[i] != UINT32_MAX : flash[i] != before[i])) {
             REQUIRE(++writes[offset / sizeof(uint32_t) + i] <= 2);
         }
     }
