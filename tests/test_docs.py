@@ -105,6 +105,11 @@ def test_links(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
+def test_the_index_lists_every_page():
+    listed = re.findall(r"\]\(([^)#]+\.md)", (ROOT / "docs/README.md").read_text())
+    assert {ROOT / "docs" / path for path in listed} == set(ROOT.glob("docs/*/*.md"))
+
+
 def test_references_are_current():
     for path, text in runpy.run_path(ROOT / "docs/write_references.py")["pages"]().items():
         is_current = path.read_text().split() == text.split()  # however click wraps its lines
