@@ -2,6 +2,7 @@
 #include "card/core/mount.h"
 
 #include "card/core/channel.h"
+#include "card/core/entropy.h"
 #include "card/core/keys.h"
 #include "card/core/seed.h"
 #include "card/core/settings.h"
@@ -48,10 +49,19 @@ static gc_sw remove_leftovers(gc_card *card)
     return status == GC_SW_OK ? gc_keys_recover(card) : status;
 }
 
+/* A new card stays blank if it could not draw its serial number, and wiping would not help it. */
+static gc_sw why_unusable(const gc_card *card, gc_store_status found)
+{
+    uint8_t byte;
+    const gc_sw source = found == GC_STORE_BLANK ? gc_random(card, &byte, 1) : GC_SW_OK;
+    return source != GC_SW_OK ? source : GC_SW_STORE_DAMAGED;
+}
+
 gc_sw gc_card_recover(gc_card *card)
 {
-    if (!card->store.mounted && gc_card_mount(card) != GC_STORE_OK) {
-        return GC_SW_STORE_DAMAGED;
+    const gc_store_status found = card->store.mounted ? GC_STORE_OK : gc_card_mount(card);
+    if (found != GC_STORE_OK) {
+        return why_unusable(card, found);
     }
     if (card->recovered) {
         return GC_SW_OK;

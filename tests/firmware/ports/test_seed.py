@@ -126,6 +126,17 @@ def test_masks_differ_at_each_start_though_the_source_has_failed(chip):
     assert len(seen) == 3
 
 
+def test_a_new_chip_whose_source_has_failed_says_so_and_stays_new(chip):
+    chip.stop()
+    chip.process = None
+    chip.path.write_bytes(blank := b"\xff" * 16384)
+    chip.start("stuck")
+    assert chip.send(INS.GET_INFO) == SW.ENTROPY_FAILED
+    assert chip.path.read_bytes() == blank
+    chip.start()
+    chip.initialise()
+
+
 def test_only_the_first_command_after_a_start_writes(chip):
     chip.random()
     flash = chip.path.read_bytes()
