@@ -63,7 +63,7 @@ static bool step(gc_hardware *hardware, uint32_t *flash, const uint32_t *target,
     for (size_t i = 0; i < size; i++) {
         count += flash[i] != target[i];
     }
-    for (size_t i = 0; i < size; i++) {
+    for (size_t i = 0; count > 0 && i < size; i++) {
         const uint32_t changes = flash[i] ^ target[i];
         flash[i] ^=
             is_cut && changes ? reached(hardware->cut_pattern, changes, rank++, count) : changes;
