@@ -136,7 +136,7 @@ class _Dialogue:
         plan._is_chosen = True
         is_replaced = label in self._plan._chosen(self._arguments["replacements"])
         arguments = self._arguments | {"replacements": [label] if is_replaced else []}
-        outcome = provisioning.provision(plan, **arguments)[0]
+        outcome = provisioning.provision(plan, **arguments, notify=note)[0]
         self._arguments["resume"] = bool(self._arguments["rotate"])  # the rotation has begun
         if now := self._look():
             self._handled = _identity(now) if now.label == label else self._handled

@@ -36,6 +36,11 @@ def on_demand(secret: Secret, name: str) -> Callable[[], str]:
     return get
 
 
+def named(notify: Callable[[str], None] | None, name: str) -> Callable[[str], None] | None:
+    """A run has several tokens open, so a line for the user says which one it is about."""
+    return (lambda line: notify(f"{name}: {line}")) if notify else None
+
+
 def is_blank(info: TokenInfo) -> bool:
     """Whether it has no PINs. Our card's PIV application may be blank, and share those in use."""
     return not info.initialized and info.pin_policy is None

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime
 
 from gausscard._errors import Error, InputError
@@ -42,6 +42,7 @@ def revoke(
     ca_pin: Secret = None,
     dry_run: bool = False,
     record_only: bool = False,
+    notify: Callable[[str], None] | None = None,
 ) -> list[Outcome]:
     """Revokes the certificates of these tokens, or of one `key` on each, and writes the next CRL.
 
@@ -49,14 +50,14 @@ def revoke(
     serial number, starting with 0x. With no names, this completes any pending revocations, and
     writes the CRL. A token's outcome has an error if one of its certificates stays valid, or if it
     has none, but the ledger still records the loss. With `record_only`, no CA is asked, and the
-    ledger records that the CA has already revoked the certificates.
+    ledger records that the CA has already revoked the certificates. `notify` is as for `provision`.
     """
     reason, names = spelled(reason, FINAL_REASONS, "reason"), _as_list(names)
     _checked(plan)._require("revoke")
     if not names and (key is not None or record_only):
         raise InputError("name the token whose key or certificates are meant")
     pin = None if dry_run else on_demand(ca_pin, "the CA token's PIN")
-    with open_authority(plan, pin, spare_last_try=False) as authority:
+    with open_authority(plan, pin, spare_last_try=False, notify=notify) as authority:
         if not (authority or names):
             raise InputError("the plan has no [ca] to sign a revocation list")
         database = Database(plan._specs, authority, writable=not dry_run, forgiving=True)

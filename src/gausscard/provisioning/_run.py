@@ -2,7 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from gausscard._encoding.jsonform import Document
@@ -14,7 +14,7 @@ from gausscard._tokens.connect import connect, simulator_path, with_simulator_pa
 from gausscard._tokens.shares import load_backup_key
 from gausscard.provisioning._answers import Answers
 from gausscard.provisioning._authorities import open_authority
-from gausscard.provisioning._credentials import Pins, Secret, is_blank, on_demand
+from gausscard.provisioning._credentials import Pins, Secret, is_blank, named, on_demand
 from gausscard.provisioning._database import Database
 from gausscard.provisioning._leavers import leavers
 from gausscard.provisioning._mistakes import PlanError
@@ -44,6 +44,7 @@ def provision(
     answers: StrPath | None = None,
     jobs: int = 4,
     progress: Progress = None,
+    notify: Callable[[str], None] | None = None,
 ) -> list[Outcome]:
     """Brings each token to the plan's state. A token's failure is in its outcome, and not raised.
 
@@ -57,7 +58,8 @@ def provision(
 
     `adopt` accepts keys that somebody else put on a token. `restore` takes missing keys from the
     plan's backups. `answers` is a file or folder of certificates that an offline CA returned.
-    `progress` is called with each token's outcome when that token is done.
+    `progress` is called with each token's outcome when that token is done. `notify` is given a
+    line for the user when a token waits for a touch or at its PIN pad.
     """
     plan._require("provision")
     specs = plan._specs
@@ -79,7 +81,7 @@ def provision(
         authority = None
         if specs.token.needs_ca:
             asked = None if dry_run else on_demand(ca_pin, "the CA token's PIN")
-            authority = stack.enter_context(open_authority(plan, asked))
+            authority = stack.enter_context(open_authority(plan, asked, notify=notify))
         labels = {row.label for row in plan._rows} if plan._is_chosen else None
         database = Database(specs, authority, writable=not dry_run, only=labels)
         list(database.lists())  # each must be fit to extend, before anything is revoked
@@ -106,6 +108,7 @@ def provision(
             rotate=rotated,
             resume=resume,
             replacements=frozenset(replaced),
+            notify=notify,
         )
         for leaver in leavers(plan, database.ledger):
             warnings.warn(f"{leaver.label}: {leaver.problem}", stacklevel=2)
@@ -156,7 +159,7 @@ def _connect(run: Run, spec: TokenSpec, uri: str, earlier: Document | None) -> T
             uri = with_simulator_path(uri, "")  # a blank card in memory
         else:
             path.parent.mkdir(parents=True, exist_ok=True)
-    return connect(uri, create=not run.dry_run or not path)
+    return connect(uri, create=not run.dry_run or not path, notify=named(run.notify, spec.label))
 
 
 def _take(step: Step, dry_run: bool, findings: Findings) -> None:

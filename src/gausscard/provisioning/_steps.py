@@ -50,6 +50,7 @@ class Run:
     rotate: frozenset[str]
     resume: bool
     replacements: frozenset[str]
+    notify: Callable[[str], None] | None
 
     def allow_replacing(self, difference: str) -> None:
         if not self.replace:

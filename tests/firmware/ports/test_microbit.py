@@ -102,7 +102,7 @@ def test_damaged_flash_is_refused_and_left_alone(board, token):
 def test_foreign_data_is_refused_with_a_remedy_that_works(tmp_path):
     foreign = random.Random(1).randbytes(STORE_BYTES)
     with Microbit(foreign) as board:
-        with pytest.raises(gausscard.TokenError, match=r"erase a board with gausscard-wipe\.hex"):
+        with pytest.raises(gausscard.TokenError, match=r"flash a board with gausscard-wipe\.hex"):
             gausscard.connect(board.uri).info()
         assert board.read(STORE, STORE_BYTES) == foreign
 

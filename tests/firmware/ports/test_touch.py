@@ -58,7 +58,7 @@ def test_the_picos_button_through_a_plan_the_commands_and_the_library(tmp_path, 
     with rp2040.plugged_in(board := rp2040.pico()) as computer:
         uri, finger = f"{computer.uri}?application=piv", Finger(board)
         Path("plan.toml").write_text(PLAN.format(uri=uri))
-        cli("provision", "plan.toml")
+        assert "Touched: touch the token" in cli("provision", "plan.toml").errors
         assert finger.presses > 0
         pin = json.loads(Path("pins.json").read_text())["tokens"]["Touched"]["pin"]
         cli("--token", uri, *GENERATE, "cached", "9d", "--usage", "sign", pin=pin)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from gausscard.testing import SimulatedCard
 from support.cli import attempt, cli
 
 COUNT = 40
@@ -93,3 +94,19 @@ def test_full_disk_ends_the_run_and_says_what_to_run(monkeypatch):
     )
     cli("provision", "fleet.toml")
     assert in_manifest() == COUNT
+
+
+def test_a_run_says_which_token_to_touch(folder):
+    SimulatedCard(folder / "yubikey.img", yubikey=True).close()
+    Path("touch.toml").write_text(
+        """
+        token = { uri = "sim:yubikey.img", label = "Reception" }
+        [[key]]
+        label = "9a"
+        type = "P-256"
+        touch_policy = "always"
+        certificate = { kind = "self-signed", subject = "CN=Reception" }
+        """
+    )
+    outcome = cli("provision", "touch.toml", pin="246810", admin_pin="13579135")
+    assert "Reception: touch the token" in outcome.errors

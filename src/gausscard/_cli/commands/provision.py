@@ -117,7 +117,7 @@ def command(
     elif desk:
         return _at_the_desk(plan, shared | choices, as_json, verbose)
     else:
-        work = functools.partial(provisioning.provision, plan, **shared, **choices)
+        work = functools.partial(provisioning.provision, plan, **shared, **choices, notify=note)
     is_real = not audit and not choices["dry_run"]
     if is_real:
         may_destroy = any(choices[name] for name in ("replace", "rotate", "replacements", "adopt"))

@@ -53,7 +53,7 @@ def command(
     """
     plan = files.load(None, "revoke")
     choices: dict[str, Any] = {"key": key, "reason": reason, "record_only": record_only}
-    revoke = functools.partial(provisioning.revoke, plan, names, **choices)
+    revoke = functools.partial(provisioning.revoke, plan, names, **choices, notify=note)
     if names and not dry_run and will_confirm():
         confirm_destruction(plans.losses(revoke(dry_run=True)), "revoke for good")
     with plans.watching_lists(plan) as lists:

@@ -9,7 +9,11 @@ from gausscard.provisioning._plan import Plan
 
 @contextlib.contextmanager
 def open_authority(
-    plan: Plan, pin: Callable[[], str] | None, *, spare_last_try: bool = True
+    plan: Plan,
+    pin: Callable[[], str] | None,
+    *,
+    spare_last_try: bool = True,
+    notify: Callable[[str], None] | None = None,
 ) -> Iterator[Authority | None]:
     """None if the plan has no CA that a run can reach. With no `pin` it can only be looked at."""
     spec = plan._specs.authority
@@ -27,5 +31,6 @@ def open_authority(
     else:
         from gausscard.provisioning._authorities.token import open_token_authority
 
-        with open_token_authority(plan._locate(spec.uri), spec, pin, spare_last_try) as authority:
+        uri = plan._locate(spec.uri)
+        with open_token_authority(uri, spec, pin, spare_last_try, notify) as authority:
             yield authority

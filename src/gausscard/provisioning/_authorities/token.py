@@ -13,18 +13,22 @@ from gausscard._tokens.base import Token
 from gausscard._tokens.connect import connect
 from gausscard._tokens.token_key import TokenKey
 from gausscard.provisioning._authorities.base import Application, Authority
-from gausscard.provisioning._credentials import guard_tries
+from gausscard.provisioning._credentials import guard_tries, named
 from gausscard.provisioning._ledger import LedgerEntry
 from gausscard.provisioning._specs import AuthoritySpec
 
 
 @contextlib.contextmanager
 def open_token_authority(
-    uri: str, spec: AuthoritySpec, pin: Callable[[], str] | None, spare_last_try: bool
+    uri: str,
+    spec: AuthoritySpec,
+    pin: Callable[[], str] | None,
+    spare_last_try: bool,
+    notify: Callable[[str], None] | None,
 ) -> Iterator["TokenAuthority"]:
     with contextlib.ExitStack() as stack:
         with _as_the_ca_s():
-            token = stack.enter_context(connect(uri))
+            token = stack.enter_context(connect(uri, notify=named(notify, "CA")))
             if spare_last_try:
                 guard_tries(token.info(), "pin")
             if pin:
