@@ -19,6 +19,7 @@ COMPILERS = {
     "windows": "x86_64-w64-mingw32-gcc",
     "musl": "musl-gcc",
     "microbit": "arm-none-eabi-gcc",
+    "pico": "arm-none-eabi-gcc",
 }
 
 

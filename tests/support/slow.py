@@ -12,7 +12,7 @@ PATHS = ["firmware/physical", "systems/test_module.py", "systems/test_wheels.py"
 PATHS += ["firmware/pico", "systems/test_dependencies.py", "test_packaging.py"]
 
 # Each needs a compiler of .ci/packages-slow.txt, or takes minutes to build.
-PRESETS = {"aarch64", "fuzz", "microbit", "musl", "threads", "valgrind", "windows"}
+PRESETS = {"aarch64", "fuzz", "microbit", "musl", "pico", "threads", "valgrind", "windows"}
 PROGRAMS = re.compile(
     r"(aarch64|arm-none|musl|qemu|tpm2|x86_64-w64)-.*|bao|clang|git|kinit|krb5kdc|sshd|swtpm|wine"
 )

@@ -7,11 +7,11 @@
 It needs the packages of `make test-all`, so import it only in slow tests.
 """
 
-from support.rp2040.board import Board
+from support.rp2040.board import B2, Board
 from support.rp2040.firmware import uf2_of
 from support.rp2040.pcsc import plugged_in
 
-__all__ = ["Board", "pico", "plugged_in", "uf2_of"]
+__all__ = ["B2", "Board", "pico", "plugged_in", "uf2_of"]
 
 
 def pico(**options):

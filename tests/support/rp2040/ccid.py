@@ -5,8 +5,10 @@ import operator
 import struct
 from typing import NamedTuple
 
+from gausscard._tokens.connect import open_card
+from gausscard._transports.base import Transport
 from support.rawcard import RawCard
-from support.rp2040.fault import SECOND, require
+from support.rp2040.fault import SECOND, Fault, require
 from support.rp2040.usb_endpoints import BULK, IN
 from support.rp2040.usb_host import UsbHost
 
@@ -16,6 +18,7 @@ FAILED, MORE_TIME = 0x40, 0x80
 LONGEST_MESSAGE, INTERRUPT = 271, 3
 MORE, R_BLOCK, SET_IFSD = 0x20, 0x80, 0xC1
 PATIENCE = 1.5 * SECOND  # about the waiting time of T=1 with its usual BWI of 4
+MOST_EXTENSIONS = 120
 
 
 class Answer(NamedTuple):
@@ -45,7 +48,7 @@ class Reader:
         return self.sequence
 
     def answer(self, sequence):
-        while True:
+        for _ in range(MOST_EXTENSIONS):
             message = self.host.read(self.bulk_in, LONGEST_MESSAGE, PATIENCE)
             kind, length, _, answered, status, error, _ = HEADER.unpack_from(message)
             require(len(message) == HEADER.size + length, "a CCID message misstates its length")
@@ -54,6 +57,7 @@ class Reader:
                 continue
             require(answered == sequence, "a CCID message answers another")
             return Answer(kind, status, error, message[HEADER.size :])
+        raise Fault("a command never ends")
 
     def ask(self, *arguments, **options):
         return self.answer(self.post(*arguments, **options))
@@ -63,7 +67,7 @@ class UsbCard(RawCard):
     """RawCard's commands, on a board that this powers up."""
 
     def __init__(self, board):
-        self.host = UsbHost(board.power_up()).enumerate()
+        self.board, self.host = board, UsbHost(board.power_up()).enumerate()
         self.reader = Reader(self.host)
         self.activate()
 
@@ -78,7 +82,11 @@ class UsbCard(RawCard):
         assert block == with_checksum(bytes([0, block[1], len(block) - 4]) + block[3:-1])
         return block[1], block[3:-1]
 
-    def transmit(self, apdu):
+    def token(self, application=None):
+        """The library's own view of the card."""
+        return open_card(Link(self), application)
+
+    def respond(self, apdu):
         for start in range(0, len(apdu), 254):
             has_more = start + 254 < len(apdu)
             pcb, response = self.block(self.sent << 6 | has_more * MORE, apdu[start : start + 254])
@@ -86,7 +94,23 @@ class UsbCard(RawCard):
         while pcb & MORE:
             pcb, more = self.block(R_BLOCK | (~pcb & 0x40) >> 2)
             response += more
+        return response
+
+    def transmit(self, apdu):
+        response = self.respond(apdu)
         if response[-2] == 0x61:
             rest, status = self.transmit(b"\x00\xc0\x00\x00\x00")
             return response[:-2] + rest, status
         return response[:-2], int.from_bytes(response[-2:])
+
+
+class Link(Transport):
+    def __init__(self, card):
+        super().__init__()
+        self.card = card
+
+    def transmit(self, apdu):
+        return self.card.respond(apdu)
+
+    def close(self):
+        pass

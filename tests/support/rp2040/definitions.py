@@ -1,16 +1,18 @@
-"""Compares registers.txt with Raspberry Pi's own description of the chip, which no package carries:
+"""Compares registers.txt, and the firmware's rp2040.h and pico.ld, with Raspberry Pi's own
+description of the chip. No package carries that, so this is not a test:
 
     cd tests && python -m support.rp2040.definitions pico-sdk/src/rp2040/hardware_regs/RP2040.svd
-
-The board lets the firmware use only what that list has, so this checks the firmware too.
 """
 
+import re
 import sys
 from xml.etree import ElementTree
 
+from support.rp2040.firmware import PORTS
 from support.rp2040.registers import layouts, parse_field
 
 ACCESSES = {"read-only": "r", "write-only": "w"}
+PREFIXES = {"PLL_SYS": "PLL", "PPB": "M0PLUS", "USB_DPRAM": "USB_DEVICE_DPRAM"}
 
 # The data sheet has this field as write-to-clear, and TinyUSB clears it so.
 CORRECTIONS = {("USB", "SIE_STATUS", "SUSPENDED"): "c"}
@@ -46,11 +48,45 @@ def differences(svd):
                     yield f"{block}.{name}.{field.name}: its bits or its access"
 
 
-if __name__ == "__main__":
-    found = list(differences(ElementTree.parse(sys.argv[1])))
+def symbols_of(svd):
+    """Addresses, offsets and masks, under the names that the SDK's headers give them."""
+    found = {}
+    for peripheral in svd.iter("peripheral"):
+        name = peripheral.findtext("name")
+        found[f"gc_{name.lower()}"] = int(peripheral.findtext("baseAddress"), 0)
+        for register in peripheral.iter("register"):
+            full = f"{PREFIXES.get(name, name)}_{register.findtext('name')}"
+            found[full] = int(register.findtext("addressOffset"), 0)
+            for field in fields_of(name, register):
+                found.setdefault(f"{full}_{field.name}", field.mask)
+    return found
+
+
+def firmware_symbols():
+    header, script = ((PORTS / "pico" / name).read_text() for name in ("rp2040.h", "pico.ld"))
+    found = re.findall(r"(gc_\w+) = (0x[^0]\w+);", script)
+    found += re.findall(r"(\w+) = AT\((\w+)\)", header)
+    found += [(name, "0x80000000") for name in re.findall(r"#define (\w+) TOP_BIT", header)]
+    shifts = re.findall(r"(\w+) = (\d+) << (\d+)", header)
+    return {name: int(value, 0) for name, value in found} | {
+        name: int(value) << int(shift) for name, value, shift in shifts
+    }
+
+
+def main(path):
+    svd = ElementTree.parse(path)
+    theirs, ours = symbols_of(svd), firmware_symbols()
+    found = [
+        *differences(svd),
+        *(name for name in ours if theirs.get(name, ours[name]) != ours[name]),
+    ]
     registers = [each for layout in layouts().values() for each in layout.registers.values()]
-    fields = sum(len(register.fields) for register in registers)
-    print(
-        *found, f"{len(registers)} registers, {fields} fields, {len(found)} differences", sep="\n"
-    )
-    sys.exit(bool(found))
+    print(f"the board: {len(registers)} registers, {sum(len(r.fields) for r in registers)} fields")
+    print(f"the firmware: {len(ours.keys() & theirs.keys())} numbers")
+    print("the firmware's own names:", *sorted(ours.keys() - theirs.keys()))
+    print(f"{len(found)} differences", *found, sep="\n")
+    return bool(found)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1]))

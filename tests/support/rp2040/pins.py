@@ -1,6 +1,6 @@
 """The pins, with an LED and a button on them."""
 
-from support.rp2040.fault import MICROSECOND, require
+from support.rp2040.fault import MICROSECOND, SECOND, require
 from support.rp2040.registers import Block
 
 BOOTSEL = "BOOTSEL"  # the button on the flash's chip select
@@ -53,6 +53,10 @@ class Pins:
     @property
     def is_lit(self):
         return bool(self.led) and self.led[-1][1]
+
+    def press(self, after, span=0.2 * SECOND):
+        start = self.board.clock.nanos + after
+        self.is_pressed = lambda: start <= self.board.clock.nanos < start + span
 
     def driven(self, pin):
         """The level that the chip drives, or None."""

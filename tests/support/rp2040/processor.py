@@ -18,7 +18,7 @@ from support.rp2040.registers import Block
 
 RUNNING, _, CRASHED, ENTERED_ROM, NOT_PLAIN = range(5)
 PC, EXCEPTION_RETURN = 15, 0xFFFFFFF0
-SYSTICK, FIRST_INTERRUPT = 15, 16
+FIRST_INTERRUPT = 16
 POLLING_READS, POLLING_CYCLES = (
     32,
     300,
@@ -71,9 +71,7 @@ class Core(CortexM0Core):
         self.interrupts_updated = True
 
     def takes_an_interrupt(self):
-        self.interrupts_updated &= not self.pm and bool(
-            self.pending_interrupts or self.pending_systick or self.pending_pend_sv
-        )
+        self.interrupts_updated &= not self.pm and self.pending_interrupts != 0
         return self.interrupts_updated and self.check_for_interrupts()
 
     def exception_entry(self, number):
@@ -88,11 +86,14 @@ class Core(CortexM0Core):
 
     def is_woken(self):
         """Even by a masked interrupt, which rp2040py's core would go on to take."""
-        pending = self.pending_interrupts & self.enabled_interrupts
-        pending = pending << FIRST_INTERRUPT | self.pending_systick << SYSTICK
-        numbers = (number for number in range(pending.bit_length()) if pending >> number & 1)
+        return any(self.preempting(self.pending_interrupts))
+
+    def preempting(self, lines):
+        """The exception numbers of those that are enabled, and above the current priority."""
+        lines &= self.enabled_interrupts
         current = self.exception_priority(self.ipsr)
-        return any(self.exception_priority(number) < current for number in numbers)
+        numbers = (FIRST_INTERRUPT + bit for bit in range(lines.bit_length()) if lines >> bit & 1)
+        return [number for number in numbers if self.exception_priority(number) < current]
 
 
 class Complaints:
@@ -184,50 +185,33 @@ class Processor:
     def hasten_polling(self, reads):
         """A loop that only reads registers runs ever more slowly, so that its wait is soon over."""
         if reads > POLLING_READS:
-            span = min(reads - POLLING_READS, 100) * MICROSECOND
+            span = (reads - POLLING_READS) * MICROSECOND
             if self.clock.has_scheduled_alarm:
                 span = min(span, self.clock.nanos_to_next_alarm)
             self.clock.tick(span)
 
     def may_be_interrupted_into_flash(self):
-        core = self.core
-        enabled = core.enabled_interrupts << FIRST_INTERRUPT
-        enabled |= self.board.system.has_systick_interrupt << SYSTICK
-        current = 0 if core.pm else core.exception_priority(core.ipsr)
-        for number in range(enabled.bit_length()):
-            if enabled >> number & 1 and core.exception_priority(number) < current:
-                if XIP <= core.vtor < XIP_END:
-                    return True
-                if XIP <= self.board.bus.read(core.vtor + 4 * number, 4) < XIP_END:
-                    return True
-        return False
+        numbers = [] if self.core.pm else self.core.preempting(-1)
+        vectors = [self.core.vtor + 4 * number for number in numbers]
+        return any(
+            XIP <= at < XIP_END or XIP <= self.chip.read_uint32(at) < XIP_END for at in vectors
+        )
 
 
 class SystemControl(Block):
-    """The core's own registers."""
+    """The interrupt controller's registers, and VTOR."""
 
     def __init__(self, board):
         super().__init__(board, "PPB")
         self.core = board.processor.core
         self.theirs = RPPPB(board.processor.chip, "PPB")
 
-    @property
-    def has_systick_interrupt(self):
-        return self["SYST_CSR", "ENABLE"] & self["SYST_CSR", "TICKINT"]
-
     def read(self, register):
         return self.theirs.read_uint32(register.offset & 0xFFF)
 
     def wrote(self, name, old):
-        if name == "AIRCR":
-            raise Fault("the firmware has asked for a reset")
         if name == "NVIC_ICPR":
             self.core.pending_interrupts &= ~self[name]
             self.core.latch()
-            return
-        if name == "SYST_CSR" and self[name, "ENABLE"]:
-            clocks, watchdog = self.board.clocks, self.board.watchdog
-            hertz = clocks.system() if self[name, "CLKSOURCE"] else watchdog.tick_frequency()
-            require(hertz, "SysTick has no clock")
-            self.theirs.systick_timer.frequency = hertz
-        self.theirs.write_uint32(self.registers[name].offset & 0xFFF, self[name])
+        else:
+            self.theirs.write_uint32(self.registers[name].offset & 0xFFF, self[name])

@@ -110,6 +110,8 @@ class UsbController(Block):
 
     def require_readiness(self):
         clocks, is_the_rom = self.board.clocks, self.board.processor.is_in_rom
+        is_asked_for = not is_the_rom or self.is_attached or self.board.pins.is_pressed()
+        require(is_asked_for, "the ROM has found no boot block with the right checksum")
         usb, system = clocks.usb() / MHZ, clocks.system() / MHZ
         require(usb == 48, f"the pull-up is on, but clk_usb is {usb:g} MHz")
         require(

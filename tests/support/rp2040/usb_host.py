@@ -135,7 +135,7 @@ class UsbHost:
         self.run(patience, until=lambda: transfer.is_done)
         if not transfer.is_done:
             self.pending.remove(transfer)
-            raise TimeoutError(f"endpoint {transfer.endpoint:#04x}, at {self.board.pc:#x}")
+            raise Fault(f"endpoint {transfer.endpoint:#04x} is silent")
         if transfer.is_stalled:
             raise StallError
         return transfer.data
@@ -200,11 +200,14 @@ class UsbHost:
         self.received.append((self.clock.nanos, endpoint, data))
         return data
 
-    def controlling(self, setup, data):
+    def begin(self, setup):
         self.board.usb.endpoints.setup(self.address, SETUP.pack(*setup))
         self.packets += 1
         self.toggles |= {0: 1, IN: 1}
         self.board.run(TURNAROUND)
+
+    def controlling(self, setup, data):
+        self.begin(setup)
         if setup.type & IN and setup.length:
             data = yield from self.reading(IN, setup.length, DATA_STAGE)
             yield from self.writing(0, b"", STATUS_STAGE)
