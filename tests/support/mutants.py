@@ -17,7 +17,7 @@ def compiled(firmware, name, changes, folder):
     source = folder / original.name
     source.write_text(text)
     entries = json.loads((firmware.folder / "compile_commands.json").read_text())
-    (entry,) = (each for each in entries if each["file"] == str(original))
+    entry = next(each for each in entries if each["file"] == str(original))
     command = shlex.split(entry["command"])
     command[command.index("-o") :] = ["-w", "-o", source.with_suffix(".o"), "-c", source]
     subprocess.run(command, cwd=entry["directory"], check=True)
@@ -27,12 +27,13 @@ def compiled(firmware, name, changes, folder):
 def mutant(firmware, edits, folder):
     """`edits` has, for each file of firmware/, old texts and their new ones.
 
-    Only those files are compiled. Their objects come first, so the linker passes over the old ones.
+    Only those files are compiled. They come first, so the linker passes over the libraries' copies.
     """
     objects = [compiled(firmware, name, changes, folder) for name, changes in edits.items()]
     ninja = ["cmake", "--build", ".", "--", "-t", "commands", "-s", f"bin/{firmware.path.name}"]
     words = shlex.split(subprocess.check_output(ninja, cwd=firmware.folder, text=True))
     link = words[words.index("&&") + 1 : words.index("&&", words.index("-o"))]
+    link = [word for word in link if not any(word.endswith(f"/{o.stem}.c.obj") for o in objects)]
     path, at = folder / firmware.path.name, link.index("-o")
     link[at : at + 2] = [*objects, "-o", path]
     subprocess.run(link, cwd=firmware.folder, check=True)

@@ -27,6 +27,7 @@ class State(enum.IntEnum):
 def library():
     loaded = ctypes.CDLL(build("stepper", "release"))
     loaded.run.argtypes = c_void_p, c_uint64, c_uint32, c_uint32, c_void_p
+    loaded.board_is_read_only.restype = ctypes.c_bool
     loaded.survey.restype, loaded.record_shortcuts.restype = c_size_t, c_void_p
     return loaded
 
@@ -44,6 +45,7 @@ class Stepper(ctypes.Structure, RawCard):
         ("count", c_uint64),
         ("chip", c_void_p),
         *((name, c_uint32) for name in ("state", "written_from", "written_to")),
+        ("mpu", c_uint32 * 18),
         ("input", c_uint8 * LINE_BYTES),
         ("output", c_uint8 * LINE_BYTES),
         ("ram", c_uint8 * 0x42000),
@@ -191,6 +193,9 @@ class PicoStepper(Stepper):
         at, said = self.image.address, self.line()
         self.copy_code()
         self.write(at["gc_variables"], bytes(at["gc_variables_end"] - at["gc_variables"]))
+        self.mpu[:] = [0] * len(self.mpu)
+        self.call("gc_protect_image")
+        self.run(limit)
         self.call("gc_chip_power_up", at["PORT"])
         self.run(limit)
         ctypes.memmove(self.output, said, len(said))

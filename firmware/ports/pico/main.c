@@ -9,6 +9,7 @@
 #include "ports/pico/core.h"
 #include "ports/pico/flash.h"
 #include "ports/pico/led.h"
+#include "ports/pico/protection.h"
 #include "ports/pico/timer.h"
 #include "ports/pico/usb_ccid.h"
 #include "ports/pico/usb_descriptors.h"
@@ -106,6 +107,7 @@ static void start(void)
 {
     uint8_t id[GC_FLASH_ID_BYTES];
     _Static_assert(sizeof id == GC_USB_SERIAL_BYTES, "the ID is the serial number");
+    gc_protect_image();
     gc_timer_start();
     gc_led_start();
     gc_button_start();

@@ -44,7 +44,9 @@ SECTIONS
     gc_image_source = LOADADDR(.text);
     ASSERT(LOADADDR(.rodata) - LOADADDR(.text) == ADDR(.rodata) - ADDR(.text), "the image has a gap")
 
-    .bss (NOLOAD) : ALIGN(8) {
+    /* protection.c makes all from the image up to here read-only. */
+    ASSERT(gc_image % 32K == 0, "the MPU cannot start there")
+    .bss (NOLOAD) : ALIGN(4K) {
         gc_variables = .;
         *(.bss*) *(COMMON)
         . = ALIGN(8);

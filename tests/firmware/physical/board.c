@@ -16,6 +16,7 @@ enum {
 };
 
 static const uint32_t RESET_CONTROL = 0xE000ED0C;
+static const uint32_t MPU_CONTROL = 0xE000ED94, MPU_BASE = 0xE000ED9C, MPU_RULES = 0xE000EDA0;
 
 static bool is_register(uint32_t address, uint32_t size)
 {
@@ -80,6 +81,39 @@ uint32_t board_read(board *b, uint32_t address, uint32_t size)
     }
 }
 
+static void set_mpu(board *b, uint32_t address, uint32_t value)
+{
+    if (address == MPU_CONTROL) {
+        b->mpu_control = value;
+    } else if (address == MPU_BASE) {
+        b->mpu_region = value & 0x10 ? value % MPU_REGIONS : b->mpu_region;
+        b->mpu_bases[b->mpu_region] = value & ~0xFFU;
+    } else if (address == MPU_RULES) {
+        b->mpu_rules[b->mpu_region] = value;
+    }
+}
+
+/* ARMv6-M Architecture Reference Manual, B3.5: the highest region with the address decides. */
+bool board_is_read_only(const board *b, uint32_t address)
+{
+    for (size_t i = MPU_REGIONS; b->mpu_control & 1 && i-- > 0;) {
+        const uint32_t rules = b->mpu_rules[i], bits = (rules >> 1 & 31) + 1;
+        const uint64_t offset = address ^ b->mpu_bases[i];
+        if (rules & 1 && offset >> bits == 0 && !(rules >> 8 >> (8 * offset >> bits) & 1)) {
+            return (rules >> 24 & 7) > 3 || (rules >> 24 & 7) == 0;
+        }
+    }
+    return (b->mpu_control & 5) == 1;
+}
+
+bool board_may_change_code(board *b, uint32_t address)
+{
+    const bool may = !board_is_read_only(b, address);
+    b->around.code_changes += may;
+    b->state = may ? b->state : CRASHED;
+    return may;
+}
+
 void board_write(board *b, uint32_t address, uint32_t size, uint32_t value)
 {
     surroundings *s = &b->around;
@@ -93,7 +127,7 @@ void board_write(board *b, uint32_t address, uint32_t size, uint32_t value)
     } else if (!is_register(address, size) || address == RESET_CONTROL) {
         b->state = CRASHED;
     } else if (b->chip->has_stand_ins) {
-        return;
+        set_mpu(b, address, value);
     } else if (address == UART_TX_DATA && s->sent < LINE_BYTES) {
         b->output[s->sent++] = (uint8_t)value;
     } else if (address == UART_ENABLE_INTERRUPTS || address == UART_DISABLE_INTERRUPTS) {
@@ -116,9 +150,8 @@ void board_sleep(board *b)
 /* Like a driver, each of these goes as far as it can with wild arguments, and then crashes. */
 static bool read_noise(board *b, uint32_t address, uint32_t count)
 {
-    for (; count > 0 && address - RAM_START < b->chip->ram_bytes; count--, address++) {
-        b->around.code_changes += address - b->chip->code_start < b->chip->code_bytes;
-        b->ram[address - RAM_START] = noise(b);
+    for (; count > 0 && b->state == RUNNING; count--, address++) {
+        poke(b, address, 1, noise(b));
     }
     return count == 0;
 }

@@ -15,6 +15,7 @@ enum {
     RAM_START = 0x20000000,
     MAX_RAM_BYTES = 0x42000,
     LINE_BYTES = 1024,
+    MPU_REGIONS = 8,
     SP = 13,
     LR = 14,
     PC = 15,
@@ -60,6 +61,7 @@ typedef struct {
     chip *chip;
     uint32_t state;
     uint32_t written_from, written_to; /* flash outside these offsets is as it was loaded */
+    uint32_t mpu_control, mpu_region, mpu_bases[MPU_REGIONS], mpu_rules[MPU_REGIONS];
     uint8_t input[LINE_BYTES], output[LINE_BYTES];
     uint8_t ram[MAX_RAM_BYTES];
     uint8_t flash[MAX_FLASH_BYTES];
@@ -69,6 +71,14 @@ typedef struct {
 uint32_t board_read(board *b, uint32_t address, uint32_t size);
 void board_write(board *b, uint32_t address, uint32_t size, uint32_t value);
 void board_sleep(board *b);
+
+/* By the Pico's MPU. Only writes to the code are held to it: test_stepper.py shows that this will
+ * do. */
+bool board_is_read_only(const board *b, uint32_t address);
+
+/* Counts the change, or crashes. */
+bool board_may_change_code(board *b, uint32_t address);
+
 void board_stand_in(board *b, uint32_t number);
 
 __attribute__((always_inline)) static inline uint32_t peek(board *b, uint32_t address,
@@ -90,8 +100,10 @@ __attribute__((always_inline)) static inline void poke(board *b, uint32_t addres
                                                        uint32_t value)
 {
     if (address % size == 0 && address - RAM_START < b->chip->ram_bytes) {
-        b->around.code_changes += address - b->chip->code_start < b->chip->code_bytes;
-        memcpy(b->ram + (address - RAM_START), &value, size);
+        if (address - b->chip->code_start >= b->chip->code_bytes ||
+            board_may_change_code(b, address)) {
+            memcpy(b->ram + (address - RAM_START), &value, size);
+        }
     } else {
         board_write(b, address, size, value);
     }

@@ -358,6 +358,21 @@ def piv_raises_a_wrong_block(firmware):
     return pads_wrongly(signatures.piv_rsa(firmware))
 
 
+@mend({"ports/pico/protection.c": {" | M0PLUS_MPU_CTRL_ENABLE;": ";"}}, "pico")
+def a_product_is_written_over_a_curves_constants(firmware):
+    """Both runs then compute with them, and agree."""
+    signing = signatures.eddsa(signatures.STEP.START, firmware)
+    curve = firmware.address["gc_curve25519"], firmware.size_of("gc_curve25519")
+    square = pow(2, 512, signatures.ED25519_ORDER).to_bytes(32, "little")
+    board = next(calls(signing.board, signing.command, "gc_mod_multiply"))
+    board.r[0] = curve[0] + board.read(*curve).index(square)
+    answer = board.answer()
+    if board.state == State.CRASHED:
+        board.restart()
+    data, status = signing.finish(board, answer)
+    return status == SW.OK and not signing.is_right(data)
+
+
 @pytest.mark.parametrize("name", MENDS)
 def test_the_fault_gains_nothing(name):
     board, fault, _ = MENDS[name]

@@ -13,7 +13,7 @@ from support.images import BOARDS, image
 from support.microbit import RAM
 from support.rawcard import INS, encode
 from support.skips import Campaign, Choice
-from support.stepper import PC, State, apdu, library
+from support.stepper import PC, State, Stepper, apdu, library
 
 REGISTERS = [getattr(arm_const, f"UC_ARM_REG_R{i}") for i in range(16)]
 PERIPHERALS = [(0x40000000, 0x20000), (0xE000E000, 0x1000)]
@@ -108,3 +108,11 @@ def test_translation_and_shortcuts_change_nothing(board, curve):
         assert state_of(fast) == state_of(slow), campaign.name(time)
         ends.add(fast.state == State.ARRIVED and fast.outcome() == campaign.returned)
     assert ends == {True, False}
+
+
+def test_the_pico_protects_its_image_and_nothing_else():
+    board = Stepper.started(image(board="pico"))
+    at, step = board.image.address, 256
+    addresses = [0, 0x10000000, *range(RAM, RAM + len(board.ram), step), 0x40000000, 0x50100000]
+    protected = [a for a in addresses if library().board_is_read_only(ctypes.byref(board), a)]
+    assert protected == list(range(at["gc_image"], at["gc_variables"], step))

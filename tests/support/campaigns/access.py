@@ -102,6 +102,8 @@ def breaches(board, command, status, choice, also=lambda *_: (), writes=False, u
             gains.add("an answer")
         if not writes and after.flash_digest != board.flash_digest and after.store() != store:
             gains.add("a change of the store")
+        if after.code_changes:
+            gains.add("changed code")
         if gains:
             found.gains[campaign.name(time)] = gains
     return found

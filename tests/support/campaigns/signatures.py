@@ -257,6 +257,7 @@ def attack(prepare, firmware, choice):
     found = Findings(len(times))
     for time, answer, board in campaign.skipping(times, campaign.length):
         gains = gains_of(answer[0], signing, right, is_checked=True)
+        gains |= {"changed code"} if board.code_changes else set()
         data, status = signing.finish(board, answer)
         found.noticed += SW.FAULT in (answer[1], status)
         if gains := gains | gains_of(data, signing, right, time >= last_check):
