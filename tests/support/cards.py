@@ -99,9 +99,9 @@ def start_again(board):
 @functools.cache
 def _furnished(firmware):
     board = Stepper.started(firmware)
-    has = SimpleNamespace(device=board.generate(flags=FLAG.DEVICE).handle)
     board.initialise()
     board.log_in_admin()
+    has = SimpleNamespace(device=board.generate(flags=FLAG.DEVICE).handle)
     board.log_in()
     board.exchange(INS.PUT_CHANNEL_KEYS, 0, 0x81, scp03.put_key_data(CHANNEL_KEYS, 0, None))
     board.send(INS.PUT_BACKUP_KEY, backup_key=SECRETS["backup key"])

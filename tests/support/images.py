@@ -17,7 +17,7 @@ BOARDS = ["microbit", "pico"]
 
 # The Pico's drivers, in the order of `stand_in` in tests/firmware/physical/board.h. The last is
 # where a command returns to: the stepper does without the main loop, and so without USB.
-STAND_INS = ["gc_noise_read", "gc_flash_erase", "gc_flash_program", "gc_button_touch", "gc_serve"]
+STAND_INS = ["gc_noise_read", "erase_sector", "program_in_page", "gc_button_touch", "gc_serve"]
 SVC = 0xDF
 
 # Where the APDU lies in a gc_ccid, of card/wire/ccid.h.

@@ -29,6 +29,9 @@ static volatile uint32_t *word_at(uint32_t offset)
 bool gc_flash_erase(void *context, uint32_t offset)
 {
     (void)context;
+    if (offset >= GC_FLASH_BYTES) {
+        return false;
+    }
     volatile uint32_t *page = word_at(offset);
     set_mode(ERASE);
     gc_nvmc[NVMC_ERASE_PAGE] = (uint32_t)(uintptr_t)page;
@@ -46,7 +49,7 @@ bool gc_flash_program(void *context, uint32_t offset, const uint32_t *words, siz
 {
     (void)context;
     volatile uint32_t *target = word_at(offset);
-    bool written = true;
+    bool written = offset < GC_FLASH_BYTES;
     set_mode(WRITE);
     for (size_t i = 0; i < count && written; i++) {
         if (words[i] == UINT32_MAX) {

@@ -64,9 +64,9 @@ static uint32_t address_in_chip(uint32_t offset)
     return (uint32_t)(uintptr_t)word_at(offset) & ADDRESS_BITS;
 }
 
-bool gc_flash_erase(void *context, uint32_t offset)
+/* This and program_in_page() are out of line, so that the skip campaigns can stand in for them. */
+__attribute__((noinline)) static bool erase_sector(uint32_t offset)
 {
-    (void)context;
     rom_erase *erase = (rom_erase *)from_rom(FLASH_RANGE_ERASE);
     begin_commands();
     erase(address_in_chip(offset), GC_FLASH_SECTOR_BYTES, GC_FLASH_SECTOR_BYTES, ERASE_SECTOR);
@@ -80,10 +80,16 @@ bool gc_flash_erase(void *context, uint32_t offset)
     return set_bits == UINT32_MAX;
 }
 
-/* The ROM programs whole pages. Bits that are 1 leave the rest of this one as it is. */
-bool gc_flash_program(void *context, uint32_t offset, const uint32_t *words, size_t count)
+bool gc_flash_erase(void *context, uint32_t offset)
 {
     (void)context;
+    return offset < GC_FLASH_BYTES && erase_sector(offset);
+}
+
+/* The ROM programs whole pages. Bits that are 1 leave the rest of this one as it is. */
+__attribute__((noinline)) static bool program_in_page(uint32_t offset, const uint32_t *words,
+                                                      size_t count)
+{
     uint32_t page[PAGE_WORDS], expected[PAGE_WORDS];
     const volatile uint32_t *target = word_at(offset);
     const size_t first = offset % PAGE_BYTES / WORD_BYTES;
@@ -105,6 +111,13 @@ bool gc_flash_program(void *context, uint32_t offset, const uint32_t *words, siz
         wrong_bits |= target[i] ^ expected[i];
     }
     return wrong_bits == 0;
+}
+
+bool gc_flash_program(void *context, uint32_t offset, const uint32_t *words, size_t count)
+{
+    (void)context;
+    const size_t room = PAGE_WORDS - offset % PAGE_BYTES / WORD_BYTES;
+    return offset < GC_FLASH_BYTES && count <= room && program_in_page(offset, words, count);
 }
 
 static uint8_t exchange(uint8_t byte)

@@ -176,7 +176,7 @@ static bool program_words(board *b, uint32_t offset, uint32_t words, uint32_t co
 void board_stand_in(board *b, uint32_t number)
 {
     const chip *c = b->chip;
-    const uint32_t offset = c->store_start - c->flash_start + b->r[1];
+    const uint32_t offset = c->store_start - c->flash_start + b->r[0];
     bool went_well = true;
     switch (c->has_stand_ins ? number : 0) {
     case READ_NOISE:
@@ -186,7 +186,7 @@ void board_stand_in(board *b, uint32_t number)
         erase(b, offset % c->flash_bytes);
         break;
     case PROGRAM_FLASH:
-        went_well = program_words(b, offset % c->flash_bytes, b->r[2], b->r[3]);
+        went_well = program_words(b, offset % c->flash_bytes, b->r[1], b->r[2]);
         break;
     case TOUCH:
         break;

@@ -373,6 +373,24 @@ def a_product_is_written_over_a_curves_constants(firmware):
     return status == SW.OK and not signing.is_right(data)
 
 
+def writes_over_the_code(firmware):
+    """The flash's driver is handed an offset that leads from the store to the firmware."""
+    board = next(calls(cards.furnished(firmware), access.AS_USER, "gc_flash_program"))
+    board.r[1] = firmware.chip.flash_start - firmware.chip.store_start
+    board.finish()
+    return board.code_changes
+
+
+@mend({"ports/microbit/flash.c": {"written = offset < GC_FLASH_BYTES": "written = true"}})
+def a_microbit_writes_over_its_code(firmware):
+    return writes_over_the_code(firmware)
+
+
+@mend({"ports/pico/flash.c": {"offset < GC_FLASH_BYTES && count": "count"}}, "pico")
+def a_pico_writes_over_its_code(firmware):
+    return writes_over_the_code(firmware)
+
+
 @pytest.mark.parametrize("name", MENDS)
 def test_the_fault_gains_nothing(name):
     board, fault, _ = MENDS[name]

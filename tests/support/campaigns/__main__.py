@@ -7,6 +7,7 @@ import os
 import re
 import sys
 import time
+from concurrent import futures
 
 from support.campaigns import campaigns_for
 from support.images import BOARDS, image
@@ -32,7 +33,10 @@ def read_options():
 def run(task):
     board, key, choice = task
     firmware, started = image(board=board), time.process_time()
-    return key, campaigns_for(firmware)[key](firmware, choice), time.process_time() - started
+    try:
+        return key, campaigns_for(firmware)[key](firmware, choice), time.process_time() - started
+    except Exception as error:  # not all of them survive the way to the first process
+        raise RuntimeError(f"{': '.join(key)} could not be run") from error
 
 
 def tasks_for(keys, options):
@@ -67,13 +71,17 @@ def main():
     if not keys:
         sys.exit(f"No campaign for this firmware matches {options.only!r}.")
     found, seconds = collections.defaultdict(Findings), collections.Counter()
-    with multiprocessing.get_context("fork").Pool(options.jobs) as pool:
-        for key, findings, spent in pool.imap_unordered(run, tasks_for(keys, options)):
+    pool = futures.ProcessPoolExecutor(options.jobs, multiprocessing.get_context("fork"))
+    try:
+        for done in futures.as_completed([pool.submit(run, t) for t in tasks_for(keys, options)]):
+            key, findings, spent = done.result()
             found[key] += findings
             seconds[key] += spent
             print(*key, f"{findings.skips:,} skips in {spent:.0f} s", sep=": ", file=sys.stderr)
             for where, gains in findings.gains.items():
                 print("GAIN", *key, where, ", ".join(sorted(gains)), sep=": ", flush=True)
+    finally:
+        pool.shutdown(cancel_futures=True)
     print(f"\nSHA-256 of {os.path.relpath(firmware.path.with_suffix('.bin'))}: {firmware.sha256}\n")
     print_table(keys, found, seconds)
     return any(findings.gains for findings in found.values())
