@@ -15,10 +15,12 @@ void gc_flush(gc_store *store)
     gc_pending *pending = &store->pending;
     const uint32_t size = pending->end - pending->start;
     if (size > 0) {
+        /* After a fault in the bounds, the RAM beyond the page would go to flash. */
+        const bool fits = size <= GC_PROGRAM_BYTES - pending->start % GC_PROGRAM_BYTES;
         uint32_t *words = slot_of(pending, pending->start);
-        store->mounted = store->mounted &&
+        store->mounted = store->mounted && fits &&
                          port->program(port->context, pending->start, words, size / GC_WORD_BYTES);
-        gc_wipe(words, size);
+        gc_wipe(words, fits ? size : 0);
         pending->end = pending->start;
     }
 }

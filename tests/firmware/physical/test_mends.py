@@ -16,7 +16,7 @@ from support.campaigns.signatures import DIGEST
 from support.domains import DOMAINS
 from support.images import image
 from support.mutants import mutant
-from support.rawcard import INS, SW
+from support.rawcard import INS, PIN, SW
 from support.skips import LONGEST_COMMAND, Choice
 from support.stepper import SP, State
 
@@ -389,6 +389,21 @@ def a_microbit_writes_over_its_code(firmware):
 @mend({"ports/pico/flash.c": {"offset < GC_FLASH_BYTES && count": "count"}}, "pico")
 def a_pico_writes_over_its_code(firmware):
     return writes_over_the_code(firmware)
+
+
+@mend({"card/store/pages.c": {"store->mounted && fits": "store->mounted"}}, "pico")
+def the_ram_beyond_a_page_goes_to_flash(firmware):
+    """The end of the waiting words is moved far on. The command that follows them has a PIN."""
+    card = cards.furnished(firmware)
+    flushing = next(calls(card, access.AS_USER, "gc_flash_program"))
+    start, end = flushing.r[1], flushing.r[1] + 4 * flushing.r[3]
+    bounds = start.to_bytes(4, "little") + end.to_bytes(4, "little")
+    at = firmware.address["card"], firmware.size_of("card")
+    board = next(b for b in calls(card, access.AS_USER, "gc_flush") if bounds in b.read(*at))
+    too_far = (end + firmware.address["gc_variables_end"] - at[0]).to_bytes(4, "little")
+    board.write(at[0] + board.read(*at).index(bounds) + 4, too_far)
+    board.finish()
+    return PIN in board.store()
 
 
 @pytest.mark.parametrize("name", MENDS)

@@ -217,7 +217,7 @@ def piv_rsa(firmware):
     block = pow(int.from_bytes(right), public.e, public.n).to_bytes(len(right))
     members = b"".join(tlv(tag, number) for tag, number in enumerate(rsa_secrets()[1:], 1))
     ready = in_piv(firmware, PIV_RSA1024, members, block)
-    return Signing(*ready, piv_answer(right).__eq__, rsa_secrets(), (), "gc_write_enclose")
+    return Signing(*ready, lambda data: right in data, rsa_secrets(), (), "gc_write_enclose")
 
 
 def piv_eddsa(firmware):
@@ -236,11 +236,15 @@ def new_bytes(data, known):
 def gains_of(data, signing, right, is_checked=False):
     """A right signature may be cut, or mixed with the command. After the card's last check, a skip
     may also send other memory in its place. That must hold no secret."""
-    if not data or signing.is_right(data):
+    if not data or data == right:
         return set()
     secrets = b"".join(each + each[::-1] for each in signing.secrets)
     gains = {"a secret"} if new_bytes(data, secrets) < sum(map(bool, data)) else set()
-    if not is_checked and new_bytes(data, signing.command + right) > 4:
+    if (
+        not is_checked
+        and new_bytes(data, signing.command + right) > 4
+        and not signing.is_right(data)
+    ):
         gains.add("a wrong signature")
     return gains
 
