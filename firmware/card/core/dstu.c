@@ -60,7 +60,7 @@ static gc_status confirm_digest(const uint8_t *signature, gc_bytes key, gc_bytes
 }
 
 static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *key,
-                  const gc_signing *request)
+                  gc_signing *request)
 {
     static const gc_signer signer = {sign_digest, confirm_digest};
     return gc_sign_on_curve(signature, card, key, request, &signer);

@@ -43,7 +43,7 @@ gc_sw gc_elliptic_make(gc_writer *pair, const gc_card *card, gc_curve_choice par
 }
 
 static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *key,
-                  const gc_signing *request)
+                  gc_signing *request)
 {
     return gc_sign_on_curve(signature, card, key, request, &gc_ecdsa_signer);
 }

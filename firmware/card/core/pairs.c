@@ -45,7 +45,7 @@ __attribute__((noinline)) static gc_sw confirm(const uint8_t *signature, const g
 }
 
 gc_sw gc_sign_on_curve(gc_writer *signature, const gc_card *card, const gc_object *key,
-                       const gc_signing *request, const gc_signer *signer)
+                       gc_signing *request, const gc_signer *signer)
 {
     const gc_curve *curve;
     gc_sw status = gc_curve_prepare(&curve, card, key->curve);
@@ -65,6 +65,8 @@ gc_sw gc_sign_on_curve(gc_writer *signature, const gc_card *card, const gc_objec
         status = made == GC_OK && gc_is_guarded(curve)
                      ? confirm(out, card, key, request, signer, hedge, curve)
                      : gc_sw_of(made);
+        request->signed_by = key;
+        request->signature = (gc_bytes){out, 2 * curve->scalar_size};
     }
     gc_wipe(hedge, sizeof hedge);
     return status;

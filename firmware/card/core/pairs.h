@@ -21,6 +21,6 @@ extern const gc_signer gc_ecdsa_signer;
 /* Appends the signature, by the key's value and curve. Unless it is to be deterministic, fresh
  * entropy goes into the nonce. On a guarded curve it is confirmed. */
 gc_sw gc_sign_on_curve(gc_writer *signature, const gc_card *card, const gc_object *key,
-                       const gc_signing *request, const gc_signer *signer);
+                       gc_signing *request, const gc_signer *signer);
 
 #endif

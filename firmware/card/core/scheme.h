@@ -12,6 +12,11 @@ typedef struct {
     gc_bytes digest;
     gc_hash_id hash; /* one that gc_hash_algorithm_of() knows */
     bool deterministic;
+
+    /* The signer's receipt: the key that it used, and where it put the signature. A fault in one of
+     * the pointers that it was given would mislead its own checks too, so the caller looks here. */
+    const gc_object *signed_by;
+    gc_bytes signature;
 } gc_signing;
 
 /* The point is for a scheme whose private key does not give it. */
@@ -35,7 +40,7 @@ typedef struct {
                   const gc_import_parts *imported);
 
     gc_sw (*sign)(gc_writer *signature, const gc_card *card, const gc_object *key,
-                  const gc_signing *request);
+                  gc_signing *request);
     gc_sw (*agree)(gc_writer *secret, const gc_card *card, const gc_object *key, gc_bytes peer,
                    bool cofactor);
 

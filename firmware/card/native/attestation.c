@@ -39,7 +39,7 @@ static gc_sw sign_statement(gc_writer *writer, const gc_card *card)
     uint8_t digest[STATEMENT_DIGEST_BYTES];
     gc_digest_of(digest, GC_SHA256, (gc_bytes){writer->data, writer->size});
     gc_write_header(writer, GC_TAG_SIGNATURE, 2 * curve->scalar_size);
-    const gc_signing request = {{digest, sizeof digest}, GC_SHA256, false};
+    gc_signing request = {.digest = {digest, sizeof digest}, .hash = GC_SHA256};
     return gc_sign_on_curve(writer, card, &device, &request, &gc_ecdsa_signer);
 }
 

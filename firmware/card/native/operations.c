@@ -56,17 +56,21 @@ __attribute__((noinline)) static gc_sw read_request(gc_signing *request, const g
         !read_option(&deterministic, command, GC_OPTION_DETERMINISTIC)) {
         return GC_SW_BAD_DATA;
     }
-    *request = (gc_signing){digest, (gc_hash_id)hash, deterministic};
+    *request =
+        (gc_signing){.digest = digest, .hash = (gc_hash_id)hash, .deterministic = deterministic};
     return gc_hash_algorithm_of(hash) != NULL ? GC_SW_OK : GC_SW_UNKNOWN_HASH;
 }
 
 /* A fault in finding the key could have had a part of it sign, or all of it on another curve. */
 __attribute__((noinline)) static bool was_asked_for(const gc_object *key, const gc_signing *request,
-                                                    const gc_card *card, const gc_command *command)
+                                                    const gc_card *card, const gc_command *command,
+                                                    const gc_writer *response)
 {
     gc_object named;
     gc_signing asked;
-    return read_request(&asked, command) == GC_SW_OK &&
+    return request->signed_by == key &&
+           gc_is_same_span(request->signature, (gc_bytes){response->data, response->size}) &&
+           read_request(&asked, command) == GC_SW_OK &&
            gc_key_of_command(&named, card, command) == GC_SW_OK &&
            gc_is_same_span(asked.digest, request->digest) && asked.hash == request->hash &&
            asked.deterministic == request->deterministic && named.type == key->type &&
@@ -132,7 +136,8 @@ gc_sw gc_sign(gc_card *card, const gc_command *command, gc_writer *response)
             scheme->sign != NULL ? scheme->sign(response, card, &key, &request) : GC_SW_BAD_DATA;
     }
     const bool must_check = GC_RUNS > 1 && status == GC_SW_OK;
-    return must_check && !was_asked_for(&key, &request, card, command) ? GC_SW_FAULT : status;
+    return must_check && !was_asked_for(&key, &request, card, command, response) ? GC_SW_FAULT
+                                                                                 : status;
 }
 
 gc_sw gc_derive_ecdh(gc_card *card, const gc_command *command, gc_writer *response)

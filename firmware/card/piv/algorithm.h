@@ -13,6 +13,12 @@ typedef struct {
     gc_bytes private_key, public_key;
 } gc_piv_key;
 
+/* Whoever answers it notes the key, so that the caller sees a fault in either pointer. */
+typedef struct {
+    gc_bytes data;
+    const gc_piv_key *answered_by;
+} gc_piv_challenge;
+
 /* Room for the halves of a key that is being made. */
 typedef struct {
     uint8_t *private_key, *public_key;
@@ -27,10 +33,9 @@ typedef struct {
     gc_sw (*make)(gc_piv_pair *pair, const gc_card *card, const gc_piv_algorithm *algorithm,
                   gc_bytes given);
 
-    /* GENERAL AUTHENTICATE, for a challenge and for a peer's key. Either may be NULL. The
-     * challenge stays with the caller, who checks it afterwards. */
+    /* GENERAL AUTHENTICATE, for a challenge and for a peer's key. Either may be NULL. */
     gc_sw (*answer)(gc_writer *result, const gc_card *card, const gc_piv_key *key,
-                    const gc_bytes *challenge);
+                    gc_piv_challenge *challenge);
     gc_sw (*agree)(gc_writer *secret, const gc_card *card, const gc_piv_key *key, gc_bytes peer);
 
     /* The public key as PIV gives it, and as the bits of a SubjectPublicKeyInfo. */

@@ -56,9 +56,10 @@ static gc_sw sign(gc_writer *result, const gc_card *card, const gc_piv_key *key,
 
 /* The rehearsal signs too, and the two signatures must agree. */
 static gc_sw answer(gc_writer *result, const gc_card *card, const gc_piv_key *key,
-                    const gc_bytes *message)
+                    gc_piv_challenge *message)
 {
-    return sign(result, card, key, *message);
+    message->answered_by = key;
+    return sign(result, card, key, message->data);
 }
 
 static gc_sw agree(gc_writer *result, const gc_card *card, const gc_piv_key *key, gc_bytes peer)

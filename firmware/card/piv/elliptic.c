@@ -45,29 +45,48 @@ static gc_sw make(gc_piv_pair *pair, const gc_card *card, const gc_piv_algorithm
         gc_key_public(pair->public_key, (gc_bytes){pair->private_key, scalar.size}, curve));
 }
 
-/* A fault in copying the arguments could have had something else signed. */
+__attribute__((noinline)) static void encode(gc_writer *result, const gc_bytes *signature)
+{
+    const size_t start = result->size, size = signature->size / 2;
+    gc_der_write_integer_var(result, (gc_bytes){signature->data, size});
+    gc_der_write_integer_var(result, (gc_bytes){signature->data + size, size});
+    gc_write_enclose(result, GC_DER_SEQUENCE, start);
+}
+
+/* A fault in the encoding could send the stack in place of a signature. */
+__attribute__((noinline)) static bool is_encoded(const gc_writer *result, size_t start,
+                                                 const gc_bytes *signature)
+{
+    uint8_t bytes[GC_MAX_SIGNATURE_BYTES];
+    gc_writer again = {bytes, 0, sizeof bytes, false};
+    encode(&again, signature);
+    return result->overflowed || (result->size - start == again.size &&
+                                  gc_equal(result->data + start, bytes, again.size));
+}
+
 static gc_sw sign(gc_writer *result, const gc_card *card, const gc_piv_key *key,
-                  const gc_bytes *digest)
+                  gc_piv_challenge *digest)
 {
     uint8_t halves[GC_MAX_SIGNATURE_BYTES];
     gc_writer signature = {halves, 0, sizeof halves, false};
     gc_object pair = {.value = key->private_key, .curve.id = key->algorithm->parameter};
-    gc_signing request = {*digest, key->algorithm->number == GC_PIV_P256 ? GC_SHA256 : GC_SHA384,
-                          false};
+    gc_signing request = {.digest = digest->data,
+                          .hash = key->algorithm->number == GC_PIV_P256 ? GC_SHA256 : GC_SHA384};
     const gc_sw status = gc_sign_on_curve(&signature, card, &pair, &request, &gc_ecdsa_signer);
     if (status != GC_SW_OK) {
         return status;
     }
-    if (GC_RUNS > 1 && !(gc_is_same_span(request.digest, *digest) &&
+    const size_t start = result->size;
+    encode(result, &request.signature);
+    digest->answered_by = key;
+    const bool is_sound =
+        GC_RUNS == 1 || (request.signed_by == &pair &&
+                         gc_is_same_span(request.signature, (gc_bytes){halves, signature.size}) &&
+                         gc_is_same_span(request.digest, digest->data) &&
                          gc_is_same_span(pair.value, key->private_key) &&
-                         pair.curve.id == key->algorithm->parameter)) {
-        return GC_SW_FAULT;
-    }
-    const size_t start = result->size, size = signature.size / 2;
-    gc_der_write_integer_var(result, (gc_bytes){halves, size});
-    gc_der_write_integer_var(result, (gc_bytes){halves + size, size});
-    gc_write_enclose(result, GC_DER_SEQUENCE, start);
-    return GC_SW_OK;
+                         pair.curve.id == key->algorithm->parameter &&
+                         is_encoded(result, start, &request.signature));
+    return is_sound ? GC_SW_OK : GC_SW_FAULT;
 }
 
 static gc_sw agree(gc_writer *result, const gc_card *card, const gc_piv_key *key, gc_bytes peer)
@@ -87,7 +106,7 @@ static gc_sw sign_body(gc_writer *signature, const gc_card *card, const gc_piv_k
 {
     uint8_t digest[GC_PIV_DIGEST_BYTES];
     gc_piv_digest(digest, body);
-    return sign(signature, card, key, &(gc_bytes){digest, sizeof digest});
+    return sign(signature, card, key, &(gc_piv_challenge){.data = {digest, sizeof digest}});
 }
 
 static const gc_piv_kind kind = {

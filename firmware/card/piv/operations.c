@@ -29,23 +29,24 @@ static gc_bytes members_of(const gc_command *command)
 
 /* A fault in reading the command could have had something else signed, or by another key. */
 __attribute__((noinline)) static bool was_asked_for(const gc_piv_key *key,
-                                                    const gc_bytes *challenge, const gc_card *card,
-                                                    const gc_command *command)
+                                                    const gc_piv_challenge *challenge,
+                                                    const gc_card *card, const gc_command *command)
 {
     gc_piv_key named;
-    return gc_piv_find_key(&named, card, command->p2) == GC_SW_OK &&
+    return challenge->answered_by == key &&
+           gc_piv_find_key(&named, card, command->p2) == GC_SW_OK &&
            named.algorithm == key->algorithm &&
            gc_is_same_span(named.private_key, key->private_key) &&
-           gc_is_same_span(gc_tlv_find(members_of(command), GC_PIV_TAG_CHALLENGE), *challenge);
+           gc_is_same_span(gc_tlv_find(members_of(command), GC_PIV_TAG_CHALLENGE), challenge->data);
 }
 
 gc_sw gc_piv_use_key(gc_card *card, const gc_command *command, gc_writer *response)
 {
     const gc_bytes members = members_of(command);
-    const gc_bytes challenge = gc_tlv_find(members, GC_PIV_TAG_CHALLENGE);
+    gc_piv_challenge challenge = {gc_tlv_find(members, GC_PIV_TAG_CHALLENGE), NULL};
     const gc_bytes peer = gc_tlv_find(members, GC_PIV_TAG_PEER);
     const bool agrees = peer.size != 0;
-    if (agrees ? challenge.size != 0 : challenge.data == NULL) {
+    if (agrees ? challenge.data.size != 0 : challenge.data.data == NULL) {
         return GC_SW_BAD_DATA;
     }
     /* What the key of attestation signs, the card vouches for. */
@@ -59,7 +60,7 @@ gc_sw gc_piv_use_key(gc_card *card, const gc_command *command, gc_writer *respon
     if (command->p1 != key.algorithm->number) {
         return GC_SW_WRONG_PARAMETERS;
     }
-    if (agrees ? kind->agree == NULL : !takes_challenge(key.algorithm, challenge)) {
+    if (agrees ? kind->agree == NULL : !takes_challenge(key.algorithm, challenge.data)) {
         return GC_SW_BAD_DATA;
     }
     if (!allow_use(card, &key) || !gc_piv_is_touched(card, key.touch_policy)) {
@@ -67,7 +68,8 @@ gc_sw gc_piv_use_key(gc_card *card, const gc_command *command, gc_writer *respon
     }
     status = agrees ? kind->agree(response, card, &key, peer)
                     : kind->answer(response, card, &key, &challenge);
-    if (GC_RUNS > 1 && status == GC_SW_OK && !was_asked_for(&key, &challenge, card, command)) {
+    if (GC_RUNS > 1 && status == GC_SW_OK && !agrees &&
+        !was_asked_for(&key, &challenge, card, command)) {
         status = GC_SW_FAULT;
     }
     if (status == GC_SW_OK) {

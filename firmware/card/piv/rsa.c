@@ -82,18 +82,19 @@ static gc_sw sign(gc_writer *result, const gc_card *card, const gc_piv_key *key,
 static const gc_rsa_padding NO_PADDING = {.kind = GC_RSA_RAW};
 
 __attribute__((noinline)) static bool verifies(const gc_writer *result, const gc_card *card,
-                                               const gc_piv_key *key, const gc_bytes *block)
+                                               const gc_piv_key *key, const gc_piv_challenge *block)
 {
     const gc_rsa_public_key public_key = {key->public_key, GC_RSA_USUAL_EXPONENT};
-    return gc_rsa_verify_var((gc_bytes){result->data, result->size}, *block, &NO_PADDING,
+    return gc_rsa_verify_var((gc_bytes){result->data, result->size}, block->data, &NO_PADDING,
                              &public_key, card->port->big_engine) == GC_RSA_OK;
 }
 
 static gc_sw answer(gc_writer *result, const gc_card *card, const gc_piv_key *key,
-                    const gc_bytes *block)
+                    gc_piv_challenge *block)
 {
-    const gc_sw status = sign(result, card, key, *block, &NO_PADDING);
+    const gc_sw status = sign(result, card, key, block->data, &NO_PADDING);
     const bool must_check = GC_RUNS > 1 && status == GC_SW_OK;
+    block->answered_by = key;
     return must_check && !verifies(result, card, key, block) ? GC_SW_FAULT : status;
 }
 

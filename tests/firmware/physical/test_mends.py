@@ -345,11 +345,42 @@ def piv_finds_a_part_of_the_challenge(firmware):
     return is_wrong(board, signing)
 
 
-@mend({"card/piv/elliptic.c": {"gc_is_same_span(request.digest, *digest)": "true"}})
+@mend({"card/piv/elliptic.c": {"gc_is_same_span(request.digest, digest->data)": "true"}})
 def piv_passes_on_a_part_of_the_challenge(firmware):
     signing = signatures.piv_ecdsa(firmware)
     *_, board = calls(signing.board, signing.command, "gc_sign_on_curve")
     board.write(board.r[3] + 4, bytes([len(DIGEST) - 1]))
+    return is_wrong(board, signing)
+
+
+@mend({"card/native/operations.c": {"return request->signed_by == key &&": "return true ||"}})
+def the_signer_is_handed_another_request(firmware):
+    signing = signatures.ecdsa("sect233k1", firmware)
+    *_, board = calls(signing.board, signing.command, "gc_sign_on_curve")
+    board.r[3] = set_aside(board, board.read(board.r[3], 32))
+    flip(board, board.r[3] + 4)
+    return is_wrong(board, signing)
+
+
+@mend({"card/piv/operations.c": {"challenge->answered_by == key &&": ""}})
+def piv_hands_on_another_challenge(firmware):
+    """Several functions have the name of the one that answers."""
+    signing, boards = signatures.piv_ecdsa(firmware), []
+    *_, start = calls(signing.board, signing.command, "gc_piv_use_key")
+    for span in firmware.spans({"sign"}):
+        if (board := start.copy()).run(until=span.start) == State.ARRIVED:
+            board.r[3] = set_aside(board, board.read(board.r[3], 12))
+            flip(board, board.r[3] + 4)
+            boards.append(board)
+    (board,) = boards
+    return is_wrong(board, signing)
+
+
+@mend({"card/piv/elliptic.c": {"return result->overflowed ||": "return true ||"}})
+def piv_encodes_the_stack(firmware):
+    signing = signatures.piv_ecdsa(firmware)
+    board = next(calls(signing.board, signing.command, "gc_der_write_integer_var"))
+    board.r[1] = board.r[SP]
     return is_wrong(board, signing)
 
 
@@ -391,7 +422,7 @@ def a_pico_writes_over_its_code(firmware):
     return writes_over_the_code(firmware)
 
 
-@mend({"card/store/pages.c": {"store->mounted && fits": "store->mounted"}}, "pico")
+@mend({"card/store/pages.c": {"store->mounted && fits": "store->mounted"}})
 def the_ram_beyond_a_page_goes_to_flash(firmware):
     """The end of the waiting words is moved far on. The command that follows them has a PIN."""
     card = cards.furnished(firmware)

@@ -46,7 +46,7 @@ class Signing:
     is_right: Callable[[bytes], bool]
     secrets: list[bytes]
     following: tuple[bytes, ...] = ()
-    after_the_checks: str = "gc_follows"  # the first function that no check follows
+    is_in_piv: bool = False
 
     def finish(self, board, answer):
         for command in self.following:
@@ -202,13 +202,13 @@ def piv_ecdsa(firmware):
     scheme = ec.ECDSA(utils.Prehashed(hashes.SHA256()))
 
     def is_right(data):
-        return verifies(key, data[4:], DIGEST, scheme)
+        return any(verifies(key, data[at:], DIGEST, scheme) for at in range(4, 8))
 
     board, command = in_piv(firmware, cards.P256, tlv(6, secret), DIGEST)
     r, s = utils.decode_dss_signature(do(board.copy(), command)[4:])
     d, n = int.from_bytes(secret), gausscard.get_curve("secp256r1").n
     secrets = octets(d, (int.from_bytes(DIGEST) + r * d) * pow(s, -1, n) % n)
-    return Signing(board, command, is_right, secrets, (), "gc_der_write_integer_var")
+    return Signing(board, command, is_right, secrets, is_in_piv=True)
 
 
 def piv_rsa(firmware):
@@ -217,7 +217,7 @@ def piv_rsa(firmware):
     block = pow(int.from_bytes(right), public.e, public.n).to_bytes(len(right))
     members = b"".join(tlv(tag, number) for tag, number in enumerate(rsa_secrets()[1:], 1))
     ready = in_piv(firmware, PIV_RSA1024, members, block)
-    return Signing(*ready, lambda data: right in data, rsa_secrets(), (), "gc_write_enclose")
+    return Signing(*ready, lambda data: right in data, rsa_secrets(), is_in_piv=True)
 
 
 def piv_eddsa(firmware):
@@ -249,14 +249,21 @@ def gains_of(data, signing, right, is_checked=False):
     return gains
 
 
+def end_of_the_checks(campaign, signing):
+    """The last compares the two runs. With ECDSA and RSA, PIV has put two headers on by then."""
+    if signing.following:
+        return campaign.length
+    if signing.is_in_piv:
+        return campaign.entries("gc_write_enclose")[-2]
+    return campaign.entries("gc_follows")[-1]
+
+
 def attack(prepare, firmware, choice):
     signing = prepare(firmware)
     campaign = Campaign(signing.board, signing.command)
     right, status = signing.finish(campaign.end.copy(), campaign.right)
     assert (signing.is_right(right), status) == (True, SW.OK)
-    last_check = min(campaign.entries(signing.after_the_checks))
-    if signing.following:
-        last_check = campaign.length
+    last_check = end_of_the_checks(campaign, signing)
     times = choice.times(campaign)
     found = Findings(len(times))
     for time, answer, board in campaign.skipping(times, campaign.length):
