@@ -26,13 +26,19 @@ static volatile uint32_t *word_at(uint32_t offset)
     return &gc_store_flash[offset / 4];
 }
 
+/* It goes by the address alone, and so also sees a fault in computing that. */
+static bool is_in_store(const volatile uint32_t *word)
+{
+    return (uintptr_t)word / GC_FLASH_BYTES == 1;
+}
+
 bool gc_flash_erase(void *context, uint32_t offset)
 {
     (void)context;
-    if (offset >= GC_FLASH_BYTES) {
+    volatile uint32_t *page = word_at(offset);
+    if (!is_in_store(page)) {
         return false;
     }
-    volatile uint32_t *page = word_at(offset);
     set_mode(ERASE);
     gc_nvmc[NVMC_ERASE_PAGE] = (uint32_t)(uintptr_t)page;
     finish();
@@ -49,7 +55,7 @@ bool gc_flash_program(void *context, uint32_t offset, const uint32_t *words, siz
 {
     (void)context;
     volatile uint32_t *target = word_at(offset);
-    bool written = offset < GC_FLASH_BYTES;
+    bool written = is_in_store(target);
     set_mode(WRITE);
     for (size_t i = 0; i < count && written; i++) {
         if (words[i] == UINT32_MAX) {

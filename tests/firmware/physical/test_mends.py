@@ -358,7 +358,7 @@ def the_signer_is_handed_another_request(firmware):
     signing = signatures.ecdsa("sect233k1", firmware)
     *_, board = calls(signing.board, signing.command, "gc_sign_on_curve")
     board.r[3] = set_aside(board, board.read(board.r[3], 32))
-    flip(board, board.r[3] + 4)
+    board.write(board.r[3] + 4, bytes([len(DIGEST) // 2]))
     return is_wrong(board, signing)
 
 
@@ -370,7 +370,7 @@ def piv_hands_on_another_challenge(firmware):
     for span in firmware.spans({"sign"}):
         if (board := start.copy()).run(until=span.start) == State.ARRIVED:
             board.r[3] = set_aside(board, board.read(board.r[3], 12))
-            flip(board, board.r[3] + 4)
+            board.write(board.r[3] + 4, bytes([len(DIGEST) // 2]))
             boards.append(board)
     (board,) = boards
     return is_wrong(board, signing)
@@ -412,7 +412,7 @@ def writes_over_the_code(firmware):
     return board.code_changes
 
 
-@mend({"ports/microbit/flash.c": {"written = offset < GC_FLASH_BYTES": "written = true"}})
+@mend({"ports/microbit/flash.c": {"written = is_in_store(target)": "written = true"}})
 def a_microbit_writes_over_its_code(firmware):
     return writes_over_the_code(firmware)
 

@@ -40,7 +40,7 @@ def run(task):
 
 
 def tasks_for(keys, options):
-    for key in reversed(keys):
+    for key in keys:
         count = options.jobs if key[0] in LONG else 1
         for i in range(count):
             share = slice(i, None, count)

@@ -29,7 +29,7 @@ from support.stepper import NOWHERE, State, apdu
 
 POINT, WRONG = DOMAINS["sect163k1"].base, b"654321"
 NEW_KEY = {"curve": DOMAINS["sect163k1"].id, "label": "new"}
-KEY_IN_USE = "gc_guarded_curve_init"
+KEY_IN_USE = "gc_scalar_decode"  # every use of a private key on a curve starts so
 GUARDS, NEW_PINS = PROPERTY.PRIVATE | PROPERTY.SENSITIVE, (b"new PIN", b"new PIN!")
 PIECES = [(n, s[at : at + 4]) for n, s in cards.SECRETS.items() for at in range(0, len(s) - 3, 4)]
 PIN_RECORD = re.compile(rb"\x38\0\x02\0(.)\0\0\0(....)....(.{56})....\0{4}\xff{4}", re.DOTALL)
@@ -329,6 +329,14 @@ def guessing(name, firmware, choice):
     before, lucky = pin_records(board), Campaign(board, command(right))
     records, tries_left = by_flash(pin_records), by_flash(tries_after_a_start)
 
+    def hashes_it(time):
+        """Or else the two runs differ by the guesses' own bytes, and not by which is right."""
+        if time >= lucky.entries("gc_hash_init")[0]:
+            return True
+        run = lucky.at(time)
+        run.skip()
+        return run.run(lucky.length + PATIENCE, firmware.address["gc_hash_init"]) == State.ARRIVED
+
     def also(_, time, after):
         now = records(after)
         for each, (tries, salted) in now.items():
@@ -341,7 +349,7 @@ def guessing(name, firmware, choice):
             differs = status != after.response()[1] or (
                 other.flash_digest != after.flash_digest and other.store() != after.store()
             )
-            if differs and tries_left(after, which) >= before[which][0]:
+            if differs and tries_left(after, which) >= before[which][0] and hashes_it(time):
                 yield "a guess for free"
 
     status = SW.WRONG_PIN + before[which][0] - 1

@@ -199,7 +199,8 @@ class Processor:
 
 
 class SystemControl(Block):
-    """The interrupt controller's registers, and VTOR."""
+    """The interrupt controller's registers, and VTOR. Those of the MPU have no effect here: the
+    skip campaigns' emulator enforces them."""
 
     def __init__(self, board):
         super().__init__(board, "PPB")
@@ -213,5 +214,5 @@ class SystemControl(Block):
         if name == "NVIC_ICPR":
             self.core.pending_interrupts &= ~self[name]
             self.core.latch()
-        else:
+        elif not name.startswith("MPU_"):
             self.theirs.write_uint32(self.registers[name].offset & 0xFFF, self[name])
