@@ -63,6 +63,9 @@ static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *ke
                   gc_signing *request)
 {
     static const gc_signer signer = {sign_digest, confirm_digest};
+    if (GC_RUNS > 1 && key->type != GC_TYPE_DSTU4145) {
+        return GC_SW_FAULT; /* a fault chose the other scheme on curves */
+    }
     return gc_sign_on_curve(signature, card, key, request, &signer);
 }
 

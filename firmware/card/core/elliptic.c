@@ -45,6 +45,11 @@ gc_sw gc_elliptic_make(gc_writer *pair, const gc_card *card, gc_curve_choice par
 static gc_sw sign(gc_writer *signature, const gc_card *card, const gc_object *key,
                   gc_signing *request)
 {
+#ifdef GC_WITH_DSTU
+    if (GC_RUNS > 1 && key->type != GC_TYPE_ELLIPTIC) {
+        return GC_SW_FAULT; /* a fault chose the other scheme on curves */
+    }
+#endif
     return gc_sign_on_curve(signature, card, key, request, &gc_ecdsa_signer);
 }
 

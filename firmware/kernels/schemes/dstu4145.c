@@ -97,21 +97,28 @@ static bool decode_half(gc_number *k, gc_bytes half, const gc_curve *curve)
            gc_scalar_decode(k, (gc_bytes){bytes, curve->scalar_size}, curve);
 }
 
-gc_status gc_dstu_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
-                                  const gc_number *e, gc_bytes digest, const gc_curve *curve)
+/* r depends on the digest, so another digest under the same nonce would give the key away. One
+ * pointer leads to both, and the digest is fetched anew for each use. */
+typedef struct {
+    gc_number d, e;
+    gc_bytes digest;
+} inputs;
+
+__attribute__((noinline)) static gc_status sign_inputs(uint8_t *signature, const inputs *given,
+                                                       const gc_curve *curve)
 {
     const gc_modulus *n = &curve->order;
     const size_t size = curve->scalar_size;
     gc_commitment made;
     gc_number r, s;
-    const gc_status status = gc_commit(&made, e, curve);
+    const gc_status status = gc_commit(&made, &given->e, curve);
     if (status != GC_OK) {
         return status;
     }
-    if (!gc_take_r(&r, &made, e, challenge, digest, curve)) {
+    if (!gc_take_r(&r, &made, &given->e, challenge, given->digest, curve)) {
         return GC_FAULT;
     }
-    respond(&s, d, e, &r, curve);
+    respond(&s, &given->d, &given->e, &r, curve);
     if (gc_reveal(gc_limbs_are_zero(r.limb, n->limbs) | gc_limbs_are_zero(s.limb, n->limbs))) {
         return GC_BAD_SCALAR;
     }
@@ -123,8 +130,17 @@ gc_status gc_dstu_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], con
         return GC_OK;
     }
     const bool holds = decode_half(&r, (gc_bytes){signature, size}, curve) &&
-                       gc_commits_to(&r, &made, challenge, digest, curve);
+                       gc_commits_to(&r, &made, challenge, given->digest, curve);
     return holds ? GC_OK : GC_FAULT;
+}
+
+gc_status gc_dstu_sign_with_nonce(uint8_t signature[GC_MAX_SIGNATURE_BYTES], const gc_number *d,
+                                  const gc_number *e, gc_bytes digest, const gc_curve *curve)
+{
+    inputs given = {*d, *e, digest};
+    const gc_status status = sign_inputs(signature, &given, curve);
+    gc_wipe(&given, sizeof given);
+    return status;
 }
 
 /* RFC 6979's seed starts with the key. This one starts with all ones, which are no key. The base
@@ -178,16 +194,18 @@ gc_status gc_dstu_sign(uint8_t signature[GC_MAX_SIGNATURE_BYTES], gc_bytes key, 
                        gc_bytes entropy, const gc_curve *curve)
 {
     struct {
-        gc_number d, e;
+        inputs given;
         gc_drbg drbg;
     } secret;
+    inputs *given = &secret.given;
+    given->digest = digest;
     gc_status status = GC_BAD_SCALAR;
-    if (gc_scalar_decode(&secret.d, key, curve)) {
-        seed_nonces(&secret.drbg, &secret.d, digest, gc_hash_algorithm_of(GC_SHA256), entropy,
-                    curve);
+    if (gc_scalar_decode(&given->d, key, curve)) {
+        seed_nonces(&secret.drbg, &given->d, given->digest, gc_hash_algorithm_of(GC_SHA256),
+                    entropy, curve);
         while (status == GC_BAD_SCALAR) {
-            gc_scalar_draw(&secret.e, &secret.drbg, curve);
-            status = gc_dstu_sign_with_nonce(signature, &secret.d, &secret.e, digest, curve);
+            gc_scalar_draw(&given->e, &secret.drbg, curve);
+            status = sign_inputs(signature, given, curve);
         }
     }
     gc_wipe(&secret, sizeof secret);

@@ -18,8 +18,8 @@ GROUPS = {
     "allowed": (each(access.allowing, access.ALLOWED), "gc_card_process"),
     "ECDSA": (signatures.ECDSA, "gc_ecdsa_sign"),
     "DSTU 4145": (signatures.DSTU, "gc_dstu_sign"),
-    "RSA": (signatures.RSA, "gc_rsa_sign"),
     "Ed25519": (signatures.ED25519, "gc_eddsa_sign"),
+    "RSA": (signatures.RSA, "gc_rsa_sign"),
 }
 
 

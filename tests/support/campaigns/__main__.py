@@ -16,8 +16,8 @@ from support.stepper import library
 
 ROW = "{:<12}{:>10}{:>12}{:>10}{:>8}{:>13}"
 
-# Each of these groups' campaigns is so long that all processes share it.
-LONG = ("ECDSA", "DSTU 4145", "RSA", "Ed25519")
+# These groups and campaigns are so long that all processes share each campaign.
+LONG = {"ECDSA", "DSTU 4145", "RSA", "Ed25519", "the handshake", "back a key up"}
 
 
 def read_options():
@@ -41,7 +41,7 @@ def run(task):
 
 def tasks_for(keys, options):
     for key in keys:
-        count = options.jobs if key[0] in LONG else 1
+        count = options.jobs if LONG & set(key) else 1
         for i in range(count):
             share = slice(i, None, count)
             yield (
