@@ -61,8 +61,8 @@ class Channel:
     HOST_CHALLENGE = b"8 bytes!"
     START = apdu(INS.INITIALIZE_UPDATE, data=HOST_CHALLENGE, cla=0x80)
 
-    def __init__(self, answer, keys=CHANNEL_KEYS):
-        context = self.HOST_CHALLENGE + answer[13:21]
+    def __init__(self, answer, keys=CHANNEL_KEYS, context=None):
+        context = context or self.HOST_CHALLENGE + answer[13:21]
         self.enc, self.mac = (
             scp03._derive(k, c, context) for k, c in ((keys.enc, 4), (keys.mac, 6))
         )

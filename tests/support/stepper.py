@@ -81,6 +81,8 @@ class Stepper(ctypes.Structure, RawCard):
         ctypes.memmove(ctypes.byref(self.ram, address - RAM), data, len(data))
 
     def read(self, address, size):
+        if (offset := address - self.image.chip.flash_start) in range(len(self.flash)):
+            return bytes(self.flash[offset : offset + size])
         return ctypes.string_at(ctypes.byref(self.ram, address - RAM), size)
 
     def store(self):

@@ -75,7 +75,11 @@ gc_sw gc_initialize_update(gc_card *card, const gc_command *command, gc_writer *
     gc_write_bytes(response, (gc_bytes){key_information, sizeof key_information});
     gc_write_bytes(response, (gc_bytes){challenge, sizeof challenge});
     gc_write_bytes(response, (gc_bytes){channel->session.card_cryptogram, GC_SCP03_MAC_BYTES});
-    return GC_SW_OK;
+
+    /* The rehearsal wrote none of this, and a fault in a length would send the keys that follow. */
+    const size_t size = GC_SCP03_DIVERSIFICATION_BYTES + sizeof key_information + sizeof challenge +
+                        GC_SCP03_MAC_BYTES;
+    return GC_RUNS > 1 && response->size != size ? GC_SW_FAULT : GC_SW_OK;
 }
 
 __attribute__((noinline)) static gc_sw check_host(gc_channel *channel, const uint8_t header[4],

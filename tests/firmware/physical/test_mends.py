@@ -16,7 +16,7 @@ from support.campaigns.signatures import DIGEST
 from support.domains import DOMAINS
 from support.images import image
 from support.mutants import mutant
-from support.rawcard import INS, PIN, SW
+from support.rawcard import INS, PIN, SW, TYPE
 from support.skips import LONGEST_COMMAND, Choice
 from support.stepper import SP, State
 
@@ -300,6 +300,44 @@ def ecdsa_takes_r_from_another_point(firmware):
 @mend(TWO_POINTERS, "pico")
 def dstu_takes_r_from_another_point(firmware):
     return r_comes_from_another_point(signatures.dstu("dstu257pb", firmware))
+
+
+@mend({"card/core/elliptic.c": {"key->type != GC_TYPE_ELLIPTIC": "false"}}, "pico")
+def a_dstu_key_is_given_to_ecdsa(firmware):
+    signing = signatures.dstu("dstu257pb", firmware)
+    boards = list(calls(signing.board, signing.command, "gc_scheme_of"))
+    for board in boards:
+        board.r[0] = TYPE.ELLIPTIC
+    return any(is_wrong(board, signing) for board in boards)
+
+
+@mend(
+    {
+        "kernels/schemes/dstu4145.c": {
+            "static gc_status sign_inputs(": """
+                static gc_status sign_inputs(uint8_t *, const inputs *, const gc_curve *);
+                __attribute__((noipa)) static gc_status sign_apart(uint8_t *signature,
+                    const inputs *given, gc_bytes digest, const gc_curve *curve)
+                {
+                    return sign_inputs(signature, &(inputs){given->d, given->e, digest}, curve);
+                }
+                static gc_status sign_inputs(""",
+            "sign_inputs(signature, given, curve)": "sign_apart(signature, given, digest, curve)",
+        }
+    },
+    "pico",
+)
+def dstu_takes_another_digest_under_the_same_nonce(firmware):
+    callers = Choice().within({"gc_dstu_sign", "sign_apart"})
+    return signatures.DSTU["dstu257pb"](firmware, callers).gains
+
+
+@mend({"card/core/channel.c": {"response->size != size": "false"}})
+def a_handshake_sends_what_follows_its_cryptogram(firmware):
+    *_, board = calls(cards.furnished(firmware), cards.Channel.START, "gc_write_bytes")
+    board.r[2] = 200
+    board.answer()
+    return access.secrets_in(board)
 
 
 @mend({"card/core/rsa.c": {"GC_RUNS > 1 ? verifies : NULL": "NULL"}}, "pico")

@@ -506,6 +506,7 @@ static translation *translations_of(chip *c)
     if (c->translations != NULL || !HOST_IS_X86 || c->is_interpreted) {
         return c->translations;
     }
+    /* NOLINTNEXTLINE(clang-analyzer-security.MmapWriteExec): it writes the code that it runs */
     uint8_t *area = mmap(NULL, (size_t)4 * AREA_BYTES, PROT_READ | PROT_WRITE | PROT_EXEC,
                          MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (area == MAP_FAILED) {
@@ -543,7 +544,10 @@ bool run_translated(board *b, uint64_t limit)
         t->cold - t->leave > AREA_BYTES - SPARE_BYTES) {
         start_afresh(t, b->chip);
     }
-    if (t->blocks[i] == t->leave && (t->blocks[i] = translate_block(t, b)) == t->leave) {
+    if (t->blocks[i] == t->leave) {
+        t->blocks[i] = translate_block(t, b);
+    }
+    if (t->blocks[i] == t->leave) {
         return false;
     }
     entry_point *enter;

@@ -5,12 +5,12 @@
 #include <stdint.h>
 
 // clang-format off
-enum { EAX, ECX, EDX, EBX, ESP, EBP, ESI, EDI, R8, R12 = 12, R13, R14, R15 };
+enum { EAX, ECX, EDX, EBX, ESP, EBP, ESI, EDI, R8, R9, R10, R11, R12, R13, R14, R15 };
 
 /* The rows of arithmetic, of shifts, and of conditions. */
 enum { ADD, OR, ADC, SBB, AND, SUB, XOR, CMP };
-enum { ROR = 1, SHL = 4, SHR, SAR = 7 };
-enum { OVERFLOWS, BELOW = 2, NOT_BELOW, ZERO, NOT_ZERO, NEGATIVE = 8, ALWAYS = 16 };
+enum { ROR = 1, SHL = 4, SHR = 5, SAR = 7 };
+enum { OVERFLOWS = 0, BELOW = 2, NOT_BELOW = 3, ZERO = 4, NOT_ZERO = 5, NEGATIVE = 8, ALWAYS = 16 };
 // clang-format on
 
 typedef enum {

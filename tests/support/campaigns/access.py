@@ -383,15 +383,26 @@ def login_outside_the_channel(firmware, choice):
 
 
 def handshake(firmware, choice):
-    """It goes on with the right session keys, or not at all."""
+    """It goes on with the session keys of two challenges, or not at all."""
     proof = apdu(INS.EXTERNAL_AUTHENTICATE, 0x33, 0, bytes(16), cla=0x84)
+
+    def mac_key_at(campaign):
+        """For the challenges as the card took them: a host may choose any as its own."""
+        probe, start = campaign.probe, firmware.address["gc_scp03_start"]
+        probe.become(campaign.walker)
+        probe.skip()
+        if probe.run(campaign.length, start) != State.ARRIVED:
+            return Channel(campaign.right[0]).mac
+        return Channel(b"", context=probe.read(probe.r[2], 8) + probe.read(probe.r[3], 8)).mac
 
     def also(campaign, _, after):
         if Channel(campaign.right[0]).mac not in after.variables():
             campaign.probe.become(after)
             goes_on = campaign.probe.transmit(proof, PATIENCE)[1] == SW.WRONG_CHANNEL_KEYS
-            if goes_on and Channel(after.response()[0]).mac not in after.variables():
-                yield "other session keys"
+            if goes_on:
+                sound = Channel(after.response()[0]).mac, mac_key_at(campaign)
+                if not any(key in after.variables() for key in sound):
+                    yield "other session keys"
 
     return breaches(cards.furnished(firmware), Channel.START, SW.OK, choice, also)
 
