@@ -24,11 +24,11 @@ def early(statement):
     return CLOCKS, RELEASE, RELEASE + statement
 
 
-def to_the_flash(*commands):
+def to_the_flash(*commands, then=""):
     """They go out by hand, before the request for the flash's unique ID."""
     low, high = "force_chip_select(PIN_OUTPUT_LOW);", "force_chip_select(PIN_OUTPUT_HIGH);"
     sent = ("".join(f"exchange({byte});" for byte in bytes.fromhex(each)) for each in commands)
-    return FLASH, READ_ID, "".join(each + high + low for each in sent) + READ_ID
+    return FLASH, READ_ID, "".join(each + high + low for each in sent) + then + READ_ID
 
 
 # fmt: off
@@ -110,6 +110,8 @@ OF_FLASH = [
     ("read beyond it", "read at 0x10200000, beyond", *early("*(volatile uint32_t *)0x10200000;")),
     ("no write enable", "without its write enable", *to_the_flash("20180000")),
     ("erasure not awaited", "while it is busy", *to_the_flash("06", "20180000")),
+    ("read too soon", "it is being written",
+     *to_the_flash("06", "20180000", then="end_commands(); (void)*word_at(0);")),
     ("inside a sector", "takes the bytes before it", *to_the_flash("06", "20180100")),
     ("across a page", "wraps in its page", *to_the_flash("06", "021800FF0000")),
     ("unknown command", "has no command 0x4c", *to_the_flash("4C")),

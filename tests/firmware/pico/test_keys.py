@@ -8,7 +8,6 @@ import pytest
 import gausscard
 from support import rp2040, sves
 from support.cli import PIN, openssl
-from support.rawcard import Refusal
 from support.rp2040.ccid import UsbCard
 
 MESSAGE = b"version 1.0\n"
@@ -79,6 +78,6 @@ def test_a_biased_ring_oscillator_will_do_and_a_stuck_one_will_not():
 
 def test_a_new_board_with_a_stuck_ring_oscillator_makes_no_token():
     card = UsbCard(rp2040.pico(ones=0))
-    with pytest.raises(Refusal):
-        card.initialise()
+    with pytest.raises(gausscard.TokenError, match="entropy has failed"):
+        card.token().info()
     assert card.board.flash.written == []
