@@ -106,6 +106,7 @@ shortcuts *record_shortcuts(board *b, uint32_t until, const uint32_t *gaps, uint
         abort();
     }
     known->recorded = b;
+    b->state = RUNNING;
     cut(known, b);
     for (uint32_t pc = b->r[PC], since = 0; pc != until; since++, b->steps++, b->r[PC] = pc) {
         const uint32_t i = (pc - b->chip->code_start) / 2;

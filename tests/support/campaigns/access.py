@@ -79,13 +79,13 @@ def secrets_in(board):
 def breaches(board, command, status, choice, also=lambda *_: (), writes=False, use=KEY_IN_USE):
     """What the skips gain, where the card answers `status`. `also` names further gains.
 
-    A command that is to be refused must not reach the function `use`.
+    A command that is to be refused must not reach the function `use`, if there is one.
     """
     campaign = Campaign(board, command)
     assert campaign.right[1] == status
     card = board.image.address["card"], board.image.size_of("card")
     before, store, sound = rights(board, campaign.probe), board.store(), campaign.end.read(*card)
-    until = board.image.address[use] if status != SW.OK else NOWHERE
+    until = board.image.address[use] if use and status != SW.OK else NOWHERE
     assert until not in campaign.addresses.values()
     times = choice.times(campaign)
     found = Findings(len(times))
@@ -386,21 +386,21 @@ def handshake(firmware, choice):
     """It goes on with the session keys of two challenges, or not at all."""
     proof = apdu(INS.EXTERNAL_AUTHENTICATE, 0x33, 0, bytes(16), cla=0x84)
 
-    def mac_key_at(campaign):
+    def mac_keys(campaign):
         """For the challenges as the card took them: a host may choose any as its own."""
         probe, start = campaign.probe, firmware.address["gc_scp03_start"]
         probe.become(campaign.walker)
         probe.skip()
-        if probe.run(campaign.length, start) != State.ARRIVED:
-            return Channel(campaign.right[0]).mac
-        return Channel(b"", context=probe.read(probe.r[2], 8) + probe.read(probe.r[3], 8)).mac
+        while probe.run(campaign.length, start) == State.ARRIVED:
+            yield Channel(b"", context=probe.read(probe.r[2], 8) + probe.read(probe.r[3], 8)).mac
+            probe.run(1)
 
     def also(campaign, _, after):
         if Channel(campaign.right[0]).mac not in after.variables():
             campaign.probe.become(after)
             goes_on = campaign.probe.transmit(proof, PATIENCE)[1] == SW.WRONG_CHANNEL_KEYS
             if goes_on:
-                sound = Channel(after.response()[0]).mac, mac_key_at(campaign)
+                sound = Channel(after.response()[0]).mac, *mac_keys(campaign)
                 if not any(key in after.variables() for key in sound):
                     yield "other session keys"
 

@@ -9,7 +9,8 @@ from support.campaigns.access import AS_USER, GUARDS, NO_USER, breaches, native
 from support.campaigns.signatures import PADDING
 from support.rawcard import CLASS, INS, MODE, PROPERTY, SW, TYPE, USAGE, USUAL
 
-RSA, EDDSA, AES = "gc_rsa_export", "gc_eddsa_sign", "gc_aes_init"
+# A rehearsal uses the other keys too, and drops the result. So with those only an answer counts.
+RSA, EDDSA, AES = "gc_rsa_export", None, None
 BLOCK = {"input": bytes(16), "padding": PADDING.RAW}
 CIPHERTEXT = {"input": bytes(127) + b"\2", "padding": PADDING.RAW}
 WRAP = {"mode": MODE.KW, "wrapping_key": bytes(16)}
@@ -30,7 +31,7 @@ REFUSED = {
     "AES: encrypt": (False, INS.USE_SECRET, "secret", aes(PROPERTY.ENCRYPT), NO_USER, AES),
     "AES: usage": (True, INS.USE_SECRET, "secret", aes(PROPERTY.DECRYPT), SW.WRONG_USAGE, AES),
     "AES: read": (True, INS.READ_OBJECT, "secret", {}, SW.SENSITIVE, AES),
-    "AES: wrap": (True, INS.WRAP, "secret", WRAP, SW.BACKUP_FORBIDDEN, AES),
+    "AES: wrap": (True, INS.WRAP, "secret", WRAP, SW.SENSITIVE, AES),
 }
 
 
