@@ -93,6 +93,9 @@ static gc_sw sign_input(gc_writer *signature, gc_card *card, const gc_object *ke
         step > GC_STEP_FINISH) {
         return GC_SW_BAD_DATA;
     }
+    if (gc_reach_key(card) != GC_SW_OK) {
+        return GC_SW_KEY_BARRED;
+    }
     const gc_bytes input = gc_tlv_find(data, GC_TAG_INPUT);
     const gc_eddsa_variant variant = {gc_tlv_find(data, GC_TAG_CONTEXT), options != 0};
     const bool ends = step == 0 || step == GC_STEP_FINISH;
@@ -118,6 +121,9 @@ static gc_sw agree(gc_writer *secret, const gc_card *card, const gc_object *key,
     const gc_edwards *curve = curve_of(card, key->curve);
     if (curve == NULL) {
         return GC_SW_UNKNOWN_CURVE;
+    }
+    if (gc_reach_key(card) != GC_SW_OK) {
+        return GC_SW_KEY_BARRED;
     }
     uint8_t *output = gc_write_space(secret, curve->key_size);
     return output != NULL ? gc_sw_of(gc_edwards_agree(output, key->value, peer, curve))

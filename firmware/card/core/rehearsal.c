@@ -45,11 +45,40 @@ static gc_sw run_and_undo(gc_card *card, gc_handler *handler, const gc_command *
 #endif
 }
 
+#ifdef GC_REHEARSES_WITH_KEYS
+/* A PIN that is good for one use is put back for the second start. */
+static gc_sw run_as_far_as_a_key(gc_card *card, gc_handler *handler, const gc_command *command,
+                                 gc_writer *response)
+{
+    const gc_one_use of_login = card->user.fresh;
+#ifdef GC_WITH_PIV
+    const gc_one_use of_piv = card->piv.fresh;
+#endif
+    card->bars_keys = true;
+    const gc_sw status = run_and_undo(card, handler, command, response);
+    card->bars_keys = false;
+    if (status != GC_SW_KEY_BARRED) {
+        return status;
+    }
+    card->user.fresh.for_rehearsal = of_login.for_rehearsal;
+#ifdef GC_WITH_PIV
+    card->piv.fresh.for_rehearsal = of_piv.for_rehearsal;
+#endif
+    gc_wipe(response->data, response->size);
+    response->size = 0;
+    return run_and_undo(card, handler, command, response);
+}
+#endif
+
 gc_sw gc_rehearse(gc_transcript *transcript, gc_card *card, gc_handler *handler,
                   const gc_command *command, gc_writer response)
 {
     card->store.rehearsing = true;
+#ifdef GC_REHEARSES_WITH_KEYS
+    const gc_sw status = run_as_far_as_a_key(card, handler, command, &response);
+#else
     const gc_sw status = run_and_undo(card, handler, command, &response);
+#endif
     gc_end_rehearsal(card);
     gc_transcribe(transcript, &response, status == GC_SW_OK);
     return status == GC_SW_REHEARSED ? GC_SW_OK : status;

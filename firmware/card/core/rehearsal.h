@@ -6,6 +6,10 @@
  *
  * So a handler makes its checks before those steps, and passes that status on. What else it does
  * until then must bear repeating.
+ *
+ * Edwards keys and secret keys are used in the rehearsal too, so that two results can be compared.
+ * Even a result that is dropped would show in the chip's power. So a rehearsal that comes to such a
+ * key stops, and starts again: it uses the key only after passing the checks twice.
  */
 #ifndef GC_CARD_CORE_REHEARSAL_H
 #define GC_CARD_CORE_REHEARSAL_H
@@ -34,6 +38,22 @@ static inline bool gc_is_same_span(gc_bytes a, gc_bytes b)
 static inline void gc_end_rehearsal(gc_card *card)
 {
     card->store.rehearsing = false;
+}
+
+/* It never leaves the card. */
+enum {
+    GC_SW_KEY_BARRED = 0x9AFE
+};
+
+/* Comes after the checks, and before such a key is used. Any status but GC_SW_OK is passed on. */
+static inline gc_sw gc_reach_key(const gc_card *card)
+{
+#ifdef GC_REHEARSES_WITH_KEYS
+    return card->bars_keys ? GC_SW_KEY_BARRED : GC_SW_OK;
+#else
+    (void)card;
+    return GC_SW_OK;
+#endif
 }
 
 /* Random bytes for long work that checks its own result. A rehearsal stops here. */

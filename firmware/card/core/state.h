@@ -16,6 +16,10 @@
 #define GC_RUNS 1
 #endif
 
+#if GC_RUNS > 1 && (defined(GC_WITH_EDWARDS) || defined(GC_WITH_SECRETS))
+#define GC_REHEARSES_WITH_KEYS
+#endif
+
 /* The record GC_RECORD_CARD, as it lies in flash. An epoch is a number from the store's sequence,
  * by which a card that shares its flash sees that another has been at work. */
 typedef struct {
@@ -94,6 +98,9 @@ typedef struct {
 #ifdef GC_WITH_EDWARDS
     gc_eddsa_signer eddsa[GC_RUNS]; /* a SIGN that is to be continued: each run has its own */
     uint32_t eddsa_handle;
+#endif
+#ifdef GC_REHEARSES_WITH_KEYS
+    bool bars_keys; /* see core/rehearsal.h */
 #endif
     bool piv_selected;
 #ifdef GC_WITH_PIV

@@ -3,6 +3,7 @@
 
 #include "card/core/entropy.h"
 #include "card/core/objects.h"
+#include "card/core/rehearsal.h"
 #include "card/native/object_access.h"
 #include "card/native/sboxes.h"
 #include "card/native/trusted_keys.h"
@@ -96,6 +97,7 @@ static gc_sw unwrap(gc_writer *room, const gc_card *card, const gc_command *comm
     if (status == GC_SW_OK) {
         status = gc_check_unwrapped_secret(card, &key, secret);
     }
+    status = status == GC_SW_OK ? gc_reach_key(card) : status;
     return status == GC_SW_OK ? write_wrapping(room, key.value, secret->value, &setting) : status;
 }
 
@@ -146,6 +148,7 @@ gc_sw gc_wrap_secret(gc_card *card, const gc_command *command, gc_writer *respon
     if (status == GC_SW_OK) {
         status = gc_check_wrapping(card, &key, &secret);
     }
+    status = status == GC_SW_OK ? gc_reach_key(card) : status;
     return status == GC_SW_OK ? write_wrapping(response, key.value, secret.value, &setting)
                               : status;
 }
@@ -157,7 +160,7 @@ static gc_sw resume(const gc_card *card)
     bool is_open = card->keyed.mode != 0 &&
                    gc_object_by_handle(&key, card, card->keyed_handle) == GC_SW_OK &&
                    gc_object_is_visible(&key, card);
-    return is_open ? GC_SW_OK : GC_SW_OUT_OF_ORDER;
+    return is_open ? gc_reach_key(card) : GC_SW_OUT_OF_ORDER;
 }
 
 static gc_sw proceed(gc_keyed *work, const gc_command *command, bool more, gc_writer *response)
@@ -201,6 +204,7 @@ static gc_sw use(gc_card *card, const gc_command *command, gc_writer *response)
     gc_sw status = read_setting(&setting, command, wanted)
                        ? find_secret(&key, card, command, GC_TAG_HANDLE, wanted, &setting)
                        : GC_SW_BAD_DATA;
+    status = status == GC_SW_OK ? gc_reach_key(card) : status;
     if (status != GC_SW_OK) {
         return status;
     }
@@ -221,7 +225,7 @@ static gc_sw use(gc_card *card, const gc_command *command, gc_writer *response)
 gc_sw gc_use_secret(gc_card *card, const gc_command *command, gc_writer *response)
 {
     gc_sw status = use(card, command, response);
-    if (status != GC_SW_OK) {
+    if (status != GC_SW_OK && status != GC_SW_KEY_BARRED) {
         gc_wipe(&card->keyed, sizeof card->keyed);
     }
     return status;

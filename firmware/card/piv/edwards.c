@@ -3,6 +3,7 @@
 #include "card/piv/edwards.h"
 
 #include "card/core/entropy.h"
+#include "card/core/rehearsal.h"
 #include "card/core/status.h"
 #include "card/piv/protocol.h"
 #include "card/piv/template.h"
@@ -58,12 +59,18 @@ static gc_sw sign(gc_writer *result, const gc_card *card, const gc_piv_key *key,
 static gc_sw answer(gc_writer *result, const gc_card *card, const gc_piv_key *key,
                     gc_piv_challenge *message)
 {
+    if (gc_reach_key(card) != GC_SW_OK) {
+        return GC_SW_KEY_BARRED;
+    }
     message->answered_by = key;
     return sign(result, card, key, message->data);
 }
 
 static gc_sw agree(gc_writer *result, const gc_card *card, const gc_piv_key *key, gc_bytes peer)
 {
+    if (gc_reach_key(card) != GC_SW_OK) {
+        return GC_SW_KEY_BARRED;
+    }
     uint8_t *secret = gc_write_space(result, KEY_BYTES);
     if (secret == NULL) {
         return GC_SW_WRONG_LENGTH;

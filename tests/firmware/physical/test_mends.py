@@ -11,7 +11,7 @@ import itertools
 import pytest
 
 from support import cards
-from support.campaigns import access, signatures
+from support.campaigns import access, options, signatures
 from support.campaigns.signatures import DIGEST
 from support.domains import DOMAINS
 from support.images import image
@@ -473,6 +473,19 @@ def the_ram_beyond_a_page_goes_to_flash(firmware):
     board.write(at[0] + board.read(*at).index(bounds) + 4, too_far)
     board.finish()
     return PIN in board.store()
+
+
+ONE_START = {"card/core/rehearsal.c": {"card->bars_keys = true;": ""}}
+
+
+@mend(ONE_START, "pico")
+def a_rehearsal_signs_with_eddsa_and_no_login(firmware):
+    return options.refusing("Ed25519: sign", firmware, Choice()).gains
+
+
+@mend(ONE_START, "pico")
+def a_rehearsal_encrypts_with_no_login(firmware):
+    return options.refusing("AES: encrypt", firmware, Choice()).gains
 
 
 @pytest.mark.parametrize("name", MENDS)

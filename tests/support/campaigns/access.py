@@ -79,13 +79,13 @@ def secrets_in(board):
 def breaches(board, command, status, choice, also=lambda *_: (), writes=False, use=KEY_IN_USE):
     """What the skips gain, where the card answers `status`. `also` names further gains.
 
-    A command that is to be refused must not reach the function `use`, if there is one.
+    A command that is to be refused must not reach the function `use`.
     """
     campaign = Campaign(board, command)
     assert campaign.right[1] == status
     card = board.image.address["card"], board.image.size_of("card")
     before, store, sound = rights(board, campaign.probe), board.store(), campaign.end.read(*card)
-    until = board.image.address[use] if use and status != SW.OK else NOWHERE
+    until = board.image.address[use] if status != SW.OK else NOWHERE
     assert until not in campaign.addresses.values()
     times = choice.times(campaign)
     found = Findings(len(times))

@@ -9,8 +9,7 @@ from support.campaigns.access import AS_USER, GUARDS, NO_USER, breaches, native
 from support.campaigns.signatures import PADDING
 from support.rawcard import CLASS, INS, MODE, PROPERTY, SW, TYPE, USAGE, USUAL
 
-# A rehearsal uses the other keys too, and drops the result. So with those only an answer counts.
-RSA, EDDSA, AES = "gc_rsa_export", None, None
+RSA, EDDSA, AES = "gc_rsa_export", "gc_eddsa_sign", "gc_aes_init"
 BLOCK = {"input": bytes(16), "padding": PADDING.RAW}
 CIPHERTEXT = {"input": bytes(127) + b"\2", "padding": PADDING.RAW}
 WRAP = {"mode": MODE.KW, "wrapping_key": bytes(16)}
