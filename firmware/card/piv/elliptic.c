@@ -77,6 +77,7 @@ static gc_sw sign(gc_writer *result, const gc_card *card, const gc_piv_key *key,
         return status;
     }
     const size_t start = result->size;
+    (void)start; /* only a chip checks the encoding */
     encode(result, &request.signature);
     digest->answered_by = key;
     const bool is_sound =
