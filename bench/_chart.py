@@ -40,7 +40,8 @@ def ratio_chart(title: str, bars: Sequence[Bar]) -> str:
     parts = [_box(0, 0, WIDTH, height, "#fff"), _text(12, 24, title, size=15)]
     for line in (2.0**power for power in range(low, high + 1)):
         parts.append(_box(place(line), TOP, 1, ROW * len(bars), "#444" if line == 1 else "#e4e4e4"))
-        parts.append(_text(place(line), height - 12, f"{line:g}x", "middle"))
+        mark = f"{line:g}x" if line >= 1 else f"1/{1 / line:g}"
+        parts.append(_text(place(line), height - 12, mark, "middle"))
     for index, bar in enumerate(bars):
         y = TOP + ROW * index
         start, end = sorted((place(1), place(bar.value)))
