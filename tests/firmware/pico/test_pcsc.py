@@ -78,7 +78,8 @@ def test_a_long_command_asks_for_more_time_and_lights_the_led(computer):
         pins = computer.host.board.pins
         before, changes = extensions(computer), len(pins.led)
         assert not pins.is_lit
-        token.generate("long", "brainpoolP512r1")
+        key = token.generate("long", "brainpoolP512r1")
+        key.derive(key.public_key)  # no table shortens this
     times = [time for time, _ in pins.led[changes:]]
     longest = max(off - on for on, off in zip(times[::2], times[1::2], strict=True))
     assert extensions(computer) - before >= longest // SECOND > 0
