@@ -21,9 +21,15 @@ class Headline(NamedTuple):
 
 
 def _duration(microseconds: float) -> str:
-    thousands = (microseconds >= 1e3) + (microseconds >= 1e6)
-    value = microseconds / 1000**thousands
-    return f"{value:.{(value < 100) + (value < 10)}f} {('µs', 'ms', 's')[thousands]}"
+    """To three figures, in the largest unit that fits."""
+    if microseconds >= 1e6:
+        value, unit = microseconds / 1e6, "s"
+    elif microseconds >= 1e3:
+        value, unit = microseconds / 1e3, "ms"
+    else:
+        value, unit = microseconds, "µs"
+    decimals = 2 if value < 10 else 1 if value < 100 else 0
+    return f"{value:.{decimals}f} {unit}"
 
 
 def summary_table(headlines: Sequence[Headline]) -> str:
